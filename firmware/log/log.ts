@@ -1,0 +1,26 @@
+/** What a node tells its logs. Every call is made in the pause between rounds, never in a slot. */
+import type { NodeSets } from "../consensus/consensus.js";
+
+export interface Log {
+  /**
+   * A round has ended. Rounds are numbered by `reference`, the node whose clock this one follows,
+   * so two nodes mean the same round only if they name the same reference. Round numbers can jump
+   * either way when the reference changes.
+   *
+   * `heard` is the set of nodes, this one included, all of whose frames arrived, whether or not
+   * they take part in the instance. A round that the node did not listen to in full is not reported.
+   */
+  round(reference: number, round: number, heard: number): void;
+  /**
+   * What other nodes heard in an earlier round of the same reference, as consensus messages brought
+   * it: `heard[q]` is node q's set, or 0 if unknown. The array is reused after the call.
+   */
+  relayed(reference: number, round: number, heard: NodeSets): void;
+  /**
+   * In `round` the node decided or learned `value` for the instance that began in `firstRound`.
+   * `Value.None` says that the instance ended without that.
+   */
+  outcome(reference: number, round: number, firstRound: number, value: number): void;
+  /** The radio failed its self-test, or the application or Storage threw. */
+  fault(message: string): void;
+}
