@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+// Command files import their work only when they run, which keeps start-up short and lets every
+// other command work where the serial port's native binding does not load.
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { InputError } from "../errors.js";
+import { packageFile } from "../package.js";
+import { printable } from "../words.js";
+import { checkCommand } from "./check.js";
+import { replayCommand } from "./replay.js";
+
+const COMMANDS = [checkCommand, replayCommand];
+
+function complain(message: string): void {
+  process.stderr.write(`rootlock: ${printable(message)}\n`);
+}
+
+const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"));
+const program = new Command("rootlock")
+  .description("Agreement for wireless sensor networks with lossy, one-way links.")
+  .version(version)
+  .addHelpText("after", "\nExit status: 0 the answer is yes, 1 it is no, 2 bad input or usage.")
+  .configureOutput({
+    outputError: (text) =>
+      complain(
+        text
+          .replace(/^error: /, "")
+          .trim()
+          .replace(/\n\(/, " ("),
+      ),
+  })
+  .exitOverride();
+for (const define of COMMANDS) define(program);
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") complain(`cannot write to standard output: ${error.message}`);
+  process.exit(error.code === "EPIPE" ? process.exitCode : 2);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) complain(error.message);
+  else if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+}

@@ -1,0 +1,59 @@
+/** Option parsers, and the options that several commands share. Ranges are the library's to check. */
+import { InvalidArgumentError, Option, type Command } from "commander";
+
+export function integer(text: string): number {
+  if (!/^\s*[+-]?\d+\s*$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+export function decimal(text: string): number {
+  if (text.trim() === "" || !Number.isFinite(Number(text)))
+    throw new InvalidArgumentError("Expected a number.");
+  return Number(text);
+}
+
+export function names(text: string): string[] {
+  return text.split(",").map((name) => name.trim());
+}
+
+export function integers(text: string): number[] {
+  return names(text).map(integer);
+}
+
+/** Declares a command with `--json`, and with examples at the end of its help. */
+export function defineCommand(
+  program: Command,
+  name: string,
+  summary: string,
+  ...examples: string[]
+): Command {
+  const lines = examples.map((example) => `  rootlock ${name} ${example}`.trimEnd());
+  return program
+    .command(name)
+    .description(summary)
+    .option("--json", "print one JSON document instead of text")
+    .addHelpText("after", `\nExample${lines.length > 1 ? "s" : ""}:\n${lines.join("\n")}`);
+}
+
+/** The trace argument, and the options that `readTrace` takes. */
+export function withTrace(command: Command): Command {
+  return command
+    .argument("<trace>", "trace file, plain or gzipped; - for standard input")
+    .option("--nodes <a,b,…>", "keep only these nodes", names)
+    .option("--from <round>", "first round to keep", integer)
+    .option("--to <round>", "last round to keep", integer);
+}
+
+export function withModel(command: Command): Command {
+  return command
+    .option("--diameter <D>", "dynamic diameter (default: the smallest that holds)", integer)
+    .option("--bound <N>", "bound on the number of nodes (default: that number)", integer);
+}
+
+export function decideOption(): Option {
+  return new Option("--decide <rule>", "decision rule (default: early)").choices([
+    "early",
+    "window",
+    "unanimous",
+  ]);
+}

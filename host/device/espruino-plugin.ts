@@ -1,0 +1,93 @@
+/** The rollup plugin that turns TypeScript into code that Espruino runs as Node would. */
+import { existsSync } from "node:fs";
+import { SourceMap } from "node:module";
+import { dirname, relative, resolve } from "node:path";
+import type { Plugin } from "rollup";
+import { minify } from "terser";
+import ts from "typescript";
+import { fileError, InputError } from "../errors.js";
+import { findTraps } from "./traps.js";
+
+export interface EspruinoPluginOptions {
+  /** Modules that exist only in memory: JavaScript source by name. The entry may be one. */
+  virtual?: Record<string, string>;
+  /** TypeScript files that the virtual modules import. */
+  sources?: string[];
+}
+
+/** The interpreter runs TypeScript's ES5 output, and not its ES2015 output. */
+const COMPILER_OPTIONS: ts.CompilerOptions = {
+  target: ts.ScriptTarget.ES5,
+  module: ts.ModuleKind.ESNext,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  allowJs: true,
+  noLib: true,
+  types: [],
+  removeComments: true,
+  sourceMap: true,
+  outDir: "/never-written",
+};
+
+export function espruino({ virtual = {}, sources = [] }: EspruinoPluginOptions = {}): Plugin {
+  // One program for all files, because only then are `const enum` members folded into numbers.
+  let program: ts.Program;
+  return {
+    name: "espruino",
+    buildStart({ input }) {
+      const entries = Object.values(input).filter((entry) => !Object.hasOwn(virtual, entry));
+      program = ts.createProgram(
+        [...entries, ...sources].map((file) => resolve(file)),
+        COMPILER_OPTIONS,
+      );
+    },
+    resolveId(name, importer) {
+      if (Object.hasOwn(virtual, name)) return name;
+      const path = resolve(importer ? dirname(importer) : ".", name);
+      const found = [path.replace(/(\.js)?$/, ".ts"), path, `${path}.js`].find(
+        (file) => existsSync(file) && program.getSourceFile(file),
+      );
+      if (found) return found;
+      throw fileError(
+        shown(importer ?? name),
+        null,
+        `cannot import "${name}": only your own .ts and .js files can be bundled`,
+      );
+    },
+    load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : compile(program, id)),
+    async renderChunk(code) {
+      // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
+      const { code: small = "" } = await minify(code, {
+        ecma: 5,
+        compress: false,
+        format: { ascii_only: true, max_line_len: 500 },
+      });
+      const [trap] = findTraps(small);
+      if (trap) throw new InputError(`the bundle will not run on Espruino: ${trap.problem}`);
+      return small;
+    },
+  };
+}
+
+function shown(file: string): string {
+  return relative(".", file);
+}
+
+function compile(program: ts.Program, file: string): string {
+  const source = program.getSourceFile(file) as ts.SourceFile;
+  const [error] = program.getSyntacticDiagnostics(source);
+  if (error) {
+    const { line } = source.getLineAndCharacterOfPosition(error.start);
+    throw fileError(shown(file), line + 1, ts.flattenDiagnosticMessageText(error.messageText, " "));
+  }
+  let code = "";
+  let map = "";
+  program.emit(source, (name, text) => (name.endsWith(".map") ? (map = text) : (code = text)));
+  const [trap] = findTraps(code);
+  if (trap) throw fileError(shown(file), sourceLine(map, trap.line, trap.column) + 1, trap.problem);
+  return code;
+}
+
+function sourceLine(map: string, line: number, column: number): number {
+  const entry = new SourceMap(JSON.parse(map)).findEntry(line, column);
+  return "originalLine" in entry ? entry.originalLine : 0;
+}

@@ -1,0 +1,83 @@
+/** Says which assumption a trace broke when a replay disagrees or does not finish. */
+import type { ConsensusSettings } from "../../firmware/consensus/consensus.js";
+import { check, type CheckResult } from "../model/check.js";
+import { neverHeardOf, unheardNodes } from "../model/reach.js";
+import { lastRound, type Trace } from "../model/trace.js";
+import { describeBreach, describeUnrooted } from "../model/witnesses.js";
+import { count, list } from "../words.js";
+
+export interface Cause {
+  assumption: "rooted" | "diameter" | "stability" | "unknown-rows" | "length" | "news-of-all";
+  /** Where it first broke, if that is one place. */
+  round: number | null;
+  message: string;
+}
+
+/** `played` is the part of the trace that the replay went through. */
+export function diagnose(played: Trace, settings: ConsensusSettings, terminated: boolean): Cause[] {
+  const model = check(played, settings);
+  const causes = settings.decide === "unanimous" ? [missingNews(played, settings)] : [];
+  const [unrooted] = model.unrooted;
+  if (unrooted)
+    causes.push({
+      assumption: "rooted",
+      round: unrooted.round,
+      message: `ROOTED fails in ${count(model.unrootedRounds, "round")}: ${describeUnrooted(unrooted)}`,
+    });
+  if (model.firstOpenRound) {
+    const { round, unknown } = model.firstOpenRound;
+    const message = `round ${round} was played unrooted, because the trace does not say what ${list(unknown)} heard`;
+    causes.push({ assumption: "unknown-rows", round, message });
+  }
+  return terminated ? causes : [...causes, ...obstaclesToTermination(played, model, settings)];
+}
+
+function obstaclesToTermination(
+  played: Trace,
+  model: CheckResult,
+  settings: ConsensusSettings,
+): Cause[] {
+  const causes: Cause[] = [];
+  const { diameter, firstStableWindow, historyWindow } = model;
+  const [breach] = model.diameterBreaches;
+  if (breach)
+    causes.push({
+      assumption: "diameter",
+      round: breach.from,
+      message: `DIAM(${diameter}) fails: ${describeBreach(breach)}; the smallest D that holds is ${model.minDiameter}`,
+    });
+  if (!firstStableWindow)
+    causes.push({
+      assumption: "stability",
+      round: null,
+      message: `no root is known to last D+1 = ${diameter + 1} rounds; the longest run is ${model.longestStableRun}`,
+    });
+  else if (
+    settings.decide !== "unanimous" &&
+    firstStableWindow.to + historyWindow > lastRound(played)
+  )
+    causes.push({
+      assumption: "length",
+      round: lastRound(played),
+      message: `the trace ends in round ${lastRound(played)}, before the paper's bound, round ${firstStableWindow.to + historyWindow}`,
+    });
+  return causes;
+}
+
+function missingNews({ graphs, nodes }: Trace, { diameter }: ConsensusSettings): Cause {
+  const names = (some: number[]): string => list(some.map((node) => nodes[node]));
+  const unheard = unheardNodes(graphs);
+  const missing = neverHeardOf(graphs);
+  const cutOff = missing.findIndex((some) => some.length > 0);
+  const why =
+    unheard.length > 0
+      ? `nobody hears ${names(unheard)}`
+      : cutOff >= 0
+        ? `${nodes[cutOff]} never gets news of ${names(missing[cutOff])}`
+        : `the undecided nodes never had it within D = ${diameter} rounds while all were steady on one value`;
+  return {
+    assumption: "news-of-all",
+    round: null,
+    message: `the unanimous rule needs news of every node, and ${why}`,
+  };
+}

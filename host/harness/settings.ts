@@ -1,0 +1,54 @@
+/** Turns what a user asked for into settings that the firmware can run. */
+import type {
+  ConsensusSettings,
+  DecideRule,
+  ValueBytes,
+} from "../../firmware/consensus/consensus.js";
+import { InputError, oneOf, wholeNumber } from "../errors.js";
+import { checkBound } from "../model/check.js";
+
+/** The firmware holds a set of nodes in one word. */
+export const MAX_ROSTER = 32;
+export const MAX_DIAMETER = 32;
+export const DECIDE_RULES: readonly DecideRule[] = ["early", "window", "unanimous"];
+export const VALUE_BYTES: readonly ValueBytes[] = [1, 2, 4];
+
+export interface SettingsOptions {
+  /** N. Defaults to the number of nodes. */
+  bound?: number;
+  /** Defaults to `early`. */
+  decide?: DecideRule;
+  /** Defaults to the fewest that hold every input. */
+  valueBytes?: ValueBytes;
+}
+
+export function checkRosterSize(nodeCount: number): void {
+  if (nodeCount > MAX_ROSTER)
+    throw new InputError(
+      `the trace has ${nodeCount} nodes and the firmware runs ${MAX_ROSTER} at most; choose some with --nodes`,
+    );
+}
+
+/** Settings for a network with these inputs, one to a node. */
+export function settingsFor(
+  inputs: number[],
+  diameter: number,
+  options: SettingsOptions = {},
+): ConsensusSettings {
+  const nodeCount = inputs.length;
+  checkRosterSize(nodeCount);
+  const fewest = VALUE_BYTES.find((bytes) => Math.max(...inputs) < 256 ** bytes) ?? 4;
+  const valueBytes = oneOf("--value-bytes", options.valueBytes ?? fewest, VALUE_BYTES);
+  for (const input of inputs)
+    if (!Number.isInteger(input) || input < 0 || input >= 256 ** valueBytes)
+      throw new InputError(
+        `--inputs: ${input} does not fit; a ${valueBytes}-byte value is a whole number from 0 to ${256 ** valueBytes - 1}`,
+      );
+  return {
+    nodeCount,
+    bound: checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER),
+    diameter: wholeNumber("--diameter", diameter, 1, MAX_DIAMETER),
+    valueBytes,
+    decide: oneOf("--decide", options.decide ?? "early", DECIDE_RULES),
+  };
+}

@@ -1,0 +1,39 @@
+/** The library: each command as a typed function, and the pieces that they are made of. */
+export { historyWindow } from "../firmware/consensus/consensus.js";
+export type {
+  Consensus,
+  ConsensusSettings,
+  ConsensusStatus,
+  DecidedBy,
+  DecideRule,
+  ValueBytes,
+} from "../firmware/consensus/consensus.js";
+export { createLocking } from "../firmware/consensus/locking.js";
+export { InputError } from "./errors.js";
+
+export { addEdge, hears, isKnown, silentGraphs, unknownGraphs } from "./model/graphs.js";
+export type { Graphs } from "./model/graphs.js";
+export { selectTrace, traceOf } from "./model/trace.js";
+export type { Origin, Selection, Trace, TraceEvent } from "./model/trace.js";
+export { readTrace } from "./trace/read.js";
+export type { ReadOptions } from "./trace/read.js";
+export { writeTrace } from "./trace/write.js";
+
+export { check } from "./model/check.js";
+export type {
+  CheckOptions,
+  CheckResult,
+  DiameterWitness,
+  Finding,
+  StableWindow,
+  UnrootedWitness,
+} from "./model/check.js";
+export { replay } from "./harness/replay.js";
+export type {
+  Decision,
+  NodeState,
+  ReplayOptions,
+  ReplayResult,
+  ReplayRound,
+} from "./harness/replay.js";
+export type { Cause } from "./harness/diagnosis.js";

@@ -1,0 +1,22 @@
+/** Returns numbers from 0 up to, but not including, 1. */
+export type Random = () => number;
+
+/** A Weyl sequence through a 32-bit mixer. Each pair of seed and stream repeats exactly. */
+export function seededRandom(seed: number, stream = 0): Random {
+  let state = mix(mix(seed) ^ Math.imul(stream, 0x632be5ab));
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    return (mix(state) >>> 0) / 2 ** 32;
+  };
+}
+
+function mix(value: number): number {
+  value = Math.imul(value ^ (value >>> 16), 0x21f0aaad);
+  value = Math.imul(value ^ (value >>> 15), 0x735a2d97);
+  return value ^ (value >>> 15);
+}
+
+/** A whole number from 0 to `count` - 1. */
+export function randomBelow(random: Random, count: number): number {
+  return Math.floor(random() * count);
+}

@@ -1,0 +1,100 @@
+/** Graphs with the names and round numbers that the user knows them by. */
+import { InputError } from "../errors.js";
+import { inducedGraphs, sliceRounds, wordsPerSet, type Graphs } from "./graphs.js";
+
+export const ORIGINS = ["measured", "binned", "spliced", "sampled", "simulated"] as const;
+/** How a trace's rounds came about, which says how far a verdict on it can be trusted. */
+export type Origin = (typeof ORIGINS)[number];
+
+/** Something that happened in a round besides radio traffic, such as a decision. */
+export interface TraceEvent {
+  round: number;
+  type: string;
+  [detail: string]: unknown;
+}
+
+export interface Trace {
+  /** Names, in the order of the graphs' node numbers. */
+  nodes: string[];
+  /** The file's number for the graphs' round 0. */
+  firstRound: number;
+  graphs: Graphs;
+  origin: Origin;
+  /** How long a round lasted, where the source says. */
+  roundMs?: number;
+  events: TraceEvent[];
+  /** What the reader noticed and went past. */
+  warnings: string[];
+}
+
+export const MAX_NODES = 1024;
+export const MAX_ROUNDS = 5_000_000;
+const MAX_WORDS = 2 ** 27;
+
+/** How many rounds a trace of `nodeCount` nodes may span: its graphs take 512 MiB at most. */
+export function maxRounds(nodeCount: number): number {
+  return Math.min(MAX_ROUNDS, Math.floor(MAX_WORDS / (nodeCount * wordsPerSet(nodeCount))));
+}
+
+const collator = new Intl.Collator("en", { numeric: true });
+
+/** Natural order: `m3-9` before `m3-10`. */
+export function compareNames(a: string, b: string): number {
+  return collator.compare(a, b) || (a < b ? -1 : a > b ? 1 : 0);
+}
+
+/** Wraps generated graphs: nodes are named from 0, and rounds are numbered from 1. */
+export function traceOf(graphs: Graphs, details: Partial<Trace> = {}): Trace {
+  const nodes = Array.from({ length: graphs.nodeCount }, (_, node) => String(node));
+  return {
+    nodes,
+    firstRound: 1,
+    graphs,
+    origin: "simulated",
+    events: [],
+    warnings: [],
+    ...details,
+  };
+}
+
+export function lastRound(trace: Trace): number {
+  return trace.firstRound + trace.graphs.rounds - 1;
+}
+
+export interface Selection {
+  /** Keep only these nodes. They stay in the trace's order. */
+  nodes?: string[];
+  /** The first and the last round to keep, in the trace's own numbers. */
+  from?: number;
+  to?: number;
+}
+
+export function selectTrace(trace: Trace, selection: Selection): Trace {
+  const last = lastRound(trace);
+  const from = Math.max(selection.from ?? -Infinity, trace.firstRound);
+  const to = Math.min(selection.to ?? Infinity, last);
+  if (!Number.isInteger(from) || !Number.isInteger(to) || from > to)
+    throw new InputError(
+      `--from and --to select no round: the trace has rounds ${trace.firstRound} to ${last}`,
+    );
+  const graphs = sliceRounds(trace.graphs, from - trace.firstRound, to - trace.firstRound + 1);
+  const events = trace.events.filter(({ round }) => round >= from && round <= to);
+  const selected = { ...trace, firstRound: from, graphs, events };
+  if (!selection.nodes) return selected;
+
+  const wanted = new Set(selection.nodes);
+  if (wanted.size === 0) throw new InputError("--nodes names no node");
+  for (const name of wanted)
+    if (!trace.nodes.includes(name)) {
+      const some = trace.nodes.slice(0, 8).join(", ") + (trace.nodes.length > 8 ? ", …" : "");
+      throw new InputError(
+        `--nodes: the trace has no node ${JSON.stringify(name)}; it has ${some}`,
+      );
+    }
+  const kept = [...trace.nodes.keys()].filter((node) => wanted.has(trace.nodes[node]));
+  return {
+    ...selected,
+    nodes: kept.map((node) => trace.nodes[node]),
+    graphs: inducedGraphs(graphs, kept),
+  };
+}

@@ -1,0 +1,109 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { historyWindow, Violation } from "../../firmware/consensus/consensus.js";
+import { createLocking } from "../../firmware/consensus/locking.js";
+import { createLockstep } from "../../host/harness/lockstep.js";
+import { Twin } from "../../host/harness/twin.js";
+import { members } from "../../host/model/graphs.js";
+import { randomBelow, seededRandom } from "../../host/model/random.js";
+import { randomGraphs, script, times } from "../support/graphs.js";
+
+function stepTwins(twins, heard, at) {
+  const messages = twins.map((twin) => twin.message());
+  twins.forEach((twin, node) =>
+    twin.step(members(heard, at + node).flatMap((from) => (from === node ? [] : messages[from]))),
+  );
+}
+
+function expectSameStates(settings, seed, rooted, rounds) {
+  const { nodeCount, bound, diameter, valueBytes } = settings;
+  const window = historyWindow(bound, diameter);
+  const random = seededRandom(seed);
+  const values = [0, 1, 256 ** valueBytes - 1, randomBelow(random, 256 ** valueBytes)];
+  const inputs = Array.from({ length: nodeCount }, () => values[randomBelow(random, 4)]);
+  const { heard } = randomGraphs(random, nodeCount, rounds ?? 2 * window, { rooted });
+  const twins = inputs.map((input, node) => new Twin(settings, node, input));
+  const network = createLockstep(createLocking, settings);
+  // An instance before this one must leave nothing behind.
+  network.start(inputs.toReversed());
+  for (let at = 0; at < heard.length / 2; at += nodeCount) network.step(heard, at);
+  network.start(inputs);
+
+  for (let at = 0; at < heard.length; at += nodeCount) {
+    network.step(heard, at);
+    stepTwins(twins, heard, at);
+    twins.forEach((twin, node) => {
+      const status = network.nodes[node].status();
+      const actual = [
+        [status.proposal, status.locked, status.lockRound, members([status.root])],
+        [status.decision, status.decidedBy, (status.violations & Violation.TwoRoots) !== 0],
+        network.nodes[node].history.map((row) => [...row].map((set) => members([set]))),
+      ];
+      const heardBy = (round, other) => twin.known[round]?.[other]?.heard.toSorted((a, b) => a - b);
+      const expected = [
+        [twin.proposal, twin.locked, Math.max(twin.lockRound, twin.round - window), twin.root],
+        [twin.decision ?? -1, twin.decidedBy, twin.sawTwoRoots],
+        Array.from({ length: diameter + 1 }, (_, age) =>
+          inputs.map((_, other) => heardBy(twin.round - 1 - age, other) ?? []),
+        ),
+      ];
+      if (JSON.stringify(actual) !== JSON.stringify(expected))
+        expect(actual, `node ${node}, round ${twin.round}`).toEqual(expected);
+    });
+  }
+}
+
+function settingsOf(nodeCounts, spare) {
+  return fc
+    .record({
+      nodeCount: nodeCounts,
+      spare,
+      diameter: fc.integer({ min: 1, max: 3 }),
+      valueBytes: fc.constantFrom(1, 2, 4),
+      decide: fc.constantFrom("early", "window", "unanimous"),
+    })
+    .map(({ spare, ...rest }) => ({ ...rest, bound: Math.min(32, rest.nodeCount + spare) }));
+}
+
+describe.each([
+  ["rooted", true],
+  ["arbitrary", false],
+])("the firmware equals the twin, state for state, on %s graphs", (_, rooted) => {
+  test("over two history windows, with up to 4 nodes", () => {
+    const settings = settingsOf(fc.integer({ min: 1, max: 4 }), fc.nat(1));
+    const property = fc.property(settings, fc.nat(), (some, seed) =>
+      expectSameStates(some, seed, rooted),
+    );
+    fc.assert(property, { seed: 1, numRuns: 400 });
+  });
+
+  test("at each width of a node set", () => {
+    const settings = settingsOf(fc.constantFrom(7, 8, 9, 16, 17, 31, 32), fc.nat(1));
+    const property = fc.property(settings, fc.nat(), (some, seed) =>
+      expectSameStates(some, seed, rooted, some.bound + 6),
+    );
+    fc.assert(property, { seed: 2, numRuns: 8, endOnFailure: true });
+  });
+});
+
+describe("the departures from the printed listing", () => {
+  function decisions(rounds, printed) {
+    const settings = { nodeCount: 2, bound: 2, diameter: 1, valueBytes: 1, decide: "window" };
+    const twins = [0, 1].map((node) => new Twin(settings, node, node, printed));
+    const { heard } = script(2, rounds).graphs;
+    for (let at = 0; at < heard.length; at += 2) stepTwins(twins, heard, at);
+    return twins.map((twin) => twin.decision);
+  }
+
+  test("as printed, two nodes with no loss at all never decide", () => {
+    const rounds = times(300, "0>1 1>0");
+    expect(decisions(rounds, { lookBack: true, exactRound: true })).toEqual([null, null]);
+    expect(decisions(rounds, { exactRound: true })).toEqual([1, 1]);
+  });
+
+  test("deciding only in round l+W leaves a node undecided when the link turns", () => {
+    const rounds = [...times(3, "1>0"), ...times(300, "0>1")];
+    expect(decisions(rounds, { exactRound: true })).toEqual([1, null]);
+    expect(decisions(rounds, {})).toEqual([1, 1]);
+  });
+});
