@@ -9,6 +9,7 @@ export type {
   ValueBytes,
 } from "../firmware/consensus/consensus.js";
 export { createLocking } from "../firmware/consensus/locking.js";
+export { createVoting } from "../firmware/consensus/voting.js";
 export { InputError } from "./errors.js";
 
 export { addEdge, hears, isKnown, silentGraphs, unknownGraphs } from "./model/graphs.js";
@@ -28,6 +29,8 @@ export type {
   StableWindow,
   UnrootedWitness,
 } from "./model/check.js";
+export type { SplitWitness, VotingCheck } from "./model/check-voting.js";
+export type { Algorithm, Settings } from "./harness/settings.js";
 export { replay } from "./harness/replay.js";
 export type {
   Decision,

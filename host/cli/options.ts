@@ -57,3 +57,10 @@ export function decideOption(): Option {
     "unanimous",
   ]);
 }
+
+export function algorithmOption(): Option {
+  return new Option(
+    "--algorithm <name>",
+    "the paper's Algorithm 1 or 2 (default: locking)",
+  ).choices(["locking", "voting"]);
+}

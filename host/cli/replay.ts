@@ -1,7 +1,15 @@
 import { Option, type Command } from "commander";
 import type { ReplayOptions, ReplayRound } from "../harness/replay.js";
 import type { ReadOptions } from "../trace/read.js";
-import { decideOption, defineCommand, integer, integers, withModel, withTrace } from "./options.js";
+import {
+  algorithmOption,
+  decideOption,
+  defineCommand,
+  integer,
+  integers,
+  withModel,
+  withTrace,
+} from "./options.js";
 import { answer, printLines } from "./output.js";
 
 type Options = ReadOptions & ReplayOptions & { json?: boolean; explain?: boolean };
@@ -17,6 +25,7 @@ export function replayCommand(program: Command): void {
   withModel(withTrace(command))
     .option("--inputs <3,1,…>", "one value for each node, in order (default: 0,1,2,…)", integers)
     .option("--value-bytes <1|2|4>", "size of a value (default: the smallest that fits)", integer)
+    .addOption(algorithmOption())
     .addOption(decideOption())
     .addOption(
       new Option(
@@ -35,7 +44,7 @@ async function run(path: string, options: Options): Promise<void> {
   const explanation: ReplayRound[] = [];
   const onRound = (round: ReplayRound): void => {
     if (options.json) explanation.push(round);
-    else printLines(roundText(round));
+    else printLines(roundText(round, options.algorithm === "voting"));
   };
   const result = await replay(await readTrace(path, options), {
     ...options,

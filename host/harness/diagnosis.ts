@@ -1,21 +1,32 @@
 /** Says which assumption a trace broke when a replay disagrees or does not finish. */
 import type { ConsensusSettings } from "../../firmware/consensus/consensus.js";
+import { STAR_ROUNDS } from "../model/check-voting.js";
 import { check, type CheckResult } from "../model/check.js";
 import { neverHeardOf, unheardNodes } from "../model/reach.js";
 import { lastRound, type Trace } from "../model/trace.js";
-import { describeBreach, describeUnrooted } from "../model/witnesses.js";
+import { describeBreach, describeSplit, describeUnrooted } from "../model/witnesses.js";
 import { count, list } from "../words.js";
+import type { Settings } from "./settings.js";
 
 export interface Cause {
-  assumption: "rooted" | "diameter" | "stability" | "unknown-rows" | "length" | "news-of-all";
+  assumption:
+    | "rooted"
+    | "diameter"
+    | "stability"
+    | "unknown-rows"
+    | "length"
+    | "news-of-all"
+    | "non-split"
+    | "star";
   /** Where it first broke, if that is one place. */
   round: number | null;
   message: string;
 }
 
 /** `played` is the part of the trace that the replay went through. */
-export function diagnose(played: Trace, settings: ConsensusSettings, terminated: boolean): Cause[] {
+export function diagnose(played: Trace, settings: Settings, terminated: boolean): Cause[] {
   const model = check(played, settings);
+  if (settings.algorithm === "voting") return diagnoseVoting(played, model, terminated);
   const causes = settings.decide === "unanimous" ? [missingNews(played, settings)] : [];
   const [unrooted] = model.unrooted;
   if (unrooted)
@@ -56,12 +67,41 @@ function obstaclesToTermination(
     settings.decide !== "unanimous" &&
     firstStableWindow.to + historyWindow > lastRound(played)
   )
-    causes.push({
-      assumption: "length",
-      round: lastRound(played),
-      message: `the trace ends in round ${lastRound(played)}, before the paper's bound, round ${firstStableWindow.to + historyWindow}`,
-    });
+    causes.push(endsTooSoon(played, firstStableWindow.to + historyWindow));
   return causes;
+}
+
+function diagnoseVoting(played: Trace, { voting }: CheckResult, terminated: boolean): Cause[] {
+  const causes: Cause[] = [];
+  const { firstSplit, firstStarWindow } = voting;
+  if (firstSplit)
+    causes.push({
+      assumption: "non-split",
+      round: firstSplit.from,
+      message: `NON-SPLIT fails in ${count(voting.splitRounds, "voting round")}: ${describeSplit(firstSplit)}`,
+    });
+  else if (voting.nonSplit === null)
+    causes.push({
+      assumption: "unknown-rows",
+      round: null,
+      message: "a voting round was played split, because the trace has unknown rows in it",
+    });
+  if (terminated) return causes;
+  if (!firstStarWindow)
+    causes.push({
+      assumption: "star",
+      round: null,
+      message: `STAR(${STAR_ROUNDS}) is not known to hold: the longest run of stars with one root is ${count(voting.longestStarRun, "voting round")}`,
+    });
+  else if (firstStarWindow.to + voting.roundsPerVote > lastRound(played))
+    causes.push(endsTooSoon(played, firstStarWindow.to + voting.roundsPerVote));
+  return causes;
+}
+
+function endsTooSoon(played: Trace, bound: number): Cause {
+  const round = lastRound(played);
+  const message = `the trace ends in round ${round}, before the paper's bound, round ${bound}`;
+  return { assumption: "length", round, message };
 }
 
 function missingNews({ graphs, nodes }: Trace, { diameter }: ConsensusSettings): Cause {

@@ -1,17 +1,17 @@
 /** The two places where an instance can be replayed. Both run the same source. */
 import { readFile } from "node:fs/promises";
-import type { ConsensusSettings, ConsensusStatus } from "../../firmware/consensus/consensus.js";
-import { createLocking } from "../../firmware/consensus/locking.js";
+import type { ConsensusStatus } from "../../firmware/consensus/consensus.js";
 import { packageFile } from "../package.js";
 import { startInstance, type Outcome, type RoundObserver } from "./instance.js";
 import { runOnInterpreter } from "./interpreter.js";
 import { createLockstep } from "./lockstep.js";
+import { FACTORIES, type Settings } from "./settings.js";
 
 export const ENGINES = ["node", "espruino"] as const;
 export type Engine = (typeof ENGINES)[number];
 
 export interface Run {
-  settings: ConsensusSettings;
+  settings: Settings;
   inputs: number[];
   /** n heard-sets to a round. */
   heard: Int32Array;
@@ -19,7 +19,8 @@ export interface Run {
 }
 
 export function runOnNode({ settings, inputs, heard, observe }: Run): Outcome {
-  const instance = startInstance(createLockstep(createLocking, settings), inputs, observe);
+  const network = createLockstep(FACTORIES[settings.algorithm], settings);
+  const instance = startInstance(network, inputs, observe);
   instance.play(heard);
   return instance.outcome();
 }
@@ -28,9 +29,10 @@ export function runOnNode({ settings, inputs, heard, observe }: Run): Outcome {
 const ROUNDS_PER_CHUNK = 128;
 
 export async function runOnEspruino({ settings, inputs, heard, observe }: Run): Promise<Outcome> {
+  const factory = settings.algorithm === "voting" ? "createVoting" : "createLocking";
   const script = [
     await readFile(packageFile("dist/espruino/core.js"), "utf8"),
-    `var network = Rootlock.createLockstep(Rootlock.createLocking, ${JSON.stringify(settings)});`,
+    `var network = Rootlock.createLockstep(Rootlock.${factory}, ${JSON.stringify(settings)});`,
     `var observe = ${observe ? "function (round, statuses) { emit(statuses); }" : "undefined"};`,
     `var instance = Rootlock.startInstance(network, ${JSON.stringify(inputs)}, observe), done;`,
     "function play(text) { done = instance.play(new Int32Array(E.toArrayBuffer(atob(text)))); }",

@@ -2,17 +2,18 @@
 import {
   Value,
   Violation,
-  type ConsensusSettings,
   type ConsensusStatus,
   type DecidedBy,
 } from "../../firmware/consensus/consensus.js";
+import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import { InputError, oneOf } from "../errors.js";
 import { check } from "../model/check.js";
 import { members } from "../model/graphs.js";
 import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import { diagnose, type Cause } from "./diagnosis.js";
 import { ENGINES, runOnEspruino, runOnNode, type Engine } from "./engines.js";
-import { checkRosterSize, settingsFor, type SettingsOptions } from "./settings.js";
+import { guaranteeFor } from "./guarantees.js";
+import { checkRosterSize, settingsFor, type Settings, type SettingsOptions } from "./settings.js";
 
 export interface ReplayOptions extends SettingsOptions {
   /** D. Defaults to the smallest that holds in the trace. */
@@ -30,8 +31,9 @@ export interface NodeState {
   /** The other nodes that it heard, or null where the trace does not say. */
   heard: string[] | null;
   proposal: number;
+  /** Under `voting`, whether it votes for its proposal. */
   locked: boolean;
-  /** The root that it detected in this round, which is that of D rounds before. */
+  /** The root that it detected in this round: that of D rounds, or one voting round, before. */
   root: string[] | null;
   decision: number | null;
   rule: DecidedBy | null;
@@ -59,7 +61,10 @@ export interface ReplayResult {
   terminated: boolean;
   /** The round in which the last node decided, if all did. */
   decidedByRound: number | null;
-  /** b+W for the trace's first stable window, if it has one. */
+  /**
+   * b+W for the trace's first stable window, if it has one. Under `voting`, the end of the voting
+   * round after the first three stars.
+   */
   paperBound: number | null;
   /** Whether the model holds up to `paperBound`, so that the paper's promise applies. */
   paperBoundApplies: boolean;
@@ -69,7 +74,7 @@ export interface ReplayResult {
   firstRound: number;
   roundsPlayed: number;
   inputs: number[];
-  settings: ConsensusSettings;
+  settings: Settings;
   engine: Engine;
   warnings: string[];
 }
@@ -109,6 +114,7 @@ export async function replay(trace: Trace, options: ReplayOptions = {}): Promise
   const agreement = new Set(values).size <= 1;
   const terminated = values.length === nodes.length;
   const played = selectTrace(trace, { to: firstRound + roundsPlayed - 1 });
+  const { bound, deadline } = guaranteeFor(model, settings);
   const gaps = played.graphs.heard.filter((row) => row === 0).length;
   return {
     decisions,
@@ -116,8 +122,8 @@ export async function replay(trace: Trace, options: ReplayOptions = {}): Promise
     validity: values.every((value) => inputs.includes(value)),
     terminated,
     decidedByRound: terminated ? firstRound + roundsPlayed - 1 : null,
-    paperBound: model.firstStableWindow && model.firstStableWindow.to + model.historyWindow,
-    paperBoundApplies: model.terminationRound !== null && settings.decide !== "unanimous",
+    paperBound: bound,
+    paperBoundApplies: deadline !== null,
     causes: agreement && terminated ? [] : diagnose(played, settings, terminated),
     origin: trace.origin,
     firstRound,
@@ -138,11 +144,12 @@ function decisionOf(status: ConsensusStatus): number | null {
 
 function describeRound(
   trace: Trace,
-  { diameter, nodeCount }: ConsensusSettings,
+  { algorithm, bound, diameter, nodeCount }: Settings,
   round: number,
   statuses: ConsensusStatus[],
 ): ReplayRound {
   const names = (set: number): string[] => members([set]).map((node) => trace.nodes[node]);
+  const rootRound = round - (algorithm === "voting" ? roundsPerVote(bound) : diameter);
   const states = statuses.map((status, node): NodeState => {
     const heard = trace.graphs.heard[(round - 1) * nodeCount + node];
     return {
@@ -150,7 +157,7 @@ function describeRound(
       heard: heard ? names(heard & ~(1 << node)) : null,
       proposal: status.proposal,
       locked: status.locked,
-      root: status.root && status.rootRound === round - diameter ? names(status.root) : null,
+      root: status.root && status.rootRound === rootRound ? names(status.root) : null,
       decision: decisionOf(status),
       rule: status.decidedBy,
     };

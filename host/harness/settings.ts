@@ -1,9 +1,12 @@
 /** Turns what a user asked for into settings that the firmware can run. */
 import type {
+  ConsensusFactory,
   ConsensusSettings,
   DecideRule,
   ValueBytes,
 } from "../../firmware/consensus/consensus.js";
+import { createLocking } from "../../firmware/consensus/locking.js";
+import { createVoting } from "../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../errors.js";
 import { checkBound } from "../model/check.js";
 
@@ -13,10 +16,24 @@ export const MAX_DIAMETER = 32;
 export const DECIDE_RULES: readonly DecideRule[] = ["early", "window", "unanimous"];
 export const VALUE_BYTES: readonly ValueBytes[] = [1, 2, 4];
 
+/** The algorithms that can go on a board. */
+export const ALGORITHMS = ["locking", "voting"] as const;
+export type Algorithm = (typeof ALGORITHMS)[number];
+export const FACTORIES: Record<Algorithm, ConsensusFactory> = {
+  locking: createLocking,
+  voting: createVoting,
+};
+
+export interface Settings extends ConsensusSettings {
+  algorithm: Algorithm;
+}
+
 export interface SettingsOptions {
+  /** Defaults to `locking`, the paper's Algorithm 1. `voting` is its Algorithm 2. */
+  algorithm?: Algorithm;
   /** N. Defaults to the number of nodes. */
   bound?: number;
-  /** Defaults to `early`. */
+  /** For `locking` only. Defaults to `early`. */
   decide?: DecideRule;
   /** Defaults to the fewest that hold every input. */
   valueBytes?: ValueBytes;
@@ -34,7 +51,7 @@ export function settingsFor(
   inputs: number[],
   diameter: number,
   options: SettingsOptions = {},
-): ConsensusSettings {
+): Settings {
   const nodeCount = inputs.length;
   checkRosterSize(nodeCount);
   const fewest = VALUE_BYTES.find((bytes) => Math.max(...inputs) < 256 ** bytes) ?? 4;
@@ -44,11 +61,17 @@ export function settingsFor(
       throw new InputError(
         `--inputs: ${input} does not fit; a ${valueBytes}-byte value is a whole number from 0 to ${256 ** valueBytes - 1}`,
       );
+  const algorithm = oneOf("--algorithm", options.algorithm ?? "locking", ALGORITHMS);
+  const decide = oneOf("--decide", options.decide ?? "early", DECIDE_RULES);
+  // Whoever asks for `unanimous` counts on a safety that voting does not have.
+  if (algorithm === "voting" && decide !== "early")
+    throw new InputError(`--decide ${decide} is a rule of --algorithm locking; voting has its own`);
   return {
+    algorithm,
     nodeCount,
     bound: checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER),
     diameter: wholeNumber("--diameter", diameter, 1, MAX_DIAMETER),
     valueBytes,
-    decide: oneOf("--decide", options.decide ?? "early", DECIDE_RULES),
+    decide,
   };
 }

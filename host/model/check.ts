@@ -1,8 +1,10 @@
 /** Holds a trace against the paper's adversary: ROOTED, DIAM(D) and D+1 rounds of stability. */
 import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { InputError, wholeNumber } from "../errors.js";
+import { checkVoting, type VotingCheck } from "./check-voting.js";
 import { RootFinder } from "./components.js";
 import { firstOpenDiameterWindow, smallestDiameter } from "./diameter.js";
+import { finding, type Finding, type StableWindow } from "./findings.js";
 import { unknownNodes } from "./graphs.js";
 import {
   bestCase,
@@ -22,14 +24,7 @@ export interface CheckOptions {
   bound?: number;
 }
 
-/** True or false where the trace settles it, null where unknown rows leave it open. */
-export type Finding = boolean | null;
-
-export interface StableWindow {
-  from: number;
-  to: number;
-  root: string[];
-}
+export type { Finding, StableWindow };
 
 /** A round with several roots. No root heard any node outside itself. */
 export interface UnrootedWitness {
@@ -84,6 +79,8 @@ export interface CheckResult {
    * the model goes on holding.
    */
   terminationRound: number | null;
+  /** The conditions of Algorithm 2. All the fields above speak of Algorithm 1. */
+  voting: VotingCheck;
   warnings: string[];
 }
 
@@ -136,12 +133,9 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     ...rootedness,
     ...spread,
     ...stability,
+    voting: checkVoting(trace, sequence, bound, stability.longestStableRun),
     warnings: trace.warnings,
   };
-}
-
-function finding(broken: boolean, open: boolean): Finding {
-  return broken ? false : open ? null : true;
 }
 
 function names(trace: Trace, nodes: number[]): string[] {

@@ -1,12 +1,13 @@
 /** `check` for the terminal. */
+import { STAR_ROUNDS, type VotingCheck } from "../model/check-voting.js";
 import type { CheckResult, Finding } from "../model/check.js";
-import { describeBreach, describeUnrooted } from "../model/witnesses.js";
+import { describeBreach, describeSplit, describeUnrooted } from "../model/witnesses.js";
 import { count, list, nodeSet, span, table } from "../words.js";
 
 const SHOWN_WITNESSES = 3;
 
 export function checkText(result: CheckResult): string[] {
-  const { nodes, rounds, firstRound, diameter, origin } = result;
+  const { nodes, rounds, firstRound, diameter, origin, longestStableRun } = result;
   return [
     verdict(result),
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)} (${firstRound} to ${firstRound + rounds - 1}), D = ${diameter}, N = ${result.bound}`,
@@ -19,6 +20,8 @@ export function checkText(result: CheckResult): string[] {
     "",
     `Safety: ${safety(result)}`,
     `Termination: ${termination(result)}`,
+    "",
+    ...votingLines(result.voting, longestStableRun),
   ];
 }
 
@@ -89,4 +92,33 @@ function termination({ terminationRound, firstRound, rounds, historyWindow }: Ch
       ? ", if the model holds on past the end of the trace"
       : "";
   return `guaranteed by round ${terminationRound} (the first stable window + ${historyWindow}) for an instance that starts in round ${firstRound}${proviso}.`;
+}
+
+function votingLines(voting: VotingCheck, longestStableRun: number): string[] {
+  const { votingRounds, splitRounds, firstSplit, firstStarWindow: star, stabilityNeeded } = voting;
+  const safety = voting.nonSplit
+    ? "guaranteed"
+    : voting.nonSplit === null
+      ? "open"
+      : "not guaranteed";
+  const end = voting.terminationRound;
+  return [
+    `With --algorithm voting, in ${count(votingRounds, "voting round")} of ${count(voting.roundsPerVote, "round")}:`,
+    ...table([
+      ...rows("NON-SPLIT", voting.nonSplit, [
+        `${count(splitRounds, "voting round is", "voting rounds are")} known to be split`,
+        ...(firstSplit ? [describeSplit(firstSplit)] : []),
+      ]),
+      ...rows(`STAR(${STAR_ROUNDS})`, voting.star, [
+        `the longest run of stars with one root is ${count(voting.longestStarRun, "voting round")}`,
+        ...(star
+          ? [`the first is ${span(star.from, star.to)}, with root ${nodeSet(star.root)}`]
+          : []),
+      ]),
+      ...rows(`STABILITY(${stabilityNeeded})`, voting.stableLongEnough, [
+        `${stabilityNeeded} rounds with one root ensure STAR(${STAR_ROUNDS}) wherever voting begins; the trace has ${longestStableRun}`,
+      ]),
+    ]),
+    `  Safety is ${safety}, and termination is ${end === null ? "not guaranteed" : `guaranteed by round ${end}`}.`,
+  ];
 }

@@ -1,5 +1,6 @@
 /** `replay` for the terminal. */
 import type { Decision, NodeState, ReplayResult, ReplayRound } from "../harness/replay.js";
+import type { Settings } from "../harness/settings.js";
 import { count, nodeSet, table } from "../words.js";
 
 const VIOLATIONS: Record<Decision["violations"][number], string> = {
@@ -12,7 +13,7 @@ export function replayText(result: ReplayResult): string[] {
   const holds = (property: boolean): string => (property ? "holds" : "FAILS");
   return [
     verdict(result),
-    `${count(result.roundsPlayed, `${result.origin} round`)} played from round ${result.firstRound}, D = ${settings.diameter}, N = ${settings.bound}, --decide ${settings.decide}`,
+    `${count(result.roundsPlayed, `${result.origin} round`)} played from round ${result.firstRound}, ${settingsText(settings)}`,
     "",
     ...table([
       ["node", "input", "decision", "round", "rule"],
@@ -32,6 +33,11 @@ export function replayText(result: ReplayResult): string[] {
   ];
 }
 
+export function settingsText({ algorithm, bound, decide, diameter }: Settings): string {
+  if (algorithm === "voting") return `N = ${bound}, --algorithm ${algorithm}`;
+  return `D = ${diameter}, N = ${bound}, --decide ${decide}`;
+}
+
 function verdict({ agreement, decisions, decidedByRound }: ReplayResult): string {
   const values = decisions.flatMap(({ value }) => value ?? []);
   if (!agreement) return `Disagreement: nodes decided ${[...new Set(values)].join(" and ")}.`;
@@ -47,16 +53,18 @@ function bound({ paperBound, paperBoundApplies, decidedByRound }: ReplayResult):
 }
 
 /** One round of `--explain`. */
-export function roundText({ round, states }: ReplayRound): string[] {
-  return [`round ${round}`, ...table(states.map(stateCells))];
+export function roundText({ round, states }: ReplayRound, votes = false): string[] {
+  return [`round ${round}`, ...table(states.map((state) => stateCells(state, votes)))];
 }
 
-function stateCells({ node, heard, proposal, locked, root, decision, rule }: NodeState): string[] {
+function stateCells(state: NodeState, votes: boolean): string[] {
+  const { node, heard, proposal, locked, root, decision, rule } = state;
+  const [firm, loose] = votes ? ["votes for", "abstains"] : ["locked on", "unlocked"];
   return [
     node,
     `heard ${heard === null ? "unknown" : heard.length === 0 ? "nobody" : nodeSet(heard)}`,
     root ? `detects root ${nodeSet(root)}` : "",
-    locked ? `locked on ${proposal}` : `unlocked, proposes ${proposal}`,
+    locked ? `${firm} ${proposal}` : `${loose}, proposes ${proposal}`,
     decision === null ? "" : `decided ${decision} (${rule})`,
   ];
 }
