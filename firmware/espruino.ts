@@ -1,0 +1,51 @@
+/** The part of Espruino's global object that the firmware uses. A virtual board offers the same. */
+import type { Crc32, Storage } from "./platform.js";
+
+export interface Pin {
+  write(level: number): void;
+  mode(mode: string): void;
+}
+
+export interface Spi {
+  setup(options: { sck: Pin; miso: Pin; mosi: Pin; baud: number }): void;
+  /** Holds `select` low for the transfer, and returns the bytes that came back. */
+  send(data: string, select: Pin): string;
+  send(data: Uint8Array, select: Pin): Uint8Array;
+  write(command: number, data: number | ArrayLike<number>, select: Pin): void;
+}
+
+export interface AdvertisingOptions {
+  interval: number;
+  whenConnected?: boolean;
+  showName?: boolean;
+  manufacturer?: number;
+  manufacturerData?: Uint8Array;
+}
+
+export interface Bluetooth {
+  setAdvertising(services: object, options: AdvertisingOptions): void;
+  setScan(
+    onAdvertisement?: (device: { manufacturerData?: ArrayBuffer }) => void,
+    options?: { filters: { manufacturerData: Record<number, object> }[] },
+  ): void;
+}
+
+export interface Espruino {
+  /** Seconds. */
+  getTime(): number;
+  setTimeout(callback: () => void, delayMs: number): number;
+  clearTimeout(timer: number): void;
+  /** `time` is the moment of the edge, in seconds, stamped in the interrupt. */
+  setWatch(
+    callback: (edge: { time: number }) => void,
+    pin: Pin,
+    options: { repeat: boolean; edge: string },
+  ): number;
+  clearWatch(watch: number): void;
+  require(module: "Storage"): Storage;
+  print(text: string): void;
+  E: { CRC32: Crc32 };
+  NRF: Bluetooth;
+  /** Pins and SPI ports, by name. */
+  [name: string]: unknown;
+}

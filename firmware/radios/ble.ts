@@ -1,0 +1,74 @@
+/**
+ * BLE advertising on nRF52 boards: a frame is 24 bytes of manufacturer data.
+ *
+ * Espruino has no one-shot send, but `setAdvertising` restarts the advertiser, which then sends
+ * within 10 ms. With an interval longer than a slot, each call is one advertisement.
+ */
+import type { Espruino } from "../espruino.js";
+import type { FrameListener, Radio } from "./radio.js";
+
+const enum Ble {
+  FrameBytes = 24,
+  /** Espruino's company identifier. */
+  Manufacturer = 0x590,
+  LongestIntervalMs = 10000,
+  /** Espruino's default. */
+  IdleIntervalMs = 375,
+}
+
+export function createBle(board: Espruino, onFrame: FrameListener): Radio {
+  const bluetooth = board.NRF;
+  const received = new Uint8Array(Ble.FrameBytes);
+  const sending = new Uint8Array(Ble.FrameBytes);
+  const scanOptions = { filters: [{ manufacturerData: { 0x590: {} } }] };
+  const frameOptions = {
+    showName: false,
+    manufacturer: Ble.Manufacturer,
+    manufacturerData: sending,
+    interval: Ble.LongestIntervalMs,
+    whenConnected: true,
+  };
+  let scanning = false;
+
+  function onAdvertisement(device: { manufacturerData?: ArrayBuffer }): void {
+    // Scan results carry no time, so this one includes any wait for the interpreter.
+    const atMs = board.getTime() * 1000;
+    const data = device.manufacturerData;
+    if (!data || data.byteLength !== Ble.FrameBytes) return;
+    received.set(new Uint8Array(data));
+    onFrame(atMs);
+  }
+
+  function listen(): void {
+    if (!scanning) bluetooth.setScan(onAdvertisement, scanOptions);
+    scanning = true;
+  }
+
+  function sleep(): void {
+    if (scanning) bluetooth.setScan();
+    scanning = false;
+  }
+
+  return {
+    send() {
+      bluetooth.setAdvertising({}, frameOptions);
+      listen();
+    },
+    // The advertisement is built from `sending` as it is sent.
+    prepare() {},
+    check() {
+      if (!bluetooth) return "this board has no Bluetooth";
+      // Takes the last frame off the air, and shows the board's name so that it can be flashed.
+      bluetooth.setAdvertising({}, { interval: Ble.LongestIntervalMs, whenConnected: true });
+    },
+    listen,
+    sleep,
+    sending,
+    received,
+    close() {
+      sleep();
+      if (bluetooth)
+        bluetooth.setAdvertising({}, { interval: Ble.IdleIntervalMs, whenConnected: false });
+    },
+  };
+}

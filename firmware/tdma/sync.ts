@@ -1,0 +1,145 @@
+/**
+ * Clock sync with no fixed leader and no two-way links. docs/firmware.md gives the reasoning.
+ *
+ * Each node follows the round numbers and timing of one node, its reference, through whichever
+ * neighbour has fresher news of it. Where two references meet, the higher rank wins, and then the
+ * lower id. A neighbour that does not come over cannot hear us, so we go over to it instead, and
+ * take a higher rank to bring our side along. That ends with a reference that reaches everyone.
+ */
+import type { NodeSettings } from "../settings.js";
+import { Field, Mask } from "./frame.js";
+
+export const enum Reference {
+  /** The node has just booted, and listens before it sends. */
+  None = -1,
+}
+
+const enum Rounds {
+  Search = 5,
+  /** A neighbour heard more rarely than this is too weak to follow. */
+  LongestSilence = 16,
+  FirstPatience = 6,
+  /** How long to listen through the pauses after hearing a node that is out of step. */
+  Scan = 8,
+}
+
+export interface Sync {
+  /** The board's time at which the current round began. */
+  startMs: number;
+  round: number;
+  reference: number;
+  /** For how many more pauses the radio should stay on. */
+  scanRounds: number;
+  /**
+   * Takes a sound frame's word 0 and round, and the board's time at which that round began for its
+   * sender (NaN if unknown). Returns whether the frame belongs to the current round.
+   */
+  observe(header: number, round: number, startMs: number): boolean;
+  /** Moves on by so many rounds. */
+  advance(rounds: number): void;
+  /** This node's sync fields, in their places in word 0. */
+  header(): number;
+}
+
+export interface SyncOwner {
+  /** The round at which to start this node's own numbering, given the round that it has got to. */
+  firstOwnRound(round: number): number;
+  /** A frame has moved the clock to another round or reference. */
+  jumped(): void;
+}
+
+export function createSync(settings: NodeSettings, self: number, owner: SyncOwner): Sync {
+  const sync = { startMs: 0, round: 0, reference: Reference.None as number, scanRounds: 0 } as Sync;
+  const { nodeCount, roundMs, driftMs } = settings;
+  const timeoutRounds = Math.min(24 + 2 * nodeCount, Mask.Age);
+  /** Rounds since the reference sent the news that we go by. */
+  let age = timeoutRounds - Rounds.Search;
+  let rank = 0;
+  /** The length of the reference's round by our clock. */
+  let periodMs = roundMs;
+  let patience: number = Rounds.FirstPatience;
+  // For each neighbour that is out of step: its last round, when that began, and how many of its
+  // rounds in a row have fitted one clock.
+  const lastRounds = new Int32Array(nodeCount);
+  const lastStarts = new Float64Array(nodeCount);
+  const streaks = new Uint8Array(nodeCount);
+
+  /** How far a frame's rank is ahead of ours. Ranks wrap round. */
+  function rankLead(header: number): number {
+    return (((header >> Field.Rank) - rank) << 28) >> 28;
+  }
+
+  /** Corrects offset and rate. The small rate gain keeps errors from growing along a chain. */
+  function follow(header: number, round: number, startMs: number): void {
+    const errorMs = startMs - sync.startMs - (round - sync.round) * periodMs;
+    if (!(Math.abs(errorMs) < settings.slotMs / 2)) return consider(header, round, startMs);
+    age = header >>> Field.Age;
+    sync.startMs += errorMs / 2;
+    periodMs = Math.max(roundMs - driftMs, Math.min(periodMs + errorMs / 32, roundMs + driftMs));
+  }
+
+  /** A neighbour is out of step. One frame proves nothing: it may be an old one, repeated. */
+  function consider(header: number, round: number, startMs: number): void {
+    const sender = (header >> Field.Sender) & Mask.Node;
+    const reference = (header >> Field.Reference) & Mask.Node;
+    const rounds = round - lastRounds[sender];
+    sync.scanRounds = Rounds.Scan;
+    if (!rounds || isNaN(startMs)) return;
+    const slipMs = Math.abs(startMs - lastStarts[sender] - rounds * roundMs);
+    const fits =
+      rounds > 0 &&
+      rounds <= Rounds.LongestSilence &&
+      slipMs < settings.slotMs / 2 + rounds * driftMs;
+    streaks[sender] = fits ? streaks[sender] + 1 : 0;
+    lastRounds[sender] = round;
+    lastStarts[sender] = startMs;
+    if (!fits) return;
+
+    const lead = rankLead(header);
+    if (sync.reference === Reference.None || lead > 0) rank += lead;
+    else if (reference !== sync.reference && (lead < 0 || reference > sync.reference)) {
+      if (streaks[sender] < patience) return;
+      rank++;
+      // On a long one-way ring our news was only slow. Waiting longer each time ends the chase.
+      patience = Math.min(patience + Rounds.FirstPatience, 4 * nodeCount + Rounds.FirstPatience);
+    }
+    rank &= Mask.Rank;
+    // A jump counts as a round, so that news of a dead reference cannot circle for ever.
+    age = reference === self ? 0 : (header >>> Field.Age) + 1;
+    sync.reference = reference;
+    sync.round = round;
+    sync.startMs = startMs;
+    periodMs = roundMs;
+    streaks.fill(0);
+    owner.jumped();
+  }
+
+  /** Nothing is heard of a reference, so this node becomes one, below any that is still alive. */
+  function takeOver(): void {
+    if (sync.reference !== Reference.None) rank = (rank - 1) & Mask.Rank;
+    sync.reference = self;
+    sync.round = owner.firstOwnRound(sync.round);
+    periodMs = roundMs;
+    age = 0;
+  }
+
+  sync.observe = (header, round, startMs) => {
+    if (((header >> Field.Reference) & Mask.Node) !== sync.reference)
+      consider(header, round, startMs);
+    else {
+      if (((header >> Field.Rank) & Mask.Rank) !== rank && rankLead(header) > 0)
+        rank = (header >> Field.Rank) & Mask.Rank;
+      if (header >>> Field.Age < age) follow(header, round, startMs);
+      return round === sync.round;
+    }
+    return false;
+  };
+  sync.advance = (rounds) => {
+    sync.round += rounds;
+    sync.startMs += rounds * periodMs;
+    if (sync.reference !== self && (age += rounds) >= timeoutRounds) takeOver();
+  };
+  sync.header = () =>
+    (sync.reference << Field.Reference) | (rank << Field.Rank) | (age << Field.Age);
+  return sync;
+}
