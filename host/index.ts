@@ -40,3 +40,16 @@ export type {
   ReplayRound,
 } from "./harness/replay.js";
 export type { Cause } from "./harness/diagnosis.js";
+
+export type { Application } from "../firmware/application.js";
+export type { NodeSettings } from "../firmware/settings.js";
+export { listBoards } from "./device/boards.js";
+export type { Board, Pins } from "./device/boards.js";
+export { build } from "./device/build.js";
+export type { BuildOptions, BuildResult } from "./device/build.js";
+export { configFrom, loadConfig } from "./device/config.js";
+export type { Config, ConfigFields } from "./device/config.js";
+export { init } from "./device/init.js";
+export type { InitOptions, InitResult } from "./device/init.js";
+export type { RadioId } from "./device/radios.js";
+export { scheduleFor } from "./device/schedule.js";

@@ -6,10 +6,12 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { printable } from "../words.js";
+import { buildCommand } from "./build.js";
 import { checkCommand } from "./check.js";
+import { initCommand } from "./init.js";
 import { replayCommand } from "./replay.js";
 
-const COMMANDS = [checkCommand, replayCommand];
+const COMMANDS = [checkCommand, replayCommand, initCommand, buildCommand];
 
 function complain(message: string): void {
   process.stderr.write(`rootlock: ${printable(message)}\n`);

@@ -137,7 +137,7 @@ function declarations(scope: ts.Node): Map<string, number> {
   walkScope(scope, (node) => {
     const name =
       ts.isVariableDeclaration(node) || ts.isFunctionDeclaration(node) ? node.name : undefined;
-    if (name && ts.isIdentifier(name) && !found.has(name.text))
+    if (name && ts.isIdentifier(name) && !isCaught(name) && !found.has(name.text))
       found.set(name.text, name.getStart());
   });
   return found;
@@ -147,7 +147,17 @@ function earlyUses(scope: ts.Node): ts.Identifier[] {
   const declared = declarations(scope);
   const uses: ts.Identifier[] = [];
   walkScope(scope, (node) => {
-    if (isVariable(node) && node.getStart() < (declared.get(node.text) ?? 0)) uses.push(node);
+    if (isVariable(node) && !isCaught(node) && node.getStart() < (declared.get(node.text) ?? 0))
+      uses.push(node);
   });
   return uses;
+}
+
+/** Whether the name is that of a caught exception, which has a scope of its own. */
+function isCaught(name: ts.Identifier): boolean {
+  const clause = ts.findAncestor(
+    name,
+    (node) => ts.isCatchClause(node) && node.variableDeclaration?.name.getText() === name.text,
+  );
+  return clause !== undefined;
 }

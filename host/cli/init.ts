@@ -1,0 +1,48 @@
+import type { Command } from "commander";
+import type { InitOptions } from "../device/init.js";
+import {
+  algorithmOption,
+  decideOption,
+  decimal,
+  defineCommand,
+  integer,
+  names,
+} from "./options.js";
+import { answer } from "./output.js";
+
+export function initCommand(program: Command): void {
+  defineCommand(
+    program,
+    "init",
+    "write rootlock.json and a small application",
+    "site --board mdbt42q --nodes 5",
+    "site --board puckjs --nodes gate,barn,well",
+  )
+    .argument("<dir>", "the project's folder")
+    .requiredOption(
+      "--board <id>",
+      "puckjs, mdbt42q, microbit2, joltjs, pico, espruino-wifi, esp32, or your own .json",
+    )
+    .requiredOption("--nodes <N|a,b,…>", "how many nodes, or their names", (text) =>
+      /^\s*[-+\d.]+\s*$/.test(text) ? integer(text) : names(text),
+    )
+    .option("--radio <nrf24|ble>", "default: the board's first")
+    .option("--diameter <D>", "dynamic diameter (default: 2)", integer)
+    .option("--value-bytes <1|2|4>", "size of a value (default: 1)", integer)
+    .option("--repeats <k>", "times that a message is sent in a round (default: 1)", integer)
+    .option("--network-id <0-255>", "tells this network from a neighbour (default: 1)", integer)
+    .option("--clock-ppm <ppm>", "the clock's tolerance (default: the board's)", decimal)
+    .addOption(algorithmOption())
+    .addOption(decideOption())
+    .option("--force", "replace a rootlock.json that is there already")
+    .action(run);
+}
+
+async function run(
+  folder: string,
+  { json, ...options }: InitOptions & { json?: boolean },
+): Promise<void> {
+  const { init } = await import("../device/init.js");
+  const { initText } = await import("../report/build-text.js");
+  answer(await init(folder, options), { json }, initText, true);
+}

@@ -1,0 +1,100 @@
+/** Boards are data: one file each in boards/, or a file of the user's own. */
+import { readdir } from "node:fs/promises";
+import { isAbsolute, join } from "node:path";
+import type { Nrf24Options } from "../../firmware/radios/nrf24.js";
+import { InputError, oneOf } from "../errors.js";
+import { packageFile } from "../package.js";
+import { between, Fields, text, version, whole } from "./fields.js";
+import { readJsonFile } from "./json-file.js";
+import { RADIO_IDS, type RadioId } from "./radios.js";
+
+export type Pins = Nrf24Options["pins"];
+
+export interface Board {
+  /** The file's name in boards/, or the path of the user's own file. */
+  id: string;
+  name: string;
+  /** `process.env.BOARD` on the board. */
+  espruinoBoard: string;
+  variables: number;
+  storageKb: number;
+  /** What kind of clock it has, in words. */
+  clock: string;
+  /** How far that clock may be off. */
+  clockPpm: number;
+  /** How long the interpreter takes for one loop. */
+  loopMs: number;
+  /** The first is the default. */
+  radios: RadioId[];
+  /** Where an nRF24L01+ is wired, unless rootlock.json says otherwise. */
+  pins: Partial<Pins>;
+}
+
+export const PIN_ROLES = ["spi", "sck", "miso", "mosi", "csn", "ce", "irq"] as const;
+export const clockPpmRule = between(0, 200_000);
+export const loopMsRule = between(0.001, 10);
+
+export function pinsRule(what: string, value: unknown): Partial<Pins> {
+  if (typeof value !== "object" || Array.isArray(value))
+    throw new InputError(`${what} must be an object such as {"ce": "B7"}`);
+  for (const [role, name] of Object.entries(value as object)) {
+    oneOf(`each key of ${what}`, role, PIN_ROLES);
+    if (typeof name !== "string" || !/^[A-Z][A-Z\d_]{1,11}$/.test(name))
+      throw new InputError(
+        `${what}.${role} must be Espruino's name for it, such as "B7" or "SPI1", not ${JSON.stringify(name)}`,
+      );
+  }
+  return value as Partial<Pins>;
+}
+
+function radiosRule(what: string, value: unknown): RadioId[] {
+  if (!Array.isArray(value) || value.length === 0)
+    throw new InputError(`${what} must be a list such as ["nrf24"]`);
+  return value.map((radio) => oneOf(`each of ${what}`, radio, RADIO_IDS));
+}
+
+async function readBoard(id: string, path: string): Promise<Board> {
+  const file = await readJsonFile(path);
+  const fields = new Fields(file.fields, file);
+  fields.required("version", version(1));
+  const board = {
+    id,
+    name: fields.required("name", text),
+    espruinoBoard: fields.required("espruinoBoard", text),
+    variables: fields.required("variables", whole(1, 1_000_000)),
+    storageKb: fields.required("storageKb", whole(1, 1_000_000)),
+    clock: fields.optional("clock", text) ?? "not described",
+    clockPpm: fields.required("clockPpm", clockPpmRule),
+    loopMs: fields.required("loopMs", loopMsRule),
+    radios: fields.required("radios", radiosRule),
+    pins: fields.optional("pins", pinsRule) ?? {},
+  };
+  fields.refuseOthers();
+  return board;
+}
+
+/** The boards that come with Rootlock. */
+export async function listBoards(): Promise<Board[]> {
+  const files = (await readdir(packageFile("boards"))).filter((name) => name.endsWith(".json"));
+  return Promise.all(
+    files.sort().map((name) => readBoard(name.replace(".json", ""), packageFile("boards", name))),
+  );
+}
+
+export function isBoardFile(board: string): boolean {
+  return /\.json$/i.test(board);
+}
+
+/** `board` is an id or a name, spelt loosely, or the path of a board file from `folder`. */
+export async function loadBoard(board: string, folder = "."): Promise<Board> {
+  if (isBoardFile(board)) return readBoard(board, isAbsolute(board) ? board : join(folder, board));
+  const plain = (name: string): string => name.toLowerCase().replace(/[^a-z\d]/g, "");
+  const boards = await listBoards();
+  const found = boards.find(({ id, name, espruinoBoard }) =>
+    [id, name, espruinoBoard].map(plain).includes(plain(board)),
+  );
+  if (found) return found;
+  throw new InputError(
+    `there is no board ${JSON.stringify(board)}; choose ${boards.map(({ id }) => id).join(", ")}, or a .json file of your own`,
+  );
+}

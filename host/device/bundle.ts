@@ -1,0 +1,79 @@
+/** Bundles the firmware, with one algorithm, one radio and the user's application. */
+import { existsSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { rollup } from "rollup";
+import type { NodeSettings } from "../../firmware/settings.js";
+import { fileError, InputError } from "../errors.js";
+import { packageFile } from "../package.js";
+import type { Config } from "./config.js";
+import { espruino } from "./espruino-plugin.js";
+import { RADIOS } from "./radios.js";
+
+const ENTRY = "rootlock-entry";
+const CREATE_CONSENSUS = { locking: "createLocking", voting: "createVoting" };
+
+/**
+ * Bundles `code`, in which each key of `imports` stands for the exports of that file, into a
+ * script that leaves the default export in the global `name`.
+ */
+export async function bundleScript(
+  name: string,
+  imports: Record<string, string>,
+  code: string,
+): Promise<string> {
+  const lines = Object.entries(imports).map(
+    ([clause, file]) => `import ${clause} from ${JSON.stringify(file)};`,
+  );
+  const virtual = { [ENTRY]: [...lines, code].join("\n") };
+  try {
+    const bundle = await rollup({
+      input: ENTRY,
+      plugins: [espruino({ virtual, sources: Object.values(imports) })],
+      logLevel: "silent",
+    });
+    const { output } = await bundle.generate({ format: "iife", name, strict: false });
+    return output[0].code;
+  } catch (error) {
+    const { code: kind, binding, exporter } = error as Record<string, string>;
+    if (kind === "MISSING_EXPORT")
+      throw fileError(relative(".", exporter), null, `does not export ${binding}`);
+    throw error;
+  }
+}
+
+/** The import that gives a script `propose` and `decided`. */
+export function applicationImport({ folder, app }: Config): Record<string, string> {
+  if (app === undefined)
+    throw new InputError('rootlock.json names no application; set "app" to its file');
+  const file = resolve(folder, app);
+  if (!existsSync(file))
+    throw fileError(relative(".", file), null, 'no such file; "app" in rootlock.json names it');
+  if (!/\.[jt]s$/.test(file))
+    throw fileError(relative(".", file), null, "the application must be a .ts or .js file");
+  return { "{ propose, decided }": file };
+}
+
+export function bundleFirmware(config: Config, settings: NodeSettings): Promise<string> {
+  const { algorithm, radio, channel, pins, survey } = config;
+  const { exportName, wired } = RADIOS[radio];
+  const [consensusFile, createConsensus] = survey
+    ? ["none", "createNone"]
+    : [algorithm, CREATE_CONSENSUS[algorithm]];
+  const imports = {
+    "{ boot }": packageFile("firmware/boot.ts"),
+    [`{ ${createConsensus} }`]: packageFile(`firmware/consensus/${consensusFile}.ts`),
+    [`{ ${exportName} }`]: packageFile(`firmware/radios/${radio}.ts`),
+    ...(survey ? {} : applicationImport(config)),
+  };
+  const radioOptions = wired ? `, ${JSON.stringify({ channel, pins })}` : "";
+  return bundleScript(
+    "rootlock",
+    imports,
+    `export default boot(global, {
+      settings: ${JSON.stringify(settings)},
+      createRadio: function (onFrame) { return ${exportName}(global, onFrame${radioOptions}); },
+      createConsensus: ${createConsensus},
+      application: ${survey ? "{}" : "{ propose: propose, decided: decided }"}
+    });`,
+  );
+}

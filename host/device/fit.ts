@@ -1,0 +1,20 @@
+import type { NodeSettings } from "../../firmware/settings.js";
+import { InputError } from "../errors.js";
+import type { Config } from "./config.js";
+import { variablesOf } from "./costs.js";
+import { scheduleFor } from "./schedule.js";
+
+/** The rest is for the application, the console and passing values. */
+const MOST_VARIABLES_SHARE = 0.75;
+
+/** Refuses what the board's memory, radio or clock cannot carry. Returns the nodes' settings. */
+export function checkFit(config: Config): NodeSettings {
+  const settings = scheduleFor(config);
+  const { board } = config;
+  const [needed, most] = [variablesOf(config), Math.floor(board.variables * MOST_VARIABLES_SHARE)];
+  if (needed > most)
+    throw new InputError(
+      `a node needs about ${needed} variables and the ${board.name} can spare ${most}; lower diameter, valueBytes or the number of nodes, or choose a larger board`,
+    );
+  return settings;
+}
