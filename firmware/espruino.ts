@@ -45,7 +45,7 @@ export interface Espruino {
   require(module: "Storage"): Storage;
   print(text: string): void;
   E: { CRC32: Crc32 };
-  NRF: Bluetooth;
+  NRF?: Bluetooth;
   /** Pins and SPI ports, by name. */
   [name: string]: unknown;
 }

@@ -4,7 +4,7 @@
  * Espruino has no one-shot send, but `setAdvertising` restarts the advertiser, which then sends
  * within 10 ms. With an interval longer than a slot, each call is one advertisement.
  */
-import type { Espruino } from "../espruino.js";
+import type { Bluetooth, Espruino } from "../espruino.js";
 import type { FrameListener, Radio } from "./radio.js";
 
 const enum Ble {
@@ -17,7 +17,8 @@ const enum Ble {
 }
 
 export function createBle(board: Espruino, onFrame: FrameListener): Radio {
-  const bluetooth = board.NRF;
+  // `check` comes first, and stops everything else on a board that has none.
+  const bluetooth = board.NRF as Bluetooth;
   const received = new Uint8Array(Ble.FrameBytes);
   const sending = new Uint8Array(Ble.FrameBytes);
   const scanOptions = { filters: [{ manufacturerData: { 0x590: {} } }] };

@@ -1,0 +1,69 @@
+/** The shared medium: who is in range, and which packets run into each other. */
+import type { Timeline } from "./timeline.js";
+
+export interface Packet {
+  /** The antenna that sent it, or -1 for a stranger. */
+  from: number;
+  /** Channel, rate and address. Only a radio that is tuned alike takes the packet. */
+  tuning: string;
+  bytes: Uint8Array;
+  startMs: number;
+  endMs: number;
+}
+
+export interface Antenna {
+  /** A packet in range has just ended with no other on top of it. The radio may not be listening. */
+  arrive(packet: Packet): void;
+}
+
+export interface Propagation {
+  /** The set of antennas that a packet reaches. Asked once, as it begins. */
+  reach(packet: Packet): number;
+  /** What one antenna makes of it, if not the bytes that were sent. */
+  distort?(packet: Packet, antenna: number): Uint8Array;
+}
+
+interface Flight {
+  packet: Packet;
+  reach: number;
+  /** Antennas that another packet reaches at the same time. */
+  jammed: number;
+}
+
+/** Up to 32 antennas. All tunings share one channel, which is the worst case. */
+export class Air {
+  readonly antennas: Antenna[] = [];
+  private readonly flights = new Set<Flight>();
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly propagation: Propagation = { reach: () => -1 },
+  ) {}
+
+  /** `isCancelled` is asked as the packet is due: its sender may have lost power by then. */
+  transmit(packet: Packet, isCancelled?: () => boolean): void {
+    this.timeline.at(packet.startMs, () => isCancelled?.() || this.begin(packet));
+  }
+
+  private begin(packet: Packet): void {
+    const own = packet.from < 0 ? 0 : 1 << packet.from;
+    const flight = { packet, reach: this.propagation.reach(packet) | own, jammed: own };
+    for (const other of this.flights) {
+      other.jammed |= flight.reach;
+      flight.jammed |= other.reach;
+    }
+    this.flights.add(flight);
+    this.timeline.at(packet.endMs, () => this.end(flight));
+  }
+
+  private end(flight: Flight): void {
+    this.flights.delete(flight);
+    const { packet } = flight;
+    const clear = flight.reach & ~flight.jammed;
+    this.antennas.forEach((antenna, id) => {
+      if (!(clear & (1 << id))) return;
+      const bytes = this.propagation.distort?.(packet, id) ?? packet.bytes;
+      antenna.arrive(bytes === packet.bytes ? packet : { ...packet, bytes });
+    });
+  }
+}
