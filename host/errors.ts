@@ -35,6 +35,13 @@ export function wholeNumber(what: string, value: unknown, least: number, most: n
   throw new InputError(`${what} must be a whole number from ${least} to ${most}, not ${given}`);
 }
 
+/** Returns `value` if it is a number in the range, and otherwise says what `what` must be. */
+export function numberBetween(what: string, value: unknown, least: number, most: number): number {
+  if (typeof value === "number" && value >= least && value <= most) return value;
+  const given = typeof value === "number" ? value : JSON.stringify(value);
+  throw new InputError(`${what} must be a number from ${least} to ${most}, not ${given}`);
+}
+
 /** Returns `value` if it is one of `choices`, and otherwise lists them. */
 export function oneOf<T>(what: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;

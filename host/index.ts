@@ -41,6 +41,10 @@ export type {
 } from "./harness/replay.js";
 export type { Cause } from "./harness/diagnosis.js";
 
+export type { Model } from "./simulate/models.js";
+export { simulate } from "./simulate/simulate.js";
+export type { Position, SimulateOptions } from "./simulate/simulate.js";
+
 export type { Application } from "../firmware/application.js";
 export type { NodeSettings } from "../firmware/settings.js";
 export { listBoards } from "./device/boards.js";

@@ -10,8 +10,9 @@ import { buildCommand } from "./build.js";
 import { checkCommand } from "./check.js";
 import { initCommand } from "./init.js";
 import { replayCommand } from "./replay.js";
+import { simulateCommand } from "./simulate.js";
 
-const COMMANDS = [checkCommand, replayCommand, initCommand, buildCommand];
+const COMMANDS = [checkCommand, replayCommand, simulateCommand, initCommand, buildCommand];
 
 function complain(message: string): void {
   process.stderr.write(`rootlock: ${printable(message)}\n`);

@@ -20,3 +20,24 @@ function mix(value: number): number {
 export function randomBelow(random: Random, count: number): number {
   return Math.floor(random() * count);
 }
+
+/** A whole number from `least` to `most`, both included. */
+export function randomBetween(random: Random, least: number, most: number): number {
+  return least + randomBelow(random, most - least + 1);
+}
+
+/** A draw from the standard normal distribution. */
+export function randomNormal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}
+
+/** The numbers from 0 to `count` - 1, shuffled. */
+export function randomOrder(random: Random, count: number): number[] {
+  const order: number[] = [];
+  for (let next = 0; next < count; next++) {
+    const place = randomBelow(random, next + 1);
+    order.push(order[place] ?? next);
+    order[place] = next;
+  }
+  return order;
+}
