@@ -84,7 +84,7 @@ export function createInstances(parts: InstanceParts): RoundUser {
     if (another) learned = Value.None;
     if (settings.survey) return;
     pending = pending || another;
-    if (round === first) takePart();
+    if (round === first && ended) takePart();
   }
 
   /** Other nodes' rows leave out beacons, so after one they would show loss where there was none. */

@@ -23,6 +23,7 @@ export class Processor {
    * timeline, and whatever the task does to the outside is dated by it.
    */
   nowMs = 0;
+  taskStartMs = 0;
   private readonly rate: number;
   private clockOffsetMs = 0;
   private readonly waiting: (() => void)[] = [];
@@ -98,7 +99,7 @@ export class Processor {
     const { timeline, onError } = this.options;
     while (this.waiting.length > 0) {
       if (this.nowMs > timeline.nowMs) return timeline.at(this.nowMs, this.serve);
-      this.nowMs = timeline.nowMs;
+      this.nowMs = this.taskStartMs = timeline.nowMs;
       const task = this.waiting[0];
       try {
         task();

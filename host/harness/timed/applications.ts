@@ -1,0 +1,53 @@
+/** What proposes values in a timed run: the user's own application, or a stand-in. */
+import { createContext, Script } from "node:vm";
+import type { Application } from "../../../firmware/application.js";
+import type { Config } from "../../device/config.js";
+import { InputError } from "../../errors.js";
+import { randomBelow, type Random } from "../../model/random.js";
+import type { VirtualBoard } from "./board.js";
+
+export type ApplicationFactory = (board: VirtualBoard) => Application;
+
+/** Proposes any value that fits, so that a wrong decision is unlikely to pass for a right one. */
+export function randomApplication({ valueBytes }: Config, random: Random): ApplicationFactory {
+  return () => ({ propose: () => randomBelow(random, 256 ** valueBytes), decided() {} });
+}
+
+/** The application as `rootlock build` bundles it, started afresh at each boot of each board. */
+export async function usersApplication(
+  config: Config,
+  random: Random,
+): Promise<ApplicationFactory> {
+  const { applicationImport, bundleScript } = await import("../../device/bundle.js");
+  const entry = "export default { propose: propose, decided: decided };";
+  const code = await bundleScript("application", applicationImport(config), entry);
+  const script = new Script(`Math.random = seededRandom; ${code}; application`);
+  return (board) => {
+    const globals = board.globals();
+    const guarded = (callback: () => void) => (): void => asUsers(config, callback);
+    const timer =
+      (repeats: boolean) =>
+      (callback: () => void, delayMs: number): number =>
+        board.processor.setTimer(guarded(callback), delayMs, repeats);
+    const context = createContext({
+      ...globals,
+      setTimeout: timer(false),
+      setInterval: timer(true),
+      E: { ...globals.E, getTemperature: () => 20 + random() },
+      console: { log: globals.print },
+      seededRandom: random,
+    });
+    return asUsers(config, () => script.runInContext(context) as Application);
+  };
+}
+
+/** The firmware catches what `propose` and `decided` throw. Anything else ends the run. */
+function asUsers<Result>({ app }: Config, run: () => Result): Result {
+  try {
+    return run();
+  } catch (error) {
+    throw new InputError(
+      `${app}: ${String(error)}; a virtual board has timers, Storage and E.getTemperature, and no other hardware`,
+    );
+  }
+}

@@ -1,0 +1,99 @@
+/** Measures how well the nodes keep in step, by true time. */
+import type { NodeSettings } from "../../../firmware/settings.js";
+import type { NodeRound } from "./calendar.js";
+
+export interface SyncFigures {
+  /** The first round that all nodes shared, or null if there was none. */
+  syncedByRound: number | null;
+  /** Later rounds in which the nodes did not all follow one clock. */
+  roundsOutOfStep: number;
+  /** After sync: slots that began while another node's was still in use, or out of turn. */
+  slotCollisions: number;
+  /** After sync: how far apart the first and the last node began a shared round. */
+  meanSyncErrorMs: number | null;
+  maxSyncErrorMs: number | null;
+}
+
+interface Meeting {
+  first: NodeRound;
+  nodes: number;
+  split: boolean;
+  earliestMs: number;
+  latestMs: number;
+}
+
+/** A message going on the air. `turn` counts the slots of its round. */
+export interface SlotUse {
+  node: number;
+  round: number;
+  turn: number;
+  atMs: number;
+}
+
+export class SyncWatch {
+  private readonly meetings = new Map<number, Meeting>();
+  private readonly slotsByPlace = new Map<number, number>();
+  private lastSlot: SlotUse | undefined;
+  private syncedPlace: number | null = null;
+  private outOfStep = 0;
+  private collisions = 0;
+  private errors = { count: 0, sumMs: 0, maxMs: 0 };
+
+  constructor(private readonly settings: NodeSettings) {}
+
+  /** A node has gone through the round that has this place in the trace. */
+  round(place: number, its: NodeRound): void {
+    const { startMs } = its;
+    let meeting = this.meetings.get(place);
+    if (!meeting) {
+      meeting = { first: its, nodes: 0, split: false, earliestMs: startMs, latestMs: startMs };
+      this.meetings.set(place, meeting);
+      this.close(place - 2);
+    }
+    meeting.nodes++;
+    meeting.split ||=
+      its.reference !== meeting.first.reference || its.round !== meeting.first.round;
+    meeting.earliestMs = Math.min(meeting.earliestMs, startMs);
+    meeting.latestMs = Math.max(meeting.latestMs, startMs);
+  }
+
+  slot(place: number, use: SlotUse): void {
+    const last = this.lastSlot;
+    this.lastSlot = use;
+    if (!last || last.node === use.node) return;
+    const early = use.atMs - last.atMs < this.settings.slotMs - this.settings.guardMs;
+    if (early || (use.round === last.round && use.turn < last.turn))
+      this.slotsByPlace.set(place, (this.slotsByPlace.get(place) ?? 0) + 1);
+  }
+
+  /** The figures for a run of so many rounds. */
+  figures(rounds: number): SyncFigures {
+    this.close(rounds - 1);
+    const { count, sumMs, maxMs } = this.errors;
+    return {
+      syncedByRound: this.syncedPlace === null ? null : this.syncedPlace + 1,
+      roundsOutOfStep: this.outOfStep,
+      slotCollisions: this.collisions,
+      meanSyncErrorMs: count ? sumMs / count : null,
+      maxSyncErrorMs: count ? maxMs : null,
+    };
+  }
+
+  private close(lastPlace: number): void {
+    for (const [place, { nodes, split, earliestMs, latestMs }] of this.meetings) {
+      if (place > lastPlace) continue;
+      this.meetings.delete(place);
+      if (!split && nodes === this.settings.nodeCount) this.syncedPlace ??= place;
+      const collisions = this.slotsByPlace.get(place) ?? 0;
+      this.slotsByPlace.delete(place);
+      if (this.syncedPlace === null) continue;
+      this.collisions += collisions;
+      if (split) this.outOfStep++;
+      else {
+        this.errors.count++;
+        this.errors.sumMs += latestMs - earliestMs;
+        this.errors.maxMs = Math.max(this.errors.maxMs, latestMs - earliestMs);
+      }
+    }
+  }
+}
