@@ -1,65 +1,177 @@
-/** Starts a node on an Espruino board. `rootlock build` generates the call. */
+/** Starts a node on an Espruino board, with its logs. `rootlock build` generates the call. */
 import type { Application } from "./application.js";
 import { createClock } from "./clock.js";
+import { Value } from "./consensus/consensus.js";
 import type { ConsensusFactory } from "./consensus/consensus.js";
 import type { Espruino } from "./espruino.js";
+import { formatLine, LineKind } from "./log/lines.js";
 import type { Log } from "./log/log.js";
+import { openStoredLog } from "./log/stored.js";
+import type { StoredLog } from "./log/stored.js";
 import { startNode } from "./node.js";
 import type { Node } from "./node.js";
 import { ID_FILE } from "./platform.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
+import type { Counters } from "./tdma/receiver.js";
 
 export interface Firmware {
   settings: NodeSettings;
   createRadio: RadioFactory;
   createConsensus: ConsensusFactory;
   application: Application;
+  /** The roster's names, each URI-encoded, between commas. By default nodes go by their ids. */
+  roster?: string;
+  /** The size of a new log in Storage. By default none is kept. */
+  logBytes?: number;
 }
 
 /** The global `rootlock`, for the console. */
 export interface Console {
   node?: Node;
+  dropped?: Counters;
+  lastFault?: string;
+  /** Whether to print each round. Off at boot, since `print` blocks on USB that nobody reads. */
+  watched: boolean;
+  /** The status line. Its roster id is -1 while the board has none. */
+  describe(): string;
+  /** Writes out the rounds that are waiting, and then opens the log in Storage or leaves it shut. */
+  keepLog(keep: boolean): void;
   /** Stores this board's place on the roster, and starts the node. */
   assign(id: number): void;
   stop(): void;
 }
 
+const enum Faults {
+  /** Only so many after each boot go to Storage, to leave it for rounds. */
+  Stored = 4,
+  Characters = 100,
+}
+
 export function boot(board: Espruino, firmware: Firmware): Console {
-  const storage = board.require("Storage");
-  const { settings, createRadio, createConsensus, application } = firmware;
-  const log: Log = {
-    round() {},
-    relayed() {},
-    outcome() {},
-    fault: (message) => board.print(message),
-  };
   const handle = {} as Console;
+  let stored: StoredLog | undefined;
+  let self = -1;
+  /** One is printed a round, so that a round's lines fit the board's transmit buffer. */
+  const relayedLines: string[] = [];
+  const crc32 = board.E.CRC32;
+  const storage = board.require("Storage");
+  const { settings } = firmware;
+  let startSeconds = 0;
+  let faults = 0;
+
+  function say(fields: (string | number)[]): void {
+    if (handle.watched) board.print(formatLine(crc32, fields));
+  }
+
+  /** A log that is full, or cannot be written, is shut. The node goes on without it. */
+  function shut(error: unknown): void {
+    stored = undefined;
+    handle.lastFault = "the log has stopped: " + error;
+    say([LineKind.Fault, self, JSON.stringify(handle.lastFault)]);
+  }
+
+  function store(reference: number, round: number, heard: number, decision?: number): void {
+    try {
+      if (stored) stored.add(reference, round, heard, decision);
+    } catch (error) {
+      shut(error);
+    }
+  }
+
+  function flush(line?: string): void {
+    try {
+      if (stored) stored.flush(line);
+    } catch (error) {
+      shut(error);
+    }
+  }
+
+  const log: Log = {
+    round(reference, round, heard) {
+      say([LineKind.Heard, self, reference, round, heard]);
+      if (relayedLines.length) board.print(relayedLines.shift() as string);
+      store(reference, round, heard);
+    },
+    relayed(reference, round, heard) {
+      if (handle.watched && relayedLines.length <= settings.diameter)
+        relayedLines.push(
+          formatLine(crc32, [LineKind.Relayed, self, reference, round, heard.join()]),
+        );
+    },
+    outcome(reference, round, firstRound, value) {
+      say([LineKind.Outcome, self, reference, round, firstRound, value]);
+      if (value !== Value.None) store(reference, round, 0, value);
+    },
+    fault(message) {
+      const fields = [LineKind.Fault, self, JSON.stringify(message.substr(0, Faults.Characters))];
+      say(fields);
+      if (faults++ < Faults.Stored) flush(formatLine(crc32, fields));
+      handle.lastFault = message;
+    },
+  };
+
+  handle.describe = () =>
+    formatLine(crc32, [
+      LineKind.Status,
+      self,
+      settings.networkId,
+      settings.fingerprint,
+      settings.nodeCount,
+      settings.diameter,
+      settings.instanceRounds,
+      settings.roundMs,
+      +settings.survey,
+      Math.floor(((board.getTime() - startSeconds) * 1000) / settings.roundMs),
+      firmware.roster || "",
+    ]);
+
+  handle.keepLog = (keep) => {
+    flush();
+    stored = undefined;
+    try {
+      if (keep && firmware.logBytes && self >= 0)
+        stored = openStoredLog(
+          storage,
+          crc32,
+          firmware.logBytes,
+          settings.nodeCount,
+          handle.describe(),
+        );
+    } catch (error) {
+      shut(error);
+    }
+  };
 
   function start(): void {
-    const self = parseInt(storage.read(ID_FILE) || "", 10);
-    if (!(self >= 0 && self < settings.nodeCount))
-      return board.print(
-        "Rootlock: no roster id; run rootlock.assign(id), 0 to " + (settings.nodeCount - 1),
-      );
-    const clock = createClock(board);
-    const crc32 = board.E.CRC32;
+    self = parseInt(storage.read(ID_FILE) || "", 10);
+    if (!(self >= 0 && self < settings.nodeCount)) {
+      self = -1;
+      return board.print("Rootlock: no roster id; run rootlock.assign(id)");
+    }
+    startSeconds = board.getTime();
+    handle.watched = true;
+    handle.keepLog(true);
     handle.node = startNode({
       settings,
       self,
-      clock,
+      clock: createClock(board),
       crc32,
       storage,
-      createRadio,
-      createConsensus,
-      application,
+      createRadio: firmware.createRadio,
+      createConsensus: firmware.createConsensus,
+      application: firmware.application,
       log,
     });
+    handle.dropped = handle.node.counters;
+    handle.watched = false;
+    board.print(handle.describe());
   }
 
   handle.stop = () => {
     if (handle.node) handle.node.stop();
     handle.node = undefined;
+    handle.keepLog(false);
   };
   handle.assign = (id) => {
     handle.stop();

@@ -8,6 +8,7 @@ import { bundleFirmware } from "./bundle.js";
 import { loadConfig, type Config } from "./config.js";
 import { variablesOf } from "./costs.js";
 import { checkFit } from "./fit.js";
+import { logRounds } from "./log-size.js";
 import type { RadioId } from "./radios.js";
 
 /** Storage keeps a page free for compacting, and the node's own small files need one more. */
@@ -41,6 +42,8 @@ export interface BuildResult {
   instanceRounds: number;
   /** The share of a round for which the radio is awake while all nodes are heard. */
   radioOnShare: number;
+  /** How many rounds the log in Storage holds. */
+  logRounds: number;
   variables: number;
   board: string;
   boardVariables: number;
@@ -57,6 +60,10 @@ export async function buildFirmware(config: Config): Promise<BuiltFirmware> {
   if (code.length > room)
     throw new InputError(
       `the bundle is ${code.length} bytes and the ${config.board.name}'s Storage has room for ${room}; make the application smaller, or choose a larger board`,
+    );
+  if (code.length + config.logKb * 1024 > room)
+    throw new InputError(
+      `a log of ${config.logKb} kB does not fit in the ${config.board.name}'s Storage beside the bundle; set logKb to ${Math.floor((room - code.length) / 1024)} or less`,
     );
   return { code, settings, variables: variablesOf(config) };
 }
@@ -80,6 +87,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     guardMs,
     instanceRounds,
     radioOnShare: settings.activeMs / roundMs,
+    logRounds: logRounds(config.logKb * 1024, config.nodeCount, instanceRounds),
     variables,
     board: config.board.name,
     boardVariables: config.board.variables,

@@ -7,6 +7,7 @@ import { fileError, InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import type { Config } from "./config.js";
 import { espruino } from "./espruino-plugin.js";
+import { formatRoster } from "./lines.js";
 import { RADIOS } from "./radios.js";
 
 const ENTRY = "rootlock-entry";
@@ -73,6 +74,8 @@ export function bundleFirmware(config: Config, settings: NodeSettings): Promise<
       settings: ${JSON.stringify(settings)},
       createRadio: function (onFrame) { return ${exportName}(global, onFrame${radioOptions}); },
       createConsensus: ${createConsensus},
+      roster: ${JSON.stringify(formatRoster(config.nodes))},
+      logBytes: ${config.logKb * 1024},
       application: ${survey ? "{}" : "{ propose: propose, decided: decided }"}
     });`,
   );

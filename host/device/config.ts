@@ -15,6 +15,7 @@ import { clockPpmRule, isBoardFile, loadBoard, loopMsRule, PIN_ROLES, pinsRule }
 import type { Board, Pins } from "./boards.js";
 import { between, choice, Fields, text, version, whole } from "./fields.js";
 import { readJsonFile } from "./json-file.js";
+import { defaultLogKb, MAX_LOG_KB } from "./log-size.js";
 import { RADIO_IDS, RADIOS, type RadioId } from "./radios.js";
 
 export const CONFIG_FILE = "rootlock.json";
@@ -41,6 +42,8 @@ export interface Config extends Settings {
   clockPpm: number;
   loopMs: number;
   leaseSeconds: number;
+  /** The size of the log in each board's Storage; 0 for none. */
+  logKb: number;
   survey: boolean;
   /** The application's source file. Only a survey can do without. */
   app?: string;
@@ -112,6 +115,7 @@ async function checkFields(fields: Fields, folder: string): Promise<Config> {
     clockPpm: fields.optional("clockPpm", clockPpmRule) ?? board.clockPpm,
     loopMs: fields.optional("loopMs", loopMsRule) ?? board.loopMs,
     leaseSeconds: fields.optional("leaseSeconds", between(1, 86_400)) ?? 120,
+    logKb: fields.optional("logKb", whole(0, MAX_LOG_KB)) ?? defaultLogKb(board),
     survey: fields.optional("survey", choice([true, false])) ?? false,
     app: fields.optional("app", text),
   };

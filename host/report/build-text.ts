@@ -38,6 +38,10 @@ export function buildText(result: BuildResult): string[] {
       ],
       ["radio", `awake for ${Math.round(100 * result.radioOnShare)}% of a round`],
       ["instance", survey ? "none: a survey only logs links" : instance],
+      [
+        "log",
+        `${count(result.logRounds, "round")}, ${((result.logRounds * roundMs) / 3.6e6).toFixed(1)} h`,
+      ],
     ]),
   ];
 }

@@ -1,0 +1,31 @@
+/**
+ * The lines that a node prints, and keeps in its log. docs/logging.md lays them down.
+ *
+ *     RL1 <kind> <roster id> <fields…> <checksum>
+ */
+import type { Crc32 } from "../platform.js";
+
+export const enum Line {
+  /** The format and its version. */
+  Start = "RL1 ",
+  /** Of the CRC-32 of all that comes before the last space. */
+  ChecksumMask = 0xffffff,
+}
+
+export const enum LineKind {
+  /** networkId fingerprint nodeCount diameter instanceRounds roundMs survey upRounds names */
+  Status = "s",
+  /** reference round set */
+  Heard = "h",
+  /** reference round set,set,… */
+  Relayed = "r",
+  /** reference round firstRound value */
+  Outcome = "o",
+  /** The message as a JSON string. */
+  Fault = "f",
+}
+
+export function formatLine(crc32: Crc32, fields: (string | number)[]): string {
+  const text = Line.Start + fields.join(" ");
+  return text + " " + (crc32(text) & Line.ChecksumMask);
+}
