@@ -30,7 +30,7 @@ export type {
   UnrootedWitness,
 } from "./model/check.js";
 export type { SplitWitness, VotingCheck } from "./model/check-voting.js";
-export type { Algorithm, Settings } from "./harness/settings.js";
+export type { Algorithm, DesktopAlgorithm, Settings } from "./harness/settings.js";
 export { replay } from "./harness/replay.js";
 export type {
   Decision,

@@ -209,7 +209,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   function clearRound(): void {
     tableWords.fill(0);
     unlockedAge = lockedAge = otherAge = window + 1;
-    heard = steady = 0;
+    heard = steady = lockedValue = 0;
     hearsay = Value.None;
   }
 

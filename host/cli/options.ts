@@ -64,3 +64,8 @@ export function algorithmOption(): Option {
     "the paper's Algorithm 1 or 2 (default: locking)",
   ).choices(["locking", "voting"]);
 }
+
+/** For commands that can also run the paper's faulty listings. */
+export function desktopAlgorithmOption(): Option {
+  return algorithmOption().choices(["locking", "voting", "printed-locking", "printed-voting"]);
+}

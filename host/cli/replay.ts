@@ -2,7 +2,7 @@ import { Option, type Command } from "commander";
 import type { ReplayOptions, ReplayRound } from "../harness/replay.js";
 import type { ReadOptions } from "../trace/read.js";
 import {
-  algorithmOption,
+  desktopAlgorithmOption,
   decideOption,
   defineCommand,
   integer,
@@ -25,7 +25,7 @@ export function replayCommand(program: Command): void {
   withModel(withTrace(command))
     .option("--inputs <3,1,…>", "one value for each node, in order (default: 0,1,2,…)", integers)
     .option("--value-bytes <1|2|4>", "size of a value (default: the smallest that fits)", integer)
-    .addOption(algorithmOption())
+    .addOption(desktopAlgorithmOption())
     .addOption(decideOption())
     .addOption(
       new Option(
@@ -40,11 +40,12 @@ export function replayCommand(program: Command): void {
 async function run(path: string, options: Options): Promise<void> {
   const { readTrace } = await import("../trace/read.js");
   const { replay } = await import("../harness/replay.js");
+  const { isVoting } = await import("../harness/settings.js");
   const { replayText, roundText } = await import("../report/replay-text.js");
   const explanation: ReplayRound[] = [];
   const onRound = (round: ReplayRound): void => {
     if (options.json) explanation.push(round);
-    else printLines(roundText(round, options.algorithm === "voting"));
+    else printLines(roundText(round, isVoting(options.algorithm)));
   };
   const result = await replay(await readTrace(path, options), {
     ...options,

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { MODELS } from "../simulate/models.js";
 import type { SimulateOptions } from "../simulate/simulate.js";
-import { algorithmOption, decimal, defineCommand, integer, integers } from "./options.js";
+import { desktopAlgorithmOption, decimal, defineCommand, integer, integers } from "./options.js";
 import { answer } from "./output.js";
 
 type Options = SimulateOptions & { out?: string; json?: boolean };
@@ -21,7 +21,7 @@ export function simulateCommand(program: Command): void {
     .option("--rounds <count>", "number of rounds (default: 200)", integer)
     .option("--seed <number>", "the same seed gives the same result (default: 1)", integer)
     .option("--out <file>", "where to write the trace (default: standard output)")
-    .addOption(algorithmOption())
+    .addOption(desktopAlgorithmOption())
     .option("--diameter <D>", "dynamic diameter", integer)
     .option("--bound <N>", "bound on the number of nodes (default: that number)", integer)
     .optionsGroup("Models:")

@@ -9,6 +9,7 @@ import {
   MAX_DIAMETER,
   MAX_ROSTER,
   VALUE_BYTES,
+  type Algorithm,
   type Settings,
 } from "../harness/settings.js";
 import { clockPpmRule, isBoardFile, loadBoard, loopMsRule, PIN_ROLES, pinsRule } from "./boards.js";
@@ -24,6 +25,7 @@ export const MAX_REPEATS = 8;
 
 /** A network's settings, checked, with the defaults filled in. */
 export interface Config extends Settings {
+  algorithm: Algorithm;
   /** The folder that paths in the settings start from. */
   folder: string;
   board: Board;

@@ -6,7 +6,7 @@ import { neverHeardOf, unheardNodes } from "../model/reach.js";
 import { lastRound, type Trace } from "../model/trace.js";
 import { describeBreach, describeSplit, describeUnrooted } from "../model/witnesses.js";
 import { count, list } from "../words.js";
-import type { Settings } from "./settings.js";
+import { isPrinted, isVoting, type Settings } from "./settings.js";
 
 export interface Cause {
   assumption:
@@ -17,7 +17,8 @@ export interface Cause {
     | "length"
     | "news-of-all"
     | "non-split"
-    | "star";
+    | "star"
+    | "listing";
   /** Where it first broke, if that is one place. */
   round: number | null;
   message: string;
@@ -25,8 +26,15 @@ export interface Cause {
 
 /** `played` is the part of the trace that the replay went through. */
 export function diagnose(played: Trace, settings: Settings, terminated: boolean): Cause[] {
+  const causes = brokenAssumptions(played, settings, terminated);
+  if (!isPrinted(settings.algorithm)) return causes;
+  const message = "this is the paper's listing as printed, which can fail although the model holds";
+  return [{ assumption: "listing", round: null, message }, ...causes];
+}
+
+function brokenAssumptions(played: Trace, settings: Settings, terminated: boolean): Cause[] {
   const model = check(played, settings);
-  if (settings.algorithm === "voting") return diagnoseVoting(played, model, terminated);
+  if (isVoting(settings.algorithm)) return diagnoseVoting(played, model, terminated);
   const causes = settings.decide === "unanimous" ? [missingNews(played, settings)] : [];
   const [unrooted] = model.unrooted;
   if (unrooted)

@@ -1,11 +1,12 @@
 /** The two places where an instance can be replayed. Both run the same source. */
 import { readFile } from "node:fs/promises";
 import type { ConsensusStatus } from "../../firmware/consensus/consensus.js";
+import { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { startInstance, type Outcome, type RoundObserver } from "./instance.js";
 import { runOnInterpreter } from "./interpreter.js";
 import { createLockstep } from "./lockstep.js";
-import { FACTORIES, type Settings } from "./settings.js";
+import { FACTORIES, isPrinted, type Settings } from "./settings.js";
 
 export const ENGINES = ["node", "espruino"] as const;
 export type Engine = (typeof ENGINES)[number];
@@ -29,6 +30,8 @@ export function runOnNode({ settings, inputs, heard, observe }: Run): Outcome {
 const ROUNDS_PER_CHUNK = 128;
 
 export async function runOnEspruino({ settings, inputs, heard, observe }: Run): Promise<Outcome> {
+  if (isPrinted(settings.algorithm))
+    throw new InputError(`--algorithm ${settings.algorithm} is not firmware; use --engine node`);
   const factory = settings.algorithm === "voting" ? "createVoting" : "createLocking";
   const script = [
     await readFile(packageFile("dist/espruino/core.js"), "utf8"),

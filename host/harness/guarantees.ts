@@ -1,6 +1,6 @@
 /** What an algorithm promises on a trace, given what `check` found in it. */
 import type { CheckResult } from "../model/check.js";
-import type { Settings } from "./settings.js";
+import { isVoting, type Settings } from "./settings.js";
 
 /** Validity is promised on every trace. Round numbers are the trace's own. */
 export interface Guarantee {
@@ -13,7 +13,7 @@ export interface Guarantee {
 
 export function guaranteeFor(model: CheckResult, { algorithm, decide }: Settings): Guarantee {
   const { voting, firstStableWindow } = model;
-  if (algorithm === "voting")
+  if (isVoting(algorithm))
     return {
       agreement: voting.nonSplit === true,
       bound: voting.firstStarWindow && voting.firstStarWindow.to + voting.roundsPerVote,

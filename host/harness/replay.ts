@@ -13,7 +13,13 @@ import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import { diagnose, type Cause } from "./diagnosis.js";
 import { ENGINES, runOnEspruino, runOnNode, type Engine } from "./engines.js";
 import { guaranteeFor } from "./guarantees.js";
-import { checkRosterSize, settingsFor, type Settings, type SettingsOptions } from "./settings.js";
+import {
+  checkRosterSize,
+  isVoting,
+  settingsFor,
+  type Settings,
+  type SettingsOptions,
+} from "./settings.js";
 
 export interface ReplayOptions extends SettingsOptions {
   /** D. Defaults to the smallest that holds in the trace. */
@@ -149,7 +155,7 @@ function describeRound(
   statuses: ConsensusStatus[],
 ): ReplayRound {
   const names = (set: number): string[] => members([set]).map((node) => trace.nodes[node]);
-  const rootRound = round - (algorithm === "voting" ? roundsPerVote(bound) : diameter);
+  const rootRound = round - (isVoting(algorithm) ? roundsPerVote(bound) : diameter);
   const states = statuses.map((status, node): NodeState => {
     const heard = trace.graphs.heard[(round - 1) * nodeCount + node];
     return {

@@ -9,6 +9,8 @@ import { createLocking } from "../../firmware/consensus/locking.js";
 import { createVoting } from "../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../errors.js";
 import { checkBound } from "../model/check.js";
+import { createPrintedLocking, PRINTED_LOCKING_LIMIT } from "./printed/locking.js";
+import { createPrintedVoting } from "./printed/voting.js";
 
 /** The firmware holds a set of nodes in one word. */
 export const MAX_ROSTER = 32;
@@ -19,18 +21,32 @@ export const VALUE_BYTES: readonly ValueBytes[] = [1, 2, 4];
 /** The algorithms that can go on a board. */
 export const ALGORITHMS = ["locking", "voting"] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
-export const FACTORIES: Record<Algorithm, ConsensusFactory> = {
+/** Those, and the paper's faulty listings, which run on the desktop only. */
+export const DESKTOP_ALGORITHMS = [...ALGORITHMS, "printed-locking", "printed-voting"] as const;
+export type DesktopAlgorithm = (typeof DESKTOP_ALGORITHMS)[number];
+export const FACTORIES: Record<DesktopAlgorithm, ConsensusFactory> = {
   locking: createLocking,
   voting: createVoting,
+  "printed-locking": createPrintedLocking,
+  "printed-voting": createPrintedVoting,
 };
 
+/** Whether it is Algorithm 2, repaired or as printed. */
+export function isVoting(algorithm?: DesktopAlgorithm): boolean {
+  return algorithm === "voting" || algorithm === "printed-voting";
+}
+
+export function isPrinted(algorithm: DesktopAlgorithm): boolean {
+  return algorithm === "printed-locking" || algorithm === "printed-voting";
+}
+
 export interface Settings extends ConsensusSettings {
-  algorithm: Algorithm;
+  algorithm: DesktopAlgorithm;
 }
 
 export interface SettingsOptions {
   /** Defaults to `locking`, the paper's Algorithm 1. `voting` is its Algorithm 2. */
-  algorithm?: Algorithm;
+  algorithm?: DesktopAlgorithm;
   /** N. Defaults to the number of nodes. */
   bound?: number;
   /** For `locking` only. Defaults to `early`. */
@@ -61,16 +77,25 @@ export function settingsFor(
       throw new InputError(
         `--inputs: ${input} does not fit; a ${valueBytes}-byte value is a whole number from 0 to ${256 ** valueBytes - 1}`,
       );
-  const algorithm = oneOf("--algorithm", options.algorithm ?? "locking", ALGORITHMS);
-  const decide = oneOf("--decide", options.decide ?? "early", DECIDE_RULES);
-  // Whoever asks for `unanimous` counts on a safety that voting does not have.
-  if (algorithm === "voting" && decide !== "early")
-    throw new InputError(`--decide ${decide} is a rule of --algorithm locking; voting has its own`);
+  const algorithm = oneOf("--algorithm", options.algorithm ?? "locking", DESKTOP_ALGORITHMS);
+  const usual = algorithm === "printed-locking" ? "window" : "early";
+  const decide = oneOf("--decide", options.decide ?? usual, DECIDE_RULES);
+  // Whoever asks for `unanimous` counts on a safety that the other algorithms do not have.
+  if (algorithm !== "locking" && decide !== usual)
+    throw new InputError(
+      `--decide ${decide} is a rule of --algorithm locking; ${algorithm} has its own`,
+    );
+  const bound = checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER);
+  wholeNumber("--diameter", diameter, 1, MAX_DIAMETER);
+  if (algorithm === "printed-locking" && Math.max(bound, diameter) > PRINTED_LOCKING_LIMIT)
+    throw new InputError(
+      `--algorithm ${algorithm} sends whole histories, so N and D may be ${PRINTED_LOCKING_LIMIT} at most`,
+    );
   return {
     algorithm,
     nodeCount,
-    bound: checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER),
-    diameter: wholeNumber("--diameter", diameter, 1, MAX_DIAMETER),
+    bound,
+    diameter,
     valueBytes,
     decide,
   };

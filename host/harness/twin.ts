@@ -23,14 +23,12 @@ export interface TwinMessage {
 
 /** Each of these undoes one departure from the paper's listing. */
 export interface AsPrinted {
-  /** Step 4 looks back (D+2N)² rounds. */
+  /** Step 4 looks back (D+2N)² rounds, at the nodes of which there is news within W. */
   lookBack?: boolean;
   /** Step 4 applies only if r = l+W. */
   exactRound?: boolean;
   /** T spans all rounds since the last accepted root. */
   wholeT?: boolean;
-  /** Step 2 takes the earliest refuting round, which the listing allows. */
-  earliestRefutation?: boolean;
 }
 
 export class Twin {
@@ -87,7 +85,7 @@ export class Twin {
     // Step 2.
     const refuting = this.since(r - N).filter(refutes);
     if (r >= this.lockRound + N && refuting.length > 0) {
-      const s = refuting[this.printed.earliestRefutation ? 0 : refuting.length - 1].round;
+      const s = refuting[refuting.length - 1].round;
       this.queue = this.queue.filter((entry) => entry > s);
       if (this.queue.length > 0) this.lockRound = this.queue[0];
       else this.locked = false;
@@ -99,7 +97,15 @@ export class Twin {
 
     // Step 4.
     const due = this.printed.exactRound ? r === this.lockRound + W : r >= this.lockRound + W;
-    if (decide !== "unanimous" && due && !this.since(r - lookBack).some(refutes))
+    const counts = (state: State): boolean =>
+      state.round >= r - W || this.since(r - W).some((later) => later.node === state.node);
+    if (
+      decide !== "unanimous" &&
+      due &&
+      !this.since(r - lookBack)
+        .filter(refutes)
+        .some(counts)
+    )
       this.decide(this.proposal, "window");
 
     if (decide !== "window") {

@@ -1,6 +1,6 @@
 /** `replay` for the terminal. */
 import type { Decision, NodeState, ReplayResult, ReplayRound } from "../harness/replay.js";
-import type { Settings } from "../harness/settings.js";
+import { isVoting, type Settings } from "../harness/settings.js";
 import { count, nodeSet, table } from "../words.js";
 
 const VIOLATIONS: Record<Decision["violations"][number], string> = {
@@ -34,8 +34,9 @@ export function replayText(result: ReplayResult): string[] {
 }
 
 export function settingsText({ algorithm, bound, decide, diameter }: Settings): string {
-  if (algorithm === "voting") return `N = ${bound}, --algorithm ${algorithm}`;
-  return `D = ${diameter}, N = ${bound}, --decide ${decide}`;
+  if (isVoting(algorithm)) return `N = ${bound}, --algorithm ${algorithm}`;
+  const rule = algorithm === "locking" ? `--decide ${decide}` : `--algorithm ${algorithm}`;
+  return `D = ${diameter}, N = ${bound}, ${rule}`;
 }
 
 function verdict({ agreement, decisions, decidedByRound }: ReplayResult): string {

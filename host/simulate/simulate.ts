@@ -2,7 +2,13 @@
 import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../errors.js";
-import { ALGORITHMS, MAX_DIAMETER, MAX_ROSTER, type Algorithm } from "../harness/settings.js";
+import {
+  DESKTOP_ALGORITHMS,
+  isVoting,
+  MAX_DIAMETER,
+  MAX_ROSTER,
+  type DesktopAlgorithm,
+} from "../harness/settings.js";
 import { stabilityForVoting } from "../model/check-voting.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
@@ -58,7 +64,7 @@ export interface SimulateOptions {
   /** The round in which the stable period begins. Defaults to a late one. */
   stableFrom?: number;
   /** With `bound`, says how long `admissible` must be stable and how long it goes on after. */
-  algorithm?: Algorithm;
+  algorithm?: DesktopAlgorithm;
   bound?: number;
 }
 
@@ -175,11 +181,11 @@ function outageFor(
 
 /** How long an algorithm needs one root to last, and how long after that it may take to decide. */
 export function needsOf(
-  algorithm: Algorithm,
+  algorithm: DesktopAlgorithm,
   bound: number,
   diameter: number,
 ): { stability: number; wait: number } {
-  return algorithm === "voting"
+  return isVoting(algorithm)
     ? { stability: stabilityForVoting(bound), wait: roundsPerVote(bound) }
     : { stability: diameter + 1, wait: historyWindow(bound, diameter) };
 }
@@ -188,7 +194,7 @@ function admissibleFor(random: Random, size: Size, options: SimulateOptions): Gr
   const { nodeCount } = size;
   const diameter = diameterFor(options) as number;
   const { stability, wait } = needsOf(
-    oneOf("--algorithm", options.algorithm ?? "locking", ALGORITHMS),
+    oneOf("--algorithm", options.algorithm ?? "locking", DESKTOP_ALGORITHMS),
     checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER),
     diameter,
   );
