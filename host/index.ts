@@ -44,6 +44,10 @@ export type { Cause } from "./harness/diagnosis.js";
 export type { Model } from "./simulate/models.js";
 export { simulate } from "./simulate/simulate.js";
 export type { Position, SimulateOptions } from "./simulate/simulate.js";
+export type { Counterexample, Property } from "./harness/counterexample.js";
+export type { GraphClass } from "./verify/graph-classes.js";
+export { verify } from "./verify/verify.js";
+export type { VerifyOptions, VerifyResult } from "./verify/verify.js";
 
 export type { Application } from "../firmware/application.js";
 export type { NodeSettings } from "../firmware/settings.js";

@@ -251,6 +251,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     decidedBy = null;
     kept[Kept.SameFor] = 1;
     publish(0);
+    clearRound();
   }
 
   const decision = (): number =>

@@ -11,8 +11,16 @@ import { checkCommand } from "./check.js";
 import { initCommand } from "./init.js";
 import { replayCommand } from "./replay.js";
 import { simulateCommand } from "./simulate.js";
+import { verifyCommand } from "./verify.js";
 
-const COMMANDS = [checkCommand, replayCommand, simulateCommand, initCommand, buildCommand];
+const COMMANDS = [
+  checkCommand,
+  replayCommand,
+  simulateCommand,
+  verifyCommand,
+  initCommand,
+  buildCommand,
+];
 
 function complain(message: string): void {
   process.stderr.write(`rootlock: ${printable(message)}\n`);

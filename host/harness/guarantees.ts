@@ -1,6 +1,20 @@
 /** What an algorithm promises on a trace, given what `check` found in it. */
+import { historyWindow } from "../../firmware/consensus/consensus.js";
+import { roundsPerVote } from "../../firmware/consensus/voting.js";
+import { stabilityForVoting } from "../model/check-voting.js";
 import type { CheckResult } from "../model/check.js";
-import { isVoting, type Settings } from "./settings.js";
+import { isVoting, type DesktopAlgorithm, type Settings } from "./settings.js";
+
+/** How long an algorithm needs one root to last, and how long after that it may take to decide. */
+export function needsOf(
+  algorithm: DesktopAlgorithm,
+  bound: number,
+  diameter: number,
+): { stability: number; wait: number } {
+  return isVoting(algorithm)
+    ? { stability: stabilityForVoting(bound), wait: roundsPerVote(bound) }
+    : { stability: diameter + 1, wait: historyWindow(bound, diameter) };
+}
 
 /** Validity is promised on every trace. Round numbers are the trace's own. */
 export interface Guarantee {

@@ -1,15 +1,12 @@
 /** From options to a trace, by way of an adversary or a link model. */
-import { historyWindow } from "../../firmware/consensus/consensus.js";
-import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../errors.js";
+import { needsOf } from "../harness/guarantees.js";
 import {
   DESKTOP_ALGORITHMS,
-  isVoting,
   MAX_DIAMETER,
   MAX_ROSTER,
   type DesktopAlgorithm,
 } from "../harness/settings.js";
-import { stabilityForVoting } from "../model/check-voting.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
 import { randomBetween, randomOrder, seededRandom, type Random } from "../model/random.js";
@@ -177,17 +174,6 @@ function outageFor(
   const from = wholeNumber("--from", options.from ?? third + 1, 1, rounds);
   const to = wholeNumber("--to", options.to ?? rounds - third, from, rounds);
   return { nodes, from: from - 1, to: to - 1 };
-}
-
-/** How long an algorithm needs one root to last, and how long after that it may take to decide. */
-export function needsOf(
-  algorithm: DesktopAlgorithm,
-  bound: number,
-  diameter: number,
-): { stability: number; wait: number } {
-  return isVoting(algorithm)
-    ? { stability: stabilityForVoting(bound), wait: roundsPerVote(bound) }
-    : { stability: diameter + 1, wait: historyWindow(bound, diameter) };
 }
 
 function admissibleFor(random: Random, size: Size, options: SimulateOptions): Graphs {
