@@ -39,7 +39,7 @@ export interface Rounds {
 
 const enum Every {
   /** While a node is missing, listen through one pause in so many: it may be out of step. */
-  Scan = 8,
+  Scan = 4,
 }
 
 const enum Limit {

@@ -15,12 +15,14 @@ export const enum Reference {
 }
 
 const enum Rounds {
-  Search = 5,
+  Search = 4,
   /** A neighbour heard more rarely than this is too weak to follow. */
   LongestSilence = 16,
-  FirstPatience = 6,
-  /** How long to listen through the pauses after hearing a node that is out of step. */
-  Scan = 8,
+  /** How long a neighbour gets to come over, and after how long without a jump that is enough again. */
+  Patience = 4,
+  Calm = 256,
+  /** How long to listen through the pauses after taking over, or hearing a node that is out of step. */
+  Scan = 12,
 }
 
 export interface Sync {
@@ -51,13 +53,19 @@ export interface SyncOwner {
 export function createSync(settings: NodeSettings, self: number, owner: SyncOwner): Sync {
   const sync = { startMs: 0, round: 0, reference: Reference.None as number, scanRounds: 0 } as Sync;
   const { nodeCount, roundMs, driftMs } = settings;
+  /** A larger error is not drift. */
+  const stepMs = settings.slotMs / 2;
   const timeoutRounds = Math.min(24 + 2 * nodeCount, Mask.Age);
   /** Rounds since the reference sent the news that we go by. */
   let age = timeoutRounds - Rounds.Search;
   let rank = 0;
   /** The length of the reference's round by our clock. */
   let periodMs = roundMs;
-  let patience: number = Rounds.FirstPatience;
+  let patience: number = Rounds.Patience;
+  let jumpRound = 0;
+  /** The neighbour that we last took the time from, and whether that was in this round. */
+  let parent = -1;
+  let followed = false;
   // For each neighbour that is out of step: its last round, when that began, and how many of its
   // rounds in a row have fitted one clock.
   const lastRounds = new Int32Array(nodeCount);
@@ -72,42 +80,59 @@ export function createSync(settings: NodeSettings, self: number, owner: SyncOwne
   /** Corrects offset and rate. The small rate gain keeps errors from growing along a chain. */
   function follow(header: number, round: number, startMs: number): void {
     const errorMs = startMs - sync.startMs - (round - sync.round) * periodMs;
-    if (!(Math.abs(errorMs) < settings.slotMs / 2)) return consider(header, round, startMs);
-    age = header >>> Field.Age;
-    sync.startMs += errorMs / 2;
-    periodMs = Math.max(roundMs - driftMs, Math.min(periodMs + errorMs / 32, roundMs + driftMs));
+    if (!(Math.abs(errorMs) < stepMs)) return consider(header, round, startMs);
+    age = Math.min(age, header >>> Field.Age);
+    parent = (header >> Field.Sender) & Mask.Node;
+    followed = true;
+    sync.startMs += errorMs * 0.75;
+    periodMs = Math.max(roundMs - driftMs, Math.min(periodMs + errorMs / 16, roundMs + driftMs));
   }
 
-  /** A neighbour is out of step. One frame proves nothing: it may be an old one, repeated. */
+  /** How many of a neighbour's rounds in a row, before this one, have fitted one clock. */
+  function streakOf(sender: number, round: number, startMs: number): number {
+    const rounds = round - lastRounds[sender];
+    const slipMs = Math.abs(startMs - lastStarts[sender] - rounds * roundMs);
+    if (rounds) {
+      const fits =
+        rounds > 0 && rounds <= Rounds.LongestSilence && slipMs < stepMs + rounds * driftMs;
+      streaks[sender] = fits ? streaks[sender] + 1 : 0;
+      lastRounds[sender] = round;
+      lastStarts[sender] = startMs;
+    }
+    return streaks[sender];
+  }
+
+  /** A neighbour is out of step. One frame seldom proves that: it may be an old one, repeated. */
   function consider(header: number, round: number, startMs: number): void {
+    sync.scanRounds = Rounds.Scan;
+    if (isNaN(startMs)) return;
     const sender = (header >> Field.Sender) & Mask.Node;
     const reference = (header >> Field.Reference) & Mask.Node;
-    const rounds = round - lastRounds[sender];
-    sync.scanRounds = Rounds.Scan;
-    if (!rounds || isNaN(startMs)) return;
-    const slipMs = Math.abs(startMs - lastStarts[sender] - rounds * roundMs);
-    const fits =
-      rounds > 0 &&
-      rounds <= Rounds.LongestSilence &&
-      slipMs < settings.slotMs / 2 + rounds * driftMs;
-    streaks[sender] = fits ? streaks[sender] + 1 : 0;
-    lastRounds[sender] = round;
-    lastStarts[sender] = startMs;
-    if (!fits) return;
+    const streak = streakOf(sender, round, startMs);
+    let lead = rankLead(header);
+    const wins = lead > 0 || (!lead && reference < sync.reference);
+    if (sync.round - jumpRound > Rounds.Calm) patience = Rounds.Patience;
 
-    const lead = rankLead(header);
-    if (sync.reference === Reference.None || lead > 0) rank += lead;
-    else if (reference !== sync.reference && (lead < 0 || reference > sync.reference)) {
-      if (streaks[sender] < patience) return;
-      rank++;
-      // On a long one-way ring our news was only slow. Waiting longer each time ends the chase.
-      patience = Math.min(patience + Rounds.FirstPatience, 4 * nodeCount + Rounds.FirstPatience);
+    if (reference === sync.reference) {
+      if (!streak) return;
+      lead = Math.max(lead, 0);
+    } else if (sender === parent) {
+      // Winners spread faster than losers, and so catch up with them on a one-way ring.
+      if (!wins && !streak) return;
+    } else if (wins || sync.reference === Reference.None) {
+      if (!streak) return;
+    } else {
+      if (streak < patience) return;
+      lead = 1;
+      // It may be that our news was only slow. Waiting longer each time ends the chase.
+      patience += Rounds.Patience;
     }
-    rank &= Mask.Rank;
+    rank = (rank + lead) & Mask.Rank;
+    parent = reference === self ? -1 : sender;
     // A jump counts as a round, so that news of a dead reference cannot circle for ever.
     age = reference === self ? 0 : (header >>> Field.Age) + 1;
     sync.reference = reference;
-    sync.round = round;
+    sync.round = jumpRound = round;
     sync.startMs = startMs;
     periodMs = roundMs;
     streaks.fill(0);
@@ -117,8 +142,10 @@ export function createSync(settings: NodeSettings, self: number, owner: SyncOwne
   /** Nothing is heard of a reference, so this node becomes one, below any that is still alive. */
   function takeOver(): void {
     if (sync.reference !== Reference.None) rank = (rank - 1) & Mask.Rank;
+    parent = -1;
+    sync.scanRounds = Rounds.Scan;
     sync.reference = self;
-    sync.round = owner.firstOwnRound(sync.round);
+    sync.round = jumpRound = owner.firstOwnRound(sync.round);
     periodMs = roundMs;
     age = 0;
   }
@@ -129,7 +156,12 @@ export function createSync(settings: NodeSettings, self: number, owner: SyncOwne
     else {
       if (((header >> Field.Rank) & Mask.Rank) !== rank && rankLead(header) > 0)
         rank = (header >> Field.Rank) & Mask.Rank;
-      if (header >>> Field.Age < age) follow(header, round, startMs);
+      // A parent that has had no news is still the best guess, and that makes no circle.
+      if (
+        header >>> Field.Age < age ||
+        (!followed && ((header >> Field.Sender) & Mask.Node) === parent)
+      )
+        follow(header, round, startMs);
       return round === sync.round;
     }
     return false;
@@ -137,7 +169,11 @@ export function createSync(settings: NodeSettings, self: number, owner: SyncOwne
   sync.advance = (rounds) => {
     sync.round += rounds;
     sync.startMs += rounds * periodMs;
-    if (sync.reference !== self && (age += rounds) >= timeoutRounds) takeOver();
+    if (sync.reference === self) return;
+    // The parent may have moved to where its frames fall in our pause.
+    if (!followed) sync.scanRounds = sync.scanRounds || 1;
+    followed = false;
+    if ((age += rounds) >= timeoutRounds) takeOver();
   };
   sync.header = () =>
     (sync.reference << Field.Reference) | (rank << Field.Rank) | (age << Field.Age);

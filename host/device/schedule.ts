@@ -12,8 +12,8 @@ import { RADIOS } from "./radios.js";
 
 /** How late a timer may fire on an idle board. */
 export const TIMER_JITTER_MS = 1;
-/** A guard covers two clocks that part for this many rounds before their rates are corrected. */
-const COASTING_ROUNDS = 4;
+/** A guard covers two clocks that part, rates uncorrected, for this many rounds and one per hop. */
+const COASTING_ROUNDS = 2;
 /** Beyond this share of a round in guards against drift, a longer round gains nothing. */
 const MOST_DRIFT_SHARE = 0.6;
 
@@ -67,7 +67,7 @@ function framingFor(config: Config): Framing {
 }
 
 function timingFor(config: Config, framesPerMessage: number): TimingSettings {
-  const { repeats, loopMs, clockPpm } = config;
+  const { repeats, loopMs, clockPpm, diameter } = config;
   const radio = RADIOS[config.radio];
   const costs = costsOf(config);
   const { loops } = radio;
@@ -86,9 +86,11 @@ function timingFor(config: Config, framesPerMessage: number): TimingSettings {
   // Guards grow with the round, and the round grows with its guards.
   const slots = repeats * config.nodeCount;
   const guards = slots + 2;
-  const fixedGuardMs = 4 * TIMER_JITTER_MS + 2 * radio.jitterMs;
+  // Each hop from the reference adds an error of its own.
+  const fixedGuardMs = 4 * TIMER_JITTER_MS + 2 * Math.sqrt(diameter) * radio.jitterMs;
+  const coastingRounds = COASTING_ROUNDS + diameter;
   const driftPerMs = 2 * clockPpm * 1e-6;
-  const driftShare = guards * COASTING_ROUNDS * driftPerMs;
+  const driftShare = guards * coastingRounds * driftPerMs;
   if (driftShare > MOST_DRIFT_SHARE)
     throw clockTooPoor(config, Math.floor((clockPpm * MOST_DRIFT_SHARE) / driftShare));
   const shortestMs = Math.ceil(
@@ -100,7 +102,7 @@ function timingFor(config: Config, framesPerMessage: number): TimingSettings {
       `roundMs ${roundMs} is too short for ${slots} slots and the time to compute; raise it to ${shortestMs}, or leave it out`,
     );
 
-  const guardMs = tidy(fixedGuardMs + COASTING_ROUNDS * driftPerMs * roundMs);
+  const guardMs = tidy(fixedGuardMs + coastingRounds * driftPerMs * roundMs);
   const slotMs = tidy(busyMs + guardMs);
   return {
     repeats,

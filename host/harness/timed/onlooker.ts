@@ -50,6 +50,7 @@ export class Onlooker {
     const { ledger, graphs, settings } = this;
     const name = this.names[self];
     let node: Node;
+    let last: NodeRound | undefined;
     let place = 0;
     let merged = 0;
     let tookPart = false;
@@ -63,8 +64,10 @@ export class Onlooker {
         tookPart = false;
         if (node.sync.reference === Reference.None) return;
         const its = this.locate(node, processor);
+        const jumped = its.reference !== last?.reference || its.round !== last.round + 1;
+        last = its;
         place = its.place;
-        if (place < this.rounds) this.sync.round(place, its);
+        if (place < this.rounds) this.sync.round(place, its, jumped);
       },
       start: (input) => {
         const { reference, round, place: first } = this.locate(node, processor);

@@ -3,7 +3,7 @@ import type { NodeSettings } from "../../../firmware/settings.js";
 import type { NodeRound } from "./calendar.js";
 
 export interface SyncFigures {
-  /** The first round that all nodes shared, or null if there was none. */
+  /** The first round that all nodes went through under one number, within half a slot of each other. */
   syncedByRound: number | null;
   /** Later rounds in which the nodes did not all follow one clock. */
   roundsOutOfStep: number;
@@ -41,8 +41,8 @@ export class SyncWatch {
 
   constructor(private readonly settings: NodeSettings) {}
 
-  /** A node has gone through the round that has this place in the trace. */
-  round(place: number, its: NodeRound): void {
+  /** A node has ended the round that has this place in the trace, which it may have `jumped` into. */
+  round(place: number, its: NodeRound, jumped: boolean): void {
     const { startMs } = its;
     let meeting = this.meetings.get(place);
     if (!meeting) {
@@ -50,7 +50,7 @@ export class SyncWatch {
       this.meetings.set(place, meeting);
       this.close(place - 2);
     }
-    meeting.nodes++;
+    if (!jumped) meeting.nodes++;
     meeting.split ||=
       its.reference !== meeting.first.reference || its.round !== meeting.first.round;
     meeting.earliestMs = Math.min(meeting.earliestMs, startMs);
@@ -83,12 +83,13 @@ export class SyncWatch {
     for (const [place, { nodes, split, earliestMs, latestMs }] of this.meetings) {
       if (place > lastPlace) continue;
       this.meetings.delete(place);
-      if (!split && nodes === this.settings.nodeCount) this.syncedPlace ??= place;
+      const shared = !split && latestMs - earliestMs < this.settings.slotMs / 2;
+      if (shared && nodes === this.settings.nodeCount) this.syncedPlace ??= place;
       const collisions = this.slotsByPlace.get(place) ?? 0;
       this.slotsByPlace.delete(place);
       if (this.syncedPlace === null) continue;
       this.collisions += collisions;
-      if (split) this.outOfStep++;
+      if (!shared) this.outOfStep++;
       else {
         this.errors.count++;
         this.errors.sumMs += latestMs - earliestMs;

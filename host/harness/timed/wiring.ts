@@ -8,7 +8,7 @@ export type WiringFault = "misoMosiSwapped" | "noPower" | "looseSck" | "looseCe"
 type Watcher = Parameters<Espruino["setWatch"]>[0];
 
 /** The least that the interpreter takes over a call. */
-const LOOPS = { pin: 1, transfer: 2 };
+const LOOPS = { pin: 1.5, transfer: 3 };
 
 export class Wiring {
   fault: WiringFault | null = null;
