@@ -29,7 +29,7 @@ export async function bundleScript(
   try {
     const bundle = await rollup({
       input: ENTRY,
-      plugins: [espruino({ virtual, sources: Object.values(imports) })],
+      plugins: [espruino({ virtual, sources: Object.values(imports), sealed: true })],
       logLevel: "silent",
     });
     const { output } = await bundle.generate({ format: "iife", name, strict: false });

@@ -6,6 +6,7 @@ import type { Plugin } from "rollup";
 import { minify } from "terser";
 import ts from "typescript";
 import { fileError, InputError } from "../errors.js";
+import { privateNames } from "./private-names.js";
 import { findTraps } from "./traps.js";
 
 export interface EspruinoPluginOptions {
@@ -13,6 +14,8 @@ export interface EspruinoPluginOptions {
   virtual?: Record<string, string>;
   /** TypeScript files that the virtual modules import. */
   sources?: string[];
+  /** Shorten the firmware's property names too. No script outside the bundle can then call it. */
+  sealed?: boolean;
 }
 
 /** The interpreter runs TypeScript's ES5 output, and not its ES2015 output. */
@@ -28,7 +31,8 @@ const COMPILER_OPTIONS: ts.CompilerOptions = {
   outDir: "/never-written",
 };
 
-export function espruino({ virtual = {}, sources = [] }: EspruinoPluginOptions = {}): Plugin {
+export function espruino(options: EspruinoPluginOptions = {}): Plugin {
+  const { virtual = {}, sources = [], sealed = false } = options;
   // One program for all files, because only then are `const enum` members folded into numbers.
   let program: ts.Program;
   return {
@@ -55,10 +59,12 @@ export function espruino({ virtual = {}, sources = [] }: EspruinoPluginOptions =
     },
     load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : compile(program, id)),
     async renderChunk(code) {
+      const regex = new RegExp(`^(${privateNames(program).join("|")})$`);
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
       const { code: small = "" } = await minify(code, {
         ecma: 5,
         compress: false,
+        mangle: { properties: sealed && { regex, builtins: true } },
         format: { ascii_only: true, max_line_len: 500 },
       });
       const [trap] = findTraps(small);
