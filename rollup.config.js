@@ -8,4 +8,9 @@ export default [
     plugins: [espruino()],
     output: { file: "dist/espruino/core.js", format: "iife", name: "Rootlock", strict: false },
   },
+  {
+    // The script of the HTML report.
+    input: "dist/host/report/page/main.js",
+    output: { file: "dist/browser/report.js", format: "iife" },
+  },
 ];

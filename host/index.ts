@@ -19,6 +19,21 @@ export type { Origin, Selection, Trace, TraceEvent } from "./model/trace.js";
 export { readTrace } from "./trace/read.js";
 export type { ReadOptions } from "./trace/read.js";
 export { writeTrace } from "./trace/write.js";
+export { convert } from "./trace/convert.js";
+export type { ConvertOptions, ConvertResult, TraceFormat } from "./trace/convert.js";
+
+export { linkStats } from "./model/stability.js";
+export type { LinkStats, LinkStatsOptions } from "./model/stability.js";
+export type { Link } from "./model/links.js";
+export type { Blame } from "./model/blame.js";
+export type { Percentiles } from "./model/percentile.js";
+export { plan } from "./plan/plan.js";
+export type { PlanOptions, PlanResult } from "./plan/plan.js";
+export type { Candidate, Setting } from "./plan/trial.js";
+export type { Evidence, Move, Obstacle } from "./plan/advice.js";
+export { report } from "./report/report.js";
+export type { ReportOptions, ReportResult } from "./report/report.js";
+export type { Verdict } from "./report/verdict.js";
 
 export { check } from "./model/check.js";
 export type {

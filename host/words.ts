@@ -13,6 +13,14 @@ export function count(amount: number, noun: string, plural = `${noun}s`): string
   return `${amount.toLocaleString("en")} ${amount === 1 ? noun : plural}`;
 }
 
+/** "97%", "99.6%": a share that is not quite none or all is never rounded to either. */
+export function percent(share: number): string {
+  if (share > 0.999 && share < 1) return ">99.9%";
+  if (share > 0 && share < 0.001) return "<0.1%";
+  const fine = share > 0.98 || share < 0.02;
+  return `${Number((100 * share).toFixed(fine ? 1 : 0))}%`;
+}
+
 /** "a, b, c and 4 more". */
 export function list(items: string[], most = 8): string {
   const rest = items.length - most;

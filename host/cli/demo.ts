@@ -1,26 +1,45 @@
 /** `npm start`: the main job, on a generated network. */
-import { replay } from "../harness/replay.js";
-import { check } from "../model/check.js";
 import { addEdge, silentGraphs } from "../model/graphs.js";
 import { seededRandom } from "../model/random.js";
-import { traceOf } from "../model/trace.js";
+import { traceOf, type Trace } from "../model/trace.js";
 import { checkText } from "../report/check-text.js";
+import { planText } from "../report/plan-text.js";
 import { replayText } from "../report/replay-text.js";
+import { report } from "../report/report.js";
 import { printLines } from "./output.js";
 
-const random = seededRandom(1);
-const graphs = silentGraphs(5, 200);
-for (let round = 0; round < graphs.rounds; round++)
-  for (let src = 0; src < 5; src++)
-    for (let dst = 0; dst < 5; dst++) if (random() >= 0.25) addEdge(graphs, round, src, dst);
-const trace = traceOf(graphs, { nodes: ["barn", "gate", "pond", "shed", "well"] });
+/** Where each node stands, in metres, and how far its radio carries. */
+const FARM = [
+  { name: "barn", x: 0, y: 0, range: 95 },
+  { name: "gate", x: 85, y: 35, range: 70 },
+  { name: "pond", x: -20, y: 55, range: 60 },
+  { name: "shed", x: 35, y: 10, range: 85 },
+  { name: "well", x: 25, y: 45, range: 75 },
+];
+
+function farmTrace(rounds: number): Trace {
+  const random = seededRandom(1);
+  const graphs = silentGraphs(FARM.length, rounds);
+  for (let round = 0; round < rounds; round++)
+    FARM.forEach((from, src) =>
+      FARM.forEach((to, dst) => {
+        const distance = Math.hypot(from.x - to.x, from.y - to.y);
+        if (random() < 0.97 / (1 + (distance / from.range) ** 5)) addEdge(graphs, round, src, dst);
+      }),
+    );
+  return traceOf(graphs, { nodes: FARM.map(({ name }) => name) });
+}
+
+const { out, check, replay, plan } = await report(farmTrace(400), {
+  out: "rootlock-demo.html",
+  title: "a generated farm",
+  inputs: [30, 60, 10, 30, 15],
+});
 
 printLines([
-  "Five nodes lose a quarter of their messages. Will they agree on a sampling period?",
-  "",
-]);
-printLines(["$ rootlock check", ...checkText(check(trace)), ""]);
-printLines([
-  "$ rootlock replay",
-  ...replayText(await replay(trace, { inputs: [30, 60, 10, 30, 15] })),
+  "Five nodes on a farm have lossy, lopsided links. Will they agree on a sampling period?",
+  ...["", "$ rootlock check", ...checkText(check)],
+  ...(replay ? ["", "$ rootlock replay", ...replayText(replay)] : []),
+  ...(plan ? ["", "$ rootlock plan", ...planText(plan)] : []),
+  ...["", "$ rootlock report", `Wrote ${out}. Open it in a browser.`],
 ]);

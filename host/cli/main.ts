@@ -8,14 +8,22 @@ import { packageFile } from "../package.js";
 import { printable } from "../words.js";
 import { buildCommand } from "./build.js";
 import { checkCommand } from "./check.js";
+import { convertCommand } from "./convert.js";
 import { initCommand } from "./init.js";
+import { linksCommand } from "./links.js";
+import { planCommand } from "./plan.js";
 import { replayCommand } from "./replay.js";
+import { reportCommand } from "./report.js";
 import { simulateCommand } from "./simulate.js";
 import { verifyCommand } from "./verify.js";
 
 const COMMANDS = [
   checkCommand,
   replayCommand,
+  linksCommand,
+  planCommand,
+  reportCommand,
+  convertCommand,
   simulateCommand,
   verifyCommand,
   initCommand,

@@ -38,10 +38,19 @@ export function defineCommand(
 /** The trace argument, and the options that `readTrace` takes. */
 export function withTrace(command: Command): Command {
   return command
-    .argument("<trace>", "trace file, plain or gzipped; - for standard input")
+    .argument(
+      "<trace>",
+      "our format, an edge list, a table of ratios, K7, Mercator or an IoT-LAB log; plain or gzipped; - for standard input",
+    )
     .option("--nodes <a,b,…>", "keep only these nodes", names)
     .option("--from <round>", "first round to keep", integer)
-    .option("--to <round>", "last round to keep", integer);
+    .option("--to <round>", "last round to keep", integer)
+    .option("--round-ms <ms>", "length of a round, for files that have times", decimal)
+    .option("--channel <number>", "radio channel, for K7 and Mercator files", integer)
+    .option("--rounds <count>", "rounds to sample from delivery ratios (default: 1000)", integer)
+    .option("--seed <number>", "seed for whatever is random (default: 1)", integer)
+    .option("--origin <label>", "measured, binned, spliced, sampled or simulated, if you know")
+    .option("--encoding <name>", "code page of a file that is not Unicode");
 }
 
 export function withModel(command: Command): Command {

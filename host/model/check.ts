@@ -42,6 +42,7 @@ export interface DiameterWitness extends StableWindow {
 export interface CheckResult {
   nodes: string[];
   origin: Origin;
+  derivation?: string;
   rounds: number;
   firstRound: number;
   /** Rounds that are rooted for certain, unrooted for certain, and open. */
@@ -121,6 +122,7 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
   return {
     nodes,
     origin: trace.origin,
+    derivation: trace.derivation,
     rounds: graphs.rounds,
     firstRound,
     admissible: finding(conditions.includes(false), conditions.includes(null)),

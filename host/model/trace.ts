@@ -20,6 +20,8 @@ export interface Trace {
   firstRound: number;
   graphs: Graphs;
   origin: Origin;
+  /** How an importer made the rounds, in a sentence or two. */
+  derivation?: string;
   /** How long a round lasted, where the source says. */
   roundMs?: number;
   events: TraceEvent[];

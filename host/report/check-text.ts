@@ -11,6 +11,7 @@ export function checkText(result: CheckResult): string[] {
   return [
     verdict(result),
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)} (${firstRound} to ${firstRound + rounds - 1}), D = ${diameter}, N = ${result.bound}`,
+    ...(result.derivation ? [result.derivation] : []),
     "",
     ...table([
       ...rows("ROOTED", result.rooted, rootedLines(result)),

@@ -12,7 +12,7 @@ export function replayText(result: ReplayResult): string[] {
   const { decisions, inputs, settings } = result;
   const holds = (property: boolean): string => (property ? "holds" : "FAILS");
   return [
-    verdict(result),
+    replayVerdict(result),
     `${count(result.roundsPlayed, `${result.origin} round`)} played from round ${result.firstRound}, ${settingsText(settings)}`,
     "",
     ...table([
@@ -39,7 +39,7 @@ export function settingsText({ algorithm, bound, decide, diameter }: Settings): 
   return `D = ${diameter}, N = ${bound}, ${rule}`;
 }
 
-function verdict({ agreement, decisions, decidedByRound }: ReplayResult): string {
+export function replayVerdict({ agreement, decisions, decidedByRound }: ReplayResult): string {
   const values = decisions.flatMap(({ value }) => value ?? []);
   if (!agreement) return `Disagreement: nodes decided ${[...new Set(values)].join(" and ")}.`;
   if (decidedByRound !== null)

@@ -1,38 +1,100 @@
-/** `round,src,dst` rows, each saying that dst heard src. */
-import { fileError } from "../errors.js";
-import { addEdge, silentGraphs } from "../model/graphs.js";
-import { compareNames, MAX_NODES, maxRounds, traceOf, type Trace } from "../model/trace.js";
-import type { Source } from "./source.js";
+/** Rows that each say that dst heard src, in a round or at a time. */
+import { addEdge, rowAt, silentGraphs } from "../model/graphs.js";
+import { ORIGINS, traceOf, type Origin, type Trace } from "../model/trace.js";
+import { checkSpan } from "./limits.js";
+import type { ReadOptions } from "./options.js";
+import type { Row } from "./row.js";
+import type { Table } from "./table.js";
 
-export async function readEdgeList(source: Source): Promise<Trace> {
-  const ids = new Map<string, number>();
-  const rows: number[] = [];
-  let [line, first, last] = [0, Infinity, -Infinity];
-  const idOf = (name: string): number => {
-    if (!ids.has(name)) ids.set(name, ids.size);
-    if (ids.size > MAX_NODES) throw fileError(source.name, line, `more than ${MAX_NODES} nodes`);
-    return ids.get(name) as number;
-  };
-  const add = (text: string): void => {
-    line++;
-    if (text.trim() === "" || text === "round,src,dst") return;
-    const [round, src, dst] = text.split(",");
-    if (!/^\d+$/.test(round) || !src || !dst)
-      throw fileError(source.name, line, "expected round,src,dst");
-    rows.push(Number(round), idOf(src), idOf(dst));
-    first = Math.min(first, Number(round));
-    last = Math.max(last, Number(round));
-    if (last - first >= maxRounds(ids.size))
-      throw fileError(source.name, line, `the trace spans more than ${maxRounds(ids.size)} rounds`);
-  };
-  for await (const lines of source.lines()) lines.forEach(add);
-  add(source.unterminated());
-  if (rows.length === 0) throw fileError(source.name, null, "the trace has no rounds");
+/** In the `rootlock` column of a row from a node to itself: what the node heard is not known. */
+export const UNKNOWN_MARK = "unknown";
 
-  const nodes = [...ids.keys()].sort(compareNames);
-  const place = [...ids.keys()].map((name) => nodes.indexOf(name));
-  const graphs = silentGraphs(nodes.length, last - first + 1);
-  for (let at = 0; at < rows.length; at += 3)
-    addEdge(graphs, rows[at] - first, place[rows[at + 1]], place[rows[at + 2]]);
-  return traceOf(graphs, { nodes, firstRound: first, origin: "measured" });
+const BLOCK_ROWS = 1 << 16;
+const enum Says {
+  Heard,
+  Nothing,
+  Unknown,
+}
+
+/** Twelve bytes to a row, in blocks that are never copied. */
+class Edges {
+  first = Infinity;
+  last = -Infinity;
+  origin?: Origin;
+  private readonly blocks: { when: Float64Array; what: Int32Array }[] = [];
+  private length = 0;
+
+  add(when: number, row: Row): void {
+    const [src, dst] = [row.node("src"), row.node("dst")];
+    const mark = row.text("mark");
+    if (mark) this.origin ??= ORIGINS.find((origin) => origin === mark);
+    const arrived = row.flag("received", true) && !row.flag("lost", false);
+    const says = mark === UNKNOWN_MARK ? Says.Unknown : arrived ? Says.Heard : Says.Nothing;
+    const at = this.length++ % BLOCK_ROWS;
+    if (at === 0)
+      this.blocks.push({ when: new Float64Array(BLOCK_ROWS), what: new Int32Array(BLOCK_ROWS) });
+    const block = this.blocks[this.blocks.length - 1];
+    block.when[at] = when;
+    block.what[at] = (says << 24) | (src << 12) | dst;
+    this.first = Math.min(this.first, when);
+    this.last = Math.max(this.last, when);
+  }
+
+  /** How many rounds the rows span, if a round is `step` long. */
+  rounds(step: number): number {
+    return Math.floor((this.last - this.first) / step) + 1;
+  }
+
+  toTrace(table: Table, step: number): Trace {
+    const { nodes, place } = table.row.roster.sorted();
+    const graphs = silentGraphs(nodes.length, this.rounds(step));
+    for (const pass of [Says.Unknown, Says.Heard])
+      for (let index = 0; index < this.length; index++) {
+        const block = this.blocks[Math.floor(index / BLOCK_ROWS)];
+        const what = block.what[index % BLOCK_ROWS];
+        if (what >> 24 !== pass) continue;
+        const round = Math.floor((block.when[index % BLOCK_ROWS] - this.first) / step);
+        const [src, dst] = [place[(what >> 12) & 0xfff], place[what & 0xfff]];
+        if (pass === Says.Unknown)
+          graphs.heard.fill(0, rowAt(graphs, round, dst), rowAt(graphs, round, dst + 1));
+        else if (src !== dst) addEdge(graphs, round, src, dst);
+      }
+    return traceOf(graphs, { nodes, warnings: table.warnings() });
+  }
+}
+
+export async function readRoundList(table: Table): Promise<Trace> {
+  const { name } = table.source;
+  const edges = new Edges();
+  await table.read((row) => {
+    edges.add(row.whole("round"), row);
+    checkSpan(name, row.line, edges.rounds(1), row.roster.names.length);
+  });
+  const trace = edges.toTrace(table, 1);
+  if (table.row.has("ratio") || table.row.has("loss"))
+    trace.warnings.push(`${name}: each row counts as a delivery; the column of ratios is ignored`);
+  return { ...trace, firstRound: edges.first, origin: edges.origin ?? "measured" };
+}
+
+export async function readTimedList(table: Table, { roundMs }: ReadOptions): Promise<Trace> {
+  const { source, row } = table;
+  if (roundMs === undefined)
+    throw source.error(
+      null,
+      "the rows have times and no rounds; give the length of a round with --round-ms",
+    );
+  const step = Math.round(1000 * roundMs);
+  const edges = new Edges();
+  await table.read(() => {
+    edges.add(row.time(), row);
+    const remedy = "raise --round-ms, or name the unit in the header, as in time_ms";
+    checkSpan(source.name, row.line, edges.rounds(step), row.roster.names.length, remedy);
+  });
+  const trace = edges.toTrace(table, step);
+  if (row.assumedSeconds && edges.first % 1e6 === 0 && edges.last % 1e6 === 0)
+    trace.warnings.push(
+      `${source.name}: times were read as seconds; the header can name the unit, as in time_s or time_ms`,
+    );
+  const derivation = `Receptions were binned into rounds of ${roundMs} ms, from the earliest on.`;
+  return { ...trace, origin: "binned", roundMs, derivation };
 }

@@ -1,18 +1,24 @@
 /** Our own trace format, as docs/traces.md lays it down: reading. */
-import { fileError, type InputError } from "../errors.js";
+import { fileError, InputError } from "../errors.js";
 import { addMember, wordsPerSet } from "../model/graphs.js";
 import { MAX_NODES, maxRounds, ORIGINS, type Trace, type TraceEvent } from "../model/trace.js";
+import { CutOffError } from "./bytes.js";
+import { checkSpan } from "./limits.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./native-writer.js";
-import { CutOffError, type Source } from "./source.js";
+import { isComment } from "./records.js";
+import type { Source } from "./source.js";
 
-export function isNative(head: string): boolean {
-  return head.trimStart().startsWith(MAGIC);
+export function isNative(head: string[]): boolean {
+  const first = head.find((line) => line.trim() !== "" && !isComment(line))?.trim() ?? "";
+  const cutShort = head.length === 1 && first.length > 2 && MAGIC.startsWith(first);
+  return first.startsWith(MAGIC) || cutShort;
 }
 
 export async function readNative(source: Source): Promise<Trace> {
   const reader = new NativeReader(source.name);
   try {
     for await (const lines of source.lines()) for (const line of lines) reader.add(line);
+    reader.warnings.push(...source.warnings());
     reader.addUnterminated(source.unterminated());
   } catch (error) {
     if (!(error instanceof CutOffError)) throw error;
@@ -37,28 +43,30 @@ class NativeReader {
   private rounds = 0;
   private heard = new Int32Array(0);
   private readonly events: TraceEvent[] = [];
-  private readonly warnings: string[] = [];
+  readonly warnings: string[] = [];
 
   constructor(private readonly name: string) {}
 
   add(raw: string): void {
     this.line++;
     const text = raw.trim();
-    if (text === "" || text[0] === "#") return;
+    if (text === "" || isComment(text)) return;
     if (!this.sawMagic) this.readMagic(text);
     else if (!this.header) this.header = this.readHeader(text);
     else if (text[0] === "{") this.events.push(this.readEvent(text));
     else this.readRound(text, this.header.nodes.length);
   }
 
-  /** Sets have a fixed width, so a last line that reads without fault is whole. */
+  /** Sets have a fixed width, so a last line that reads without fault lacks only its end. */
   addUnterminated(text: string): void {
+    if (text.trim() === "") return;
     try {
       this.add(text);
-    } catch {
-      this.line--;
-      this.cut();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
     }
+    this.line--;
+    this.cut();
   }
 
   cut(): void {
@@ -141,11 +149,8 @@ class NativeReader {
   }
 
   private grow(rounds: number, nodeCount: number): void {
+    checkSpan(this.name, this.line, rounds, nodeCount);
     const most = maxRounds(nodeCount);
-    if (rounds > most)
-      throw this.fault(
-        `the trace spans ${rounds} rounds; the limit for ${nodeCount} nodes is ${most}`,
-      );
     // Pages that are never written take no memory, so generous steps cost less than frequent copies.
     const heard = new Int32Array(Math.min(16 * rounds, most) * nodeCount * wordsPerSet(nodeCount));
     heard.set(this.heard);

@@ -1,94 +1,97 @@
-/** The one place that turns a file or standard input, gzipped or not, into lines of text. */
-import { createReadStream } from "node:fs";
-import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { explainFileError, fileError, InputError } from "../errors.js";
+/** The one place that turns a file or standard input into lines of text. */
+import { fileError, type InputError } from "../errors.js";
+import { count } from "../words.js";
+import { openBytes, type Bytes } from "./bytes.js";
+import { decoderFor, LINE_END, type Decoder } from "./encoding.js";
+import { MAX_LINE_CHARACTERS, MAX_LINES } from "./limits.js";
 
-export const MAX_LINE_CHARACTERS = 1 << 20;
-export const MAX_UNPACKED_BYTES = 2 ** 30;
-const HEAD_BYTES = 1 << 16;
+export class Source {
+  /** The first lines, to recognise the format by. */
+  readonly head: string[];
+  private readonly decoder: Decoder;
+  private rest = "";
+  private lineCount = 0;
 
-/** The compressed stream ends early. The lines before the cut have been delivered. */
-export class CutOffError extends InputError {}
+  private constructor(
+    readonly name: string,
+    private readonly bytes: Bytes,
+    encoding?: string,
+  ) {
+    this.decoder = decoderFor(name, bytes.head, encoding);
+    const ahead = decoderFor(name, bytes.head, encoding);
+    this.head = (ahead.write(bytes.head) + ahead.end()).split(LINE_END);
+    if (!bytes.whole && this.head.length > 1) this.head.pop();
+  }
 
-export interface Source {
-  name: string;
-  /** The start of the text, to recognise its format by. */
-  head: string;
+  /** Opens a file, or standard input for "-", for as long as `read` takes. */
+  static async use<T>(
+    path: string,
+    encoding: string | undefined,
+    read: (source: Source) => Promise<T>,
+  ): Promise<T> {
+    const name = path === "-" ? "standard input" : path;
+    const bytes = await openBytes(path, name);
+    try {
+      return await read(new Source(name, bytes, encoding));
+    } finally {
+      bytes.close();
+    }
+  }
+
   /** The lines that have a line end, without it, in batches. It can be run through once. */
-  lines(): AsyncGenerator<string[]>;
-  /** After `lines`: what followed the last line end. */
-  unterminated(): string;
-}
-
-type Chunks = AsyncGenerator<Buffer>;
-
-/** Opens a file, or standard input for "-". */
-export async function openSource(path: string): Promise<Source> {
-  const name = path === "-" ? "standard input" : path;
-  const raw = await peek(readChunks(name, path === "-" ? process.stdin : createReadStream(path)));
-  const gzipped = raw.head[0] === 0x1f && raw.head[1] === 0x8b;
-  const { head, chunks } = gzipped ? await peek(readChunks(name, gunzip(raw.chunks))) : raw;
-  let rest = "";
-
-  async function* lines(): AsyncGenerator<string[]> {
-    const decoder = new TextDecoder();
-    let count = 0;
-    for await (const chunk of chunks) {
-      const batch = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
-      rest = batch.pop() as string;
-      count += batch.length;
+  async *lines(): AsyncGenerator<string[]> {
+    let afterReturn = false;
+    for await (const chunk of this.bytes.chunks) {
+      const text = this.decoder.write(chunk);
+      if (text === "") continue;
+      // A chunk can end between the two halves of CR LF.
+      const fresh = afterReturn && text[0] === "\n" ? text.slice(1) : text;
+      afterReturn = text.endsWith("\r");
+      const batch = (this.rest + fresh).split(fresh.includes("\r") ? LINE_END : "\n");
+      const long = batch.findIndex((line) => line.length > MAX_LINE_CHARACTERS);
+      if (long >= 0) throw this.lineTooLong(this.lineCount + long + 1);
+      this.rest = batch.pop() as string;
+      if ((this.lineCount += batch.length) > MAX_LINES)
+        throw this.error(null, `the file is over the limit of ${count(MAX_LINES, "line")}`);
       yield batch;
-      if (rest.length > MAX_LINE_CHARACTERS)
-        throw fileError(
-          name,
-          count + 1,
-          `the line is over the limit of ${MAX_LINE_CHARACTERS} characters`,
-        );
     }
   }
 
-  return { name, head: new TextDecoder().decode(head), lines, unterminated: () => rest };
-}
-
-function gunzip(chunks: Chunks): Readable {
-  return pipeline(Readable.from(chunks), createGunzip({ chunkSize: HEAD_BYTES }), () => undefined);
-}
-
-async function* readChunks(name: string, stream: AsyncIterable<Buffer>): Chunks {
-  let bytes = 0;
-  try {
-    for await (const chunk of stream) {
-      if ((bytes += chunk.length) > MAX_UNPACKED_BYTES)
-        throw fileError(name, null, "the text is over the limit of 1 GiB");
-      yield chunk;
-    }
-  } catch (error) {
-    const { code = "" } = error as NodeJS.ErrnoException;
-    if (code === "Z_BUF_ERROR") throw new CutOffError(`${name}: the gzip file is cut off`);
-    if (code.startsWith("Z_")) throw fileError(name, null, "the gzip file is damaged");
-    throw explainFileError(name, error);
+  /** After `lines`: what followed the last line end. */
+  unterminated(): string {
+    this.rest += this.decoder.end();
+    if (this.rest.length > MAX_LINE_CHARACTERS) throw this.lineTooLong(this.lineCount + 1);
+    return this.rest;
   }
-}
 
-/** Reads ahead, and hands back a stream that starts from the beginning again. */
-async function peek(source: Chunks): Promise<{ head: Buffer; chunks: Chunks }> {
-  let head = Buffer.alloc(0);
-  let cut: CutOffError | undefined;
-  try {
-    while (head.length < HEAD_BYTES) {
-      const { done, value } = await source.next();
-      if (done) break;
-      head = Buffer.concat([head, value]);
-    }
-  } catch (error) {
-    if (!(error instanceof CutOffError) || head.length === 0) throw error;
-    cut = error;
-  }
-  async function* chunks(): Chunks {
-    yield head;
+  /** Throws if the head is too short to recognise because of a cut, or of a line without end. */
+  checkHead(): void {
+    const { cut, whole } = this.bytes;
     if (cut) throw cut;
-    yield* source;
+    if (!whole && this.head.length === 1)
+      throw this.error(1, "the first line is too long to be a header or a row");
   }
-  return { head, chunks: chunks() };
+
+  /** About the text that has been read so far. */
+  warnings(): string[] {
+    if (this.guessedLine === undefined) return [];
+    const word = /[\w-]{0,20}[^\0-~][^\s,;"]{0,20}/.exec(this.guessedLine)?.[0];
+    return [
+      `${this.name}: the file is not UTF-8, and was read as Windows-1252; if "${word}" is wrong, name the code page with --encoding`,
+    ];
+  }
+
+  /** The first line so far that was not UTF-8. */
+  get guessedLine(): string | undefined {
+    return this.decoder.guessed;
+  }
+
+  error(line: number | null, cause: string): InputError {
+    return fileError(this.name, line, cause);
+  }
+
+  private lineTooLong(line: number): InputError {
+    const limit = count(MAX_LINE_CHARACTERS, "character");
+    return this.error(line, `the line is over the limit of ${limit}`);
+  }
 }

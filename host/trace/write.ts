@@ -1,35 +1,58 @@
-import { open, rename, rm, stat } from "node:fs/promises";
-import { explainFileError } from "../errors.js";
+import { open, realpath, rename, rm, stat } from "node:fs/promises";
+import { gzipSync } from "node:zlib";
+import { explainFileError, fileError } from "../errors.js";
 import type { Trace } from "../model/trace.js";
 import { formatTrace } from "./native-writer.js";
 
-const BATCH_CHARACTERS = 1 << 16;
+const BATCH_CHARACTERS = 1 << 18;
 
-/** Writes text so that `path` holds either what it held before or all of the new text, on disk. */
+/** Joins small pieces of text into few large ones. */
+export function* batches(pieces: Iterable<string>): Generator<string> {
+  let batch = "";
+  for (const piece of pieces) {
+    batch += piece;
+    if (batch.length < BATCH_CHARACTERS) continue;
+    yield batch;
+    batch = "";
+  }
+  yield batch;
+}
+
+/**
+ * Writes text so that `path` holds either what it held before or all of the new text, on disk.
+ * A name that ends in `.gz` gets it gzipped.
+ */
 export async function writeWhole(path: string, pieces: Iterable<string>): Promise<void> {
   // A device or a pipe cannot be replaced, only written to.
-  const replace = (await stat(path).catch(() => null))?.isFile() ?? true;
-  const target = replace ? `${path}.${process.pid}.tmp` : path;
+  const old = await stat(path).catch(() => null);
+  const replace = old?.isFile() ?? true;
+  // A symbolic link stays one, and a private file stays private.
+  const final = await realpath(path).catch(() => path);
+  const target = replace ? `${final}.${process.pid}.tmp` : path;
   try {
-    const file = await open(target, "w");
+    const file = await open(target, "w", old ? old.mode & 0o777 : undefined);
     try {
-      let batch = "";
-      for (const piece of pieces) {
-        batch += piece;
-        if (batch.length < BATCH_CHARACTERS) continue;
-        await file.writeFile(batch);
-        batch = "";
-      }
-      await file.writeFile(batch);
+      // Gzip members that follow one another unpack as one file.
+      for (const batch of batches(pieces))
+        await file.writeFile(/\.gz$/i.test(path) ? gzipSync(batch) : batch);
       if (replace) await file.sync();
     } finally {
       await file.close();
     }
-    if (replace) await rename(target, path);
+    if (replace) await rename(target, final);
   } catch (error) {
     if (replace) await rm(target, { force: true }).catch(() => undefined);
     throw explainFileError(path, error);
   }
+}
+
+/** Refuses an output that is the input, under whatever name. "-" is standard input. */
+export async function refuseOverwrite(input: string, output: string): Promise<void> {
+  const [from, to] = await Promise.all(
+    [input === "-" ? "/dev/stdin" : input, output].map((path) => stat(path).catch(() => null)),
+  );
+  if (from?.isFile() && from.dev === to?.dev && from.ino === to.ino)
+    throw fileError(output, null, "this is the input file; choose another name for --out");
 }
 
 /** Writes a trace in our own format. */

@@ -1,0 +1,84 @@
+/** How steady a site is, link by link and as a whole. */
+import { wholeNumber } from "../errors.js";
+import { blame, type Blame } from "./blame.js";
+import { smallestDiameter } from "./diameter.js";
+import { countLinks, deliveryRatio, describeLink, pairs, type Link } from "./links.js";
+import { percentiles, type Percentiles } from "./percentile.js";
+import { findRoots, RoundKind, stableRuns, type StableRun } from "./rootedness.js";
+import { MAX_NODES, type Origin, type Trace } from "./trace.js";
+
+export interface LinkStatsOptions {
+  /** D, for the wait for a window. Defaults to the smallest that holds. */
+  diameter?: number;
+}
+
+export interface LinkStats {
+  nodes: string[];
+  origin: Origin;
+  rounds: number;
+  /** Both directions of every pair of nodes between which anything was delivered. */
+  links: Link[];
+  /** Nodes that no other node ever hears, and nodes that are known never to hear another. */
+  unheard: string[];
+  deaf: string[];
+  /** The share of rounds that are rooted for certain. */
+  rootedShare: number;
+  unrootedRounds: number;
+  /** How many runs with one root there are, and their lengths in rounds. */
+  stableRunCount: number;
+  stableRuns: Percentiles | null;
+  diameter: number;
+  /** The rounds from a start until D+1 rounds with one root have passed, over all starts. */
+  windowWait: Percentiles | null;
+  /** Starts after which the trace has no such window. `windowWait` leaves them out. */
+  startsWithoutWindow: number;
+  blame: Blame;
+  warnings: string[];
+}
+
+export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkStats {
+  const { graphs, nodes } = trace;
+  const sequence = findRoots(graphs);
+  const diameter = options.diameter ?? smallestDiameter(graphs, sequence);
+  wholeNumber("--diameter", diameter, 1, MAX_NODES);
+  const counts = countLinks(graphs);
+  const links: Link[] = [];
+  for (const [src, dst] of pairs(nodes.length))
+    if (deliveryRatio(counts, src, dst) || deliveryRatio(counts, dst, src))
+      links.push(describeLink(counts, nodes, src, dst));
+  const withAllOthers = (test: (node: number, other: number) => boolean): string[] =>
+    nodes.filter(
+      (_, node) =>
+        nodes.length > 1 && nodes.every((_, other) => other === node || test(node, other)),
+    );
+  const roundsOf = (wanted: RoundKind): number =>
+    sequence.kinds.reduce((sum, kind) => sum + Number(kind === wanted), 0);
+  const runs = [...stableRuns(sequence)];
+  const waits = windowWaits(runs, diameter);
+  return {
+    nodes,
+    origin: trace.origin,
+    rounds: graphs.rounds,
+    links,
+    unheard: withAllOthers((node, other) => !deliveryRatio(counts, node, other)),
+    deaf: withAllOthers((node, other) => deliveryRatio(counts, other, node) === 0),
+    rootedShare: (roundsOf(RoundKind.Rooted) + roundsOf(RoundKind.RootUnknown)) / graphs.rounds,
+    unrootedRounds: roundsOf(RoundKind.Unrooted),
+    stableRunCount: runs.length,
+    stableRuns: percentiles(runs.map(({ from, to }) => to - from + 1)),
+    diameter,
+    windowWait: percentiles(waits),
+    startsWithoutWindow: graphs.rounds - waits.length,
+    blame: blame(trace, sequence, counts),
+    warnings: trace.warnings,
+  };
+}
+
+/** The wait from each round in turn, the start and the window included, while there is one. */
+function windowWaits(runs: StableRun[], diameter: number): number[] {
+  const waits: number[] = [];
+  for (const { from, to } of runs.filter((run) => run.to - run.from >= diameter))
+    for (let start = waits.length; start <= to - diameter; start++)
+      waits.push(Math.max(from - start, 0) + diameter + 1);
+  return waits;
+}

@@ -1,0 +1,87 @@
+/** The board, radio and other settings that a plan takes as given, and writing its choice back. */
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { isBoardFile } from "../device/boards.js";
+import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../device/config.js";
+import { init } from "../device/init.js";
+import { updateJsonFile } from "../device/json-file.js";
+import type { RadioId } from "../device/radios.js";
+import { fileError } from "../errors.js";
+import { MAX_ROSTER, type Algorithm } from "../harness/settings.js";
+import { checkBound } from "../model/check.js";
+import { count } from "../words.js";
+import type { Setting } from "./trial.js";
+
+const DEFAULT_BOARD = "mdbt42q";
+
+export interface SiteOptions {
+  /** A rootlock.json or its folder, for the board, the radio and whatever else it sets. */
+  config?: string;
+  /** These replace what `config` says. Without either, the board is an MDBT42Q. */
+  board?: string;
+  radio?: RadioId;
+  algorithm?: Algorithm;
+  bound?: number;
+  /** Write the recommendation to `config`, or to rootlock.json in this folder. */
+  write?: boolean;
+}
+
+export interface Site {
+  /** For the trace's nodes, whatever nodes the file names. */
+  config: Config;
+  /** The file that was read, or that may be written. */
+  path: string | null;
+  warnings: string[];
+}
+
+export async function loadSite(nodes: string[], options: SiteOptions): Promise<Site> {
+  const { board, radio, algorithm, write } = options;
+  const nodeCount = nodes.length;
+  const given = options.config ?? (write ? "." : null);
+  const isFolder = given !== null && statSync(given, { throwIfNoEntry: false })?.isDirectory();
+  const path = isFolder ? join(given, CONFIG_FILE) : given;
+  const isNew = path === null || (write && !existsSync(path));
+  if (path && isNew && basename(path) !== CONFIG_FILE)
+    throw fileError(path, null, `no such file; a new one must be named ${CONFIG_FILE}`);
+
+  const overrides = {
+    board: board && isBoardFile(board) ? resolve(board) : board,
+    radio,
+    algorithm,
+    decide: "early" as const,
+  };
+  const base = isNew
+    ? await configFrom({ ...overrides, board: overrides.board ?? DEFAULT_BOARD, nodes: nodeCount })
+    : await loadConfig(path, overrides);
+  const spare = base.bound > base.nodeCount ? base.bound : 0;
+  const bound = checkBound(options.bound ?? Math.max(spare, nodeCount), nodeCount, MAX_ROSTER);
+  const warnings: string[] = [];
+  if (base.nodeCount !== nodeCount)
+    warnings.push(
+      `${path} has ${count(base.nodeCount, "node")} and the trace has ${nodeCount}; the plan is for the trace's`,
+    );
+  if (base.repeats > 1)
+    warnings.push(
+      `${path} has repeats ${base.repeats}; the plan takes the trace to be recorded with repeats 1`,
+    );
+  return { config: { ...base, nodes, nodeCount, bound, survey: false }, path, warnings };
+}
+
+/** Also writes what the options replaced, since the choice rests on it. Nothing else changes. */
+export async function saveSetting(
+  path: string,
+  config: Config,
+  { algorithm, diameter, decide, repeats }: Setting,
+  { board, radio, bound }: SiteOptions,
+): Promise<void> {
+  const chosen = { algorithm, diameter, decide, repeats, bound };
+  if (!existsSync(path)) {
+    const { nodes } = config;
+    await init(dirname(path), { board: config.board.id, radio, nodes, ...chosen });
+    return;
+  }
+  const fields = { board: board && config.board.id, radio, ...chosen };
+  await loadConfig(path, fields);
+  const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
+  await updateJsonFile(path, Object.fromEntries(entries));
+}

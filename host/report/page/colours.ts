@@ -1,0 +1,23 @@
+/** Blue, sky blue and vermilion are Okabe and Ito's, which colour-blind readers can tell apart. */
+export const COLOURS = {
+  ink: "#1b2129",
+  faint: "#58616d",
+  line: "#dfe3e8",
+  root: "#0072b2",
+  stable: "#56b4e9",
+  unrooted: "#d55e00",
+  unknown: "#aab1ba",
+};
+
+const STOPS = [
+  [255, 243, 196],
+  [116, 190, 214],
+  [8, 58, 120],
+];
+
+/** From pale yellow at 0 to dark blue at 1. It darkens all the way, so it reads without hue. */
+export function ramp(share: number): string {
+  const stop = share < 0.5 ? 0 : 1;
+  const along = 2 * share - stop;
+  return `rgb(${STOPS[stop].map((from, at) => Math.round(from + along * (STOPS[stop + 1][at] - from)))})`;
+}

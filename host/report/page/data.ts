@@ -1,0 +1,28 @@
+/** What the host puts into the page for its script. */
+
+/** Rounds, in the trace's numbers, in which a node's state in the replay stood still. */
+export interface Phase {
+  from: number;
+  to: number;
+  proposal: number;
+  locked: boolean;
+  decision: number | null;
+}
+
+export interface PageData {
+  nodes: string[];
+  firstRound: number;
+  rounds: number;
+  diameter: number;
+  /** `Graphs.heard`, gzipped, in base64. */
+  heard: string;
+  /** For each node; empty if there was no replay. */
+  phases: Phase[][];
+  voting: boolean;
+}
+
+export function describePhase({ proposal, locked, decision }: Phase, voting: boolean): string {
+  if (decision !== null) return `decided ${decision}`;
+  if (locked) return `${voting ? "votes for" : "locked on"} ${proposal}`;
+  return `${voting ? "abstains" : "unlocked"}, proposes ${proposal}`;
+}

@@ -1,0 +1,58 @@
+/** The nodes of a file that is being imported, numbered as they turn up. */
+import { compareNames, MAX_NODES } from "../model/trace.js";
+import { parseName } from "./cells.js";
+import type { Source } from "./source.js";
+
+const MAX_NAME_CHARACTERS = 256;
+const MAX_SPELLINGS = 8 * MAX_NODES;
+
+export class Roster {
+  readonly names: string[] = [];
+  private readonly ids = new Map<string, number>();
+
+  constructor(private readonly source: Source) {}
+
+  idOf(text: string, line: number): number {
+    return this.ids.get(text) ?? this.add(text, line);
+  }
+
+  /** The names in natural order, and the place in it of each id. */
+  sorted(): { nodes: string[]; place: number[] } {
+    const nodes = this.names.toSorted(compareNames);
+    return { nodes, place: this.names.map((name) => nodes.indexOf(name)) };
+  }
+
+  /** Names that were probably meant to be the same. */
+  warnings(): string[] {
+    const seen = new Map<string, string>();
+    for (const name of this.names) {
+      const plain = name
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/^0*(\d+)([.,]0+)?$/, "$1")
+        .replace(/[\s\p{Cf}\p{Cc}]|\.$/gu, "");
+      if (seen.has(plain))
+        return [
+          `${this.source.name}: "${seen.get(plain)}" and "${name}" look alike, and count as two nodes`,
+        ];
+      seen.set(plain, name);
+    }
+    return [];
+  }
+
+  private add(text: string, line: number): number {
+    const { names, source } = this;
+    if (text.length > MAX_NAME_CHARACTERS)
+      throw source.error(line, `a name is over the limit of ${MAX_NAME_CHARACTERS} characters`);
+    if (text.includes("\0")) throw source.error(line, "a name holds binary data (a NUL byte)");
+    const name = parseName(text);
+    const id = names.includes(name) ? names.indexOf(name) : names.push(name) - 1;
+    if (names.length > MAX_NODES)
+      throw source.error(
+        line,
+        `the trace is over the limit of ${MAX_NODES.toLocaleString("en")} nodes`,
+      );
+    if (this.ids.size < MAX_SPELLINGS) this.ids.set(text, id);
+    return id;
+  }
+}

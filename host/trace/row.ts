@@ -1,0 +1,130 @@
+/** The row of a table that is being read: its cells as values, or an error that points at it. */
+import type { InputError } from "../errors.js";
+import { epochUnit, mayBeGrouped, parseDateTime, parseNumber } from "./cells.js";
+import { isPercent, roleOf, unitOf, type Role } from "./columns.js";
+import type { Layout } from "./layout.js";
+import { Roster } from "./roster.js";
+import type { Source } from "./source.js";
+
+export class Row {
+  line = 0;
+  fields: string[] = [];
+  readonly roster: Roster;
+  /** Whether a time had neither a unit nor the size of a Unix time, and was taken for seconds. */
+  assumedSeconds = false;
+  private readonly roles: (Role | undefined)[];
+  private readonly columns = new Map<Role, number>();
+  private timeUnit?: number;
+  private lastTime = { text: "", micros: NaN };
+
+  constructor(
+    private readonly source: Source,
+    private readonly layout: Layout,
+  ) {
+    this.roster = new Roster(source);
+    this.roles = layout.headings.map(roleOf);
+  }
+
+  has(role: Role): boolean {
+    return this.roles.includes(role);
+  }
+
+  /** Empty if the table has no such column. */
+  text(role: Role): string {
+    const column = this.column(role);
+    return column < 0 ? "" : (this.fields[column] ?? "");
+  }
+
+  node(role: "src" | "dst"): number {
+    const text = this.text(role);
+    if (text === "") throw this.bad(role, "a node's name");
+    return this.roster.idOf(text, this.line);
+  }
+
+  whole(role: Role): number {
+    const text = this.text(role);
+    if (/^\d{1,15}$/.test(text)) return Number(text);
+    if (mayBeGrouped(text)) throw this.bad(role, "written without a thousands separator");
+    const value = parseNumber(text);
+    if (!Number.isInteger(value)) throw this.bad(role, "a whole number");
+    if (Math.abs(value) >= 1e15) throw this.bad(role, "a number of 15 digits at most");
+    return value;
+  }
+
+  /** `otherwise` stands in if the table has no such column. */
+  flag(role: Role, otherwise: boolean): boolean {
+    if (this.column(role) < 0) return otherwise;
+    const text = this.text(role);
+    if (/^(1([.,]0+)?|true|yes|y|ok)$/i.test(text)) return true;
+    if (/^(0([.,]0+)?|false|no|n)$/i.test(text)) return false;
+    throw this.bad(role, "1 or 0");
+  }
+
+  /** The share of messages that arrive, from a column of either delivery or loss. */
+  ratio(): number {
+    const role = this.has("ratio") ? "ratio" : "loss";
+    const text = this.text(role);
+    const percent = text.endsWith("%") || isPercent(this.heading(role));
+    const value = parseNumber(text.replace(/\s*%$/, "")) / (percent ? 100 : 1);
+    if (!(value >= 0 && value <= 1)) throw this.bad(role, "from 0 to 1, or from 0% to 100%");
+    return role === "ratio" ? value : 1 - value;
+  }
+
+  /** In whole microseconds. */
+  time(): number {
+    const role = this.has("time") ? "time" : "date";
+    const clock = this.text(role);
+    const apart = role === "time" && this.has("date") && /^\d\d?:/.test(clock);
+    const text = apart ? `${this.text("date")} ${clock}` : clock;
+    if (text !== this.lastTime.text) this.lastTime = { text, micros: this.parseTime(role, text) };
+    if (Number.isFinite(this.lastTime.micros)) return this.lastTime.micros;
+    throw /^\d\d?[/-]\d\d?[/-]\d/.test(text)
+      ? this.error(
+          `the date "${text.slice(0, 40)}" may have the day or the month first; write it as YYYY-MM-DD`,
+        )
+      : this.bad(role, "a number of seconds, or a date such as 2024-05-31 14:02:07.5");
+  }
+
+  error(cause: string): InputError {
+    return this.source.error(this.line, cause);
+  }
+
+  bad(role: Role, expected: string): InputError {
+    const text = this.text(role);
+    const shown = text.length > 40 ? `${text.slice(0, 40)}…` : text;
+    const found = text === "" ? "but it is empty" : `not "${shown}"`;
+    return this.error(`${this.heading(role)} must be ${expected}, ${found}`);
+  }
+
+  private parseTime(role: Role, text: string): number {
+    const value = parseNumber(text);
+    if (Number.isNaN(value)) return parseDateTime(text);
+    if (this.layout.delimiter === "," && text.includes(",") && mayBeGrouped(text))
+      throw this.bad(role, "written with a decimal point and no thousands separator");
+    if (this.timeUnit === undefined) {
+      const stated = unitOf(this.heading(role)) ?? epochUnit(value);
+      this.assumedSeconds = stated === undefined;
+      this.timeUnit = stated ?? 1e6;
+    }
+    return Math.round(value * this.timeUnit);
+  }
+
+  private heading(role: Role): string {
+    return this.layout.headings[this.column(role)];
+  }
+
+  /** Two columns of one meaning are a fault only if that meaning is asked for. */
+  private column(role: Role): number {
+    const known = this.columns.get(role);
+    if (known !== undefined) return known;
+    const { headings, headerLine } = this.layout;
+    const [first, last] = [this.roles.indexOf(role), this.roles.lastIndexOf(role)];
+    if (first !== last)
+      throw this.source.error(
+        headerLine,
+        `the columns "${headings[first]}" and "${headings[last]}" both mean ${role}; rename or remove one`,
+      );
+    this.columns.set(role, first);
+    return first;
+  }
+}
