@@ -61,7 +61,8 @@ export function createInstances(parts: InstanceParts): RoundUser {
 
   function takePart(): void {
     try {
-      if (!marks.claim(reference, round)) return;
+      // A survey claims its rounds too, so that no two in its log have the same number.
+      if (!marks.claim(reference, round) || settings.survey) return;
       const input = application.propose(round / instanceRounds, parts.self);
       if (input !== Math.floor(input) || input < 0 || input >= Math.pow(256, settings.valueBytes))
         throw "the proposal " + input + " does not fit valueBytes";
@@ -82,8 +83,7 @@ export function createInstances(parts: InstanceParts): RoundUser {
     round = newRound;
     firstRound = first;
     if (another) learned = Value.None;
-    if (settings.survey) return;
-    pending = pending || another;
+    pending = !settings.survey && (pending || another);
     if (round === first && ended) takePart();
   }
 

@@ -76,3 +76,27 @@ export { init } from "./device/init.js";
 export type { InitOptions, InitResult } from "./device/init.js";
 export type { RadioId } from "./device/radios.js";
 export { scheduleFor } from "./device/schedule.js";
+
+export type { PortOptions } from "./device/ports.js";
+export { flash } from "./device/flash.js";
+export type {
+  FlashedBoard,
+  FlashOptions,
+  FlashProgress,
+  FlashResult,
+  Uploader,
+} from "./device/flash.js";
+export type { FlashStage } from "./device/install.js";
+export { record } from "./device/record.js";
+export type { RecordedBoard, RecordOptions, RecordResult } from "./device/record.js";
+export type { RecordedRound } from "./device/recording.js";
+export type { Network } from "./device/lines.js";
+export { collect } from "./device/collect.js";
+export type {
+  CollectedBoard,
+  CollectedTrace,
+  CollectOptions,
+  CollectResult,
+} from "./device/collect.js";
+export { startLab } from "./harness/lab/lab.js";
+export type { Lab, LabOptions } from "./harness/lab/lab.js";

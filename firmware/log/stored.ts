@@ -14,9 +14,12 @@ export const enum LogFile {
   Name = "rootlock.log",
   /** The format and its version. */
   Start = "RLG1",
-  MostBytes = 0x100000,
+}
+
+export const enum LogBytes {
+  Most = 0x100000,
   /** More than any block, so that this many erased bytes in a row are past the end. */
-  BlankBytes = 144,
+  Blank = 144,
 }
 
 export const enum Block {
@@ -62,8 +65,8 @@ export function openStoredLog(
 
   if (!storage.read(LogFile.Name, 0, 1)) storage.write(LogFile.Name, LogFile.Start, 0, fileBytes);
   // A binary search for the last word in use, which may be part of a write that lost its power.
-  for (let step = LogFile.MostBytes / 2; step > 2; step /= 2) {
-    const rest = storage.read(LogFile.Name, end + step, LogFile.BlankBytes);
+  for (let step = LogBytes.Most / 2; step > 2; step /= 2) {
+    const rest = storage.read(LogFile.Name, end + step, LogBytes.Blank);
     if (rest && crc32(rest) !== crc32(new Uint8Array(rest.length).fill(255))) end += step;
   }
   end += 4;

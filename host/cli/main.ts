@@ -8,10 +8,14 @@ import { packageFile } from "../package.js";
 import { printable } from "../words.js";
 import { buildCommand } from "./build.js";
 import { checkCommand } from "./check.js";
+import { collectCommand } from "./collect.js";
 import { convertCommand } from "./convert.js";
+import { flashCommand } from "./flash.js";
 import { initCommand } from "./init.js";
+import { labCommand } from "./lab.js";
 import { linksCommand } from "./links.js";
 import { planCommand } from "./plan.js";
+import { recordCommand } from "./record.js";
 import { replayCommand } from "./replay.js";
 import { reportCommand } from "./report.js";
 import { simulateCommand } from "./simulate.js";
@@ -28,6 +32,10 @@ const COMMANDS = [
   verifyCommand,
   initCommand,
   buildCommand,
+  flashCommand,
+  recordCommand,
+  collectCommand,
+  labCommand,
 ];
 
 function complain(message: string): void {

@@ -10,6 +10,7 @@ import { variablesOf } from "./costs.js";
 import { checkFit } from "./fit.js";
 import { logRounds } from "./log-size.js";
 import type { RadioId } from "./radios.js";
+import { wiringNote } from "./wiring-note.js";
 
 /** Storage keeps a page free for compacting, and the node's own small files need one more. */
 const RESERVED_STORAGE_BYTES = 8192;
@@ -55,7 +56,7 @@ export interface BuildResult {
 
 export async function buildFirmware(config: Config): Promise<BuiltFirmware> {
   const settings = checkFit(config);
-  const code = await bundleFirmware(config, settings);
+  const code = (await bundleFirmware(config, settings)) + wiringNote(config);
   const room = Math.max(config.board.storageKb * 1024 - RESERVED_STORAGE_BYTES, 0);
   if (code.length > room)
     throw new InputError(

@@ -1,9 +1,9 @@
 /** How large a board's log is, and how many rounds go in it. */
 import { nodeSetBytes } from "../../firmware/consensus/packing.js";
-import { Block, LogFile } from "../../firmware/log/stored.js";
+import { Block, LogBytes } from "../../firmware/log/stored.js";
 import type { Board } from "./boards.js";
 
-export const MAX_LOG_KB = LogFile.MostBytes / 1024;
+export const MAX_LOG_KB = LogBytes.Most / 1024;
 /** What the default leaves for the bundle and for Storage's own needs. */
 const OTHER_KB = 28;
 /** A log of this size already takes minutes to read at 9,600 baud. */

@@ -1,0 +1,74 @@
+/**
+ * Commands for Espruino's console that are safe on a bad line. The board runs a command only if
+ * its checksum is right, and the reply has a checksum too. Replies are read as JSON, never run.
+ */
+import { randomInt } from "node:crypto";
+import { checksumOf } from "./lines.js";
+import { BoardError } from "./ports.js";
+
+/** A board's console, however it is reached. */
+export interface Remote {
+  /**
+   * The value of `expression` on the board. It is sent again if the reply is lost, so running it
+   * twice must do no harm. `busyMs` is how long the board may take over it.
+   */
+  ask(expression: string, busyMs?: number): Promise<unknown>;
+  /** Writes a Storage file that does not exist yet. The caller verifies it. */
+  upload(file: string, text: string, onProgress: (share: number) => void): Promise<void>;
+  /** Runs the saved program afresh, and returns the lines that it prints as it starts. */
+  restart(): Promise<string[]>;
+  /** How many commands were sent again. */
+  readonly retries: number;
+  /** Whether running code had to be broken into. */
+  readonly interrupted: boolean;
+  close(): Promise<void>;
+}
+
+export type Reply = { value: unknown } | { thrown: string } | "damaged";
+
+export interface Command {
+  /** One line, without its end. */
+  text: string;
+  /** What `line` says in reply to this command, if anything. */
+  read(line: string): Reply | undefined;
+}
+
+/** A reply to another program, or to an earlier run of this one, must not pass for ours. */
+let lastTag = randomInt(1e6);
+
+export function command(expression: string): Command {
+  const tag = ++lastTag;
+  const run = `if(E.CRC32(c)==${checksumOf(expression)})try{r=[1,eval(c)]}catch(e){r=[0,""+e]}`;
+  const reply = `r=JSON.stringify([${tag},r]);print("RL=",r,E.CRC32(r))`;
+  return {
+    text: `(function(c,r){${run}${reply}})('${expression.replace(/['\\]/g, "\\$&")}')`,
+    read(line) {
+      const at = line.indexOf(`RL= [${tag},`);
+      if (at < 0) return undefined;
+      const [, json, checksum] = /^RL= (.*) (\d+)\s*$/s.exec(line.slice(at)) ?? [];
+      if (!json || checksumOf(json) !== Number(checksum)) return "damaged";
+      try {
+        const [, [returned, value]] = JSON.parse(json);
+        return returned ? { value } : { thrown: String(value) };
+      } catch {
+        return "damaged";
+      }
+    },
+  };
+}
+
+export function valueOf(reply: Exclude<Reply, "damaged">): unknown {
+  if ("value" in reply) return reply.value;
+  if (/Unable to find or create file/.test(reply.thrown)) throw new BoardError("Storage is full");
+  throw new BoardError(`the board threw ${reply.thrown}`);
+}
+
+/** An expression in which `s` is the Storage module. */
+export function withStorage(expression: string): string {
+  return `(s=>(${expression}))(require("Storage"))`;
+}
+
+/** The exception that a line of the console reports, if it does. */
+export function uncaught(line: string): string | undefined {
+  return /Uncaught .*/.exec(line)?.[0].trim();
+}

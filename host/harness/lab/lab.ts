@@ -1,0 +1,164 @@
+/** `rootlock lab`: virtual boards on loopback TCP ports, sharing a simulated air. */
+import { existsSync } from "node:fs";
+import { createContext, Script } from "node:vm";
+import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../../device/config.js";
+import { between } from "../../device/fields.js";
+import { scheduleFor } from "../../device/schedule.js";
+import { InputError, wholeNumber } from "../../errors.js";
+import { seededRandom } from "../../model/random.js";
+import type { Trace } from "../../model/trace.js";
+import { MAX_ROSTER } from "../settings.js";
+import { Air } from "../timed/air.js";
+import { Timeline } from "../timed/timeline.js";
+import { ConsoleServer } from "./console-server.js";
+import { LabBoard } from "./lab-board.js";
+import { LineEditor } from "./line-editor.js";
+import { graphsFor, playback } from "./playback.js";
+
+const DEFAULT_NODES = 5;
+/** Without a rootlock.json: the board with the most Storage, which any bundle fits. */
+const DEFAULT_BOARD = "esp32";
+const LEAST_DEFAULT_SPEED = 10;
+/** By default a round takes no longer than this to play. */
+const DEFAULT_ROUND_MS = 50;
+const MOST_SPEED = 1000;
+const TICK_MS = 10;
+/** Virtual time is played in steps of this, for at most `TICK_MS` before the ports get a turn. */
+const STEP_MS = 50;
+/** Code that runs for this long will never return. */
+const STUCK_MS = 5000;
+
+export interface LabOptions {
+  /** rootlock.json, or its folder. Defaults to the current folder's, if it has one. */
+  config?: string;
+  /** How many boards. Defaults to the nodes in rootlock.json, or else in the trace, or else 5. */
+  nodes?: number;
+  /** Links to play, over and over. By default nothing is lost. */
+  trace?: Trace;
+  /** Virtual time for each unit of real time. By default at least 20 rounds a second. */
+  speed?: number;
+  /** The first of consecutive TCP ports. By default any that are free. */
+  firstPort?: number;
+  seed?: number;
+}
+
+export interface Lab {
+  ports: string[];
+  speed: number;
+  warnings: string[];
+  close(): Promise<void>;
+}
+
+export async function startLab(options: LabOptions = {}): Promise<Lab> {
+  const { trace } = options;
+  const config = await labConfig(options);
+  const count = wholeNumber("--nodes", options.nodes ?? config.nodeCount, 1, MAX_ROSTER);
+  const speed = between(0.01, MOST_SPEED)("--speed", options.speed ?? defaultSpeed(config));
+  const seed = wholeNumber("--seed", options.seed ?? 1, 0, 2 ** 32 - 1);
+  const firstPort =
+    options.firstPort === undefined
+      ? 0
+      : wholeNumber("--first-port", options.firstPort, 1, 65536 - count);
+  const graphs = trace && graphsFor(trace, config.nodes);
+  const warnings = [...(trace?.warnings ?? [])];
+  if (graphs?.heard.includes(0))
+    warnings.push("the trace has unknown rows; in them the node hears nobody");
+
+  const timeline = new Timeline();
+  const rosterIds = (): number[] => boards.map((board) => board.rosterId);
+  const air = new Air(timeline, graphs && playback(graphs, trace.firstRound, rosterIds));
+  const servers = Array.from({ length: count }, () => new ConsoleServer());
+  const boards = servers.map(
+    (server, id) =>
+      new LabBoard({
+        timeline,
+        air,
+        id,
+        config,
+        random: seededRandom(seed, id),
+        write: (text) => server.write(text),
+      }),
+  );
+  const guard = guardFor(boards);
+  const timer = runInRealTime(timeline, speed, guard);
+  const close = async (): Promise<void> => {
+    clearInterval(timer);
+    await Promise.all(servers.map((server) => server.close()));
+  };
+
+  const ports: string[] = [];
+  try {
+    for (const [id, board] of boards.entries())
+      ports.push(
+        await servers[id].listen(firstPort && firstPort + id, (write) => {
+          const execute = (code: string, echo: boolean): void =>
+            guard(() => board.execute(code, echo));
+          const editor = new LineEditor({
+            write,
+            execute,
+            identity: board.identity,
+            echoes: () => board.echoes,
+          });
+          return (text) => editor.type(text);
+        }),
+      );
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { ports, speed, warnings, close };
+}
+
+function labConfig({ config, nodes, trace }: LabOptions): Promise<Config> {
+  if (config !== undefined || existsSync(CONFIG_FILE)) return loadConfig(config);
+  if (nodes === undefined && trace && trace.nodes.length > MAX_ROSTER)
+    throw new InputError(
+      `the trace has ${trace.nodes.length} nodes, and a network has at most ${MAX_ROSTER}`,
+    );
+  const count = wholeNumber(
+    "--nodes",
+    nodes ?? trace?.nodes.length ?? DEFAULT_NODES,
+    1,
+    MAX_ROSTER,
+  );
+  return configFrom({
+    board: DEFAULT_BOARD,
+    nodes: trace?.nodes.length === count ? trace.nodes : count,
+  });
+}
+
+function defaultSpeed(config: Config): number {
+  const speed = Math.ceil(scheduleFor(config).roundMs / DEFAULT_ROUND_MS);
+  return Math.min(Math.max(speed, LEAST_DEFAULT_SPEED), MOST_SPEED);
+}
+
+type Guard = (work: () => void) => void;
+
+/** Runs work in which boards' code may run, and gets any board out of an endless loop. */
+function guardFor(boards: LabBoard[]): Guard {
+  const context = createContext();
+  const script = new Script("work()");
+  return (work) => {
+    context.work = work;
+    try {
+      script.runInContext(context, { timeout: STUCK_MS });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+      boards.find((board) => board.running)?.interrupt();
+    }
+  };
+}
+
+/** If this computer cannot keep up, virtual time slows down. It never skips or hurries after. */
+function runInRealTime(timeline: Timeline, speed: number, guard: Guard): NodeJS.Timeout {
+  let lastMs = performance.now();
+  return setInterval(() => {
+    const startMs = performance.now();
+    const endMs = timeline.nowMs + Math.min(startMs - lastMs, 5 * TICK_MS) * speed;
+    lastMs = startMs;
+    guard(() => {
+      do timeline.runUntil(Math.min(timeline.nowMs + STEP_MS, endMs));
+      while (timeline.nowMs < endMs && performance.now() - startMs < TICK_MS);
+    });
+  }, TICK_MS);
+}
