@@ -14,11 +14,15 @@ const enum Key {
   Memory,
 }
 
-/** The decision, then the state's number under each renaming. */
 const enum Note {
   Decision,
+  Rank,
+  RankedBy,
+  /** From here on, the state's number under each renaming. */
   Renamed,
 }
+
+const UNRANKED = 2 ** 30 - 1;
 
 /**
  * States go by number. Nothing here knows how a memory is laid out: a state is renamed by making
@@ -71,6 +75,16 @@ export class NodeStates {
     return this.store.note(state, Note.Renamed + renaming);
   }
 
+  /** The least number that the state has under a renaming that makes its node number 0. */
+  rank(state: number): number {
+    return this.store.note(state, Note.Rank);
+  }
+
+  /** The set of those renamings. */
+  rankedBy(state: number): number {
+    return this.store.note(state, Note.RankedBy);
+  }
+
   decision(state: number): number {
     return this.store.note(state, Note.Decision);
   }
@@ -115,11 +129,19 @@ export class NodeStates {
   private learnRenamings(reach: (renaming: number) => number, first: number): void {
     const { renamings, store } = this;
     const family = renamings.forward.map((_, renaming) => (renaming ? reach(renaming) : first));
+    const node = store.word(first, Key.Node);
+    const rank = Math.min(UNRANKED, ...family.filter((_, by) => renamings.forward[by][node] === 0));
     family.forEach((state, renaming) => {
       if (state < first || this.decision(state) !== this.decision(first))
         throw new Error("the algorithm does not treat all nodes alike; use --no-symmetry");
-      for (let further = 0; further < renamings.count; further++)
-        store.setNote(state, Note.Renamed + further, family[renamings.compose(renaming, further)]);
+      let rankedBy = 0;
+      for (let further = 0; further < renamings.count; further++) {
+        const renamed = family[renamings.compose(renaming, further)];
+        store.setNote(state, Note.Renamed + further, renamed);
+        if (renamed === rank) rankedBy |= 1 << further;
+      }
+      store.setNote(state, Note.Rank, rank);
+      store.setNote(state, Note.RankedBy, rankedBy);
     });
   }
 }

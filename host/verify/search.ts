@@ -9,11 +9,14 @@ export interface Witness {
   loopFrom?: number;
 }
 
-/** Says whether a search that has found so many states must stop before `share` of its means. */
-export type IsSpent = (states: number, share: number) => boolean;
+/** Say when the search must stop going wide, and when it must stop going deep. */
+export interface Limits {
+  wide(space: Space): boolean;
+  deep(space: Space): boolean;
+}
 
-/** The rest is kept for termination, which goes deep where this goes wide. */
-const SAFETY_SHARE = 0.8;
+/** Where not all states can be timed, each stable period gets this many times the wait in states. */
+const PATIENCE = 16;
 /** A mark is this, 0 for a state not yet entered, or the most steps until the wait is over. */
 const ON_PATH = -1;
 
@@ -38,22 +41,27 @@ export class Search {
   constructor(
     readonly space: Space,
     private readonly wait: number | null,
-    private readonly isSpent: IsSpent,
+    private readonly limits: Limits,
   ) {}
 
   run(): this {
-    const reachedAll = this.reachAll(this.wait === null ? 1 : SAFETY_SHARE);
-    const timedAll = !this.witness && (this.wait === null || this.timeAll(this.wait));
-    this.complete = reachedAll && timedAll;
+    const { wait } = this;
+    this.complete = this.reachAll();
+    if (this.witness || wait === null) return this;
+    const patience = this.complete ? Infinity : PATIENCE * wait;
+    if (!this.timeAll(wait, patience)) this.complete = false;
+    // A cycle says more than a late decision, and one in which nobody decides says most.
+    if (this.witness)
+      for (const undecided of [this.space.nodeCount, 1]) this.seekCycle(undecided, patience);
     return this;
   }
 
   /** Returns whether it got to the end. */
-  private reachAll(share: number): boolean {
+  private reachAll(): boolean {
     const { space } = this;
     for (let state = 0, levelEnd = space.size; state < space.size; state++) {
       if (state === levelEnd) [levelEnd, this.depth] = [space.size, this.depth + 1];
-      if (this.isSpent(space.size, share)) return false;
+      if (this.limits.wide(space)) return false;
       space.expand(state);
       if (!this.newStatesAreSafe()) return false;
     }
@@ -70,44 +78,54 @@ export class Search {
     return true;
   }
 
-  /** Times the decision after each stable period. Returns whether it got to the end. */
-  private timeAll(wait: number): boolean {
+  /** Times the decision after each stable period. Returns whether all were in time. */
+  private timeAll(wait: number, patience: number): boolean {
     const { space } = this;
     for (let state = 0; state < space.size; state++) {
       if (!space.isStable(state) || space.undecidedNodes(state) === 0) continue;
-      const unfinished = this.follow(state, 1);
+      const unfinished = this.follow(state, 1, patience);
       const longest = unfinished?.length ?? space.mark(state);
       this.slowest = Math.max(this.slowest, longest);
-      if (this.witness?.loopFrom !== undefined) this.preferTotalDeadlock();
-      else if (!this.witness && longest > wait) {
+      if (!this.witness && longest > wait) {
         const delay = unfinished ?? this.slowestPath(state);
         this.witness = { fault: "termination", path: [...space.pathTo(state), ...delay.slice(1)] };
       }
-      if (this.witness || unfinished) return false;
+      if (this.witness || (unfinished && this.mustStop())) return false;
     }
     return true;
   }
 
-  /** A cycle in which nobody decides says more than one in which some do, so look for one. */
-  private preferTotalDeadlock(): void {
+  /** Tries to make the witness a cycle in which at least `undecided` nodes never decide. */
+  private seekCycle(undecided: number, patience: number): void {
     const { space } = this;
-    const found = this.witness as Witness;
-    const everyone = space.undecidedNodes(0);
-    if (space.undecidedNodes(found.path.at(-1) as number) === everyone) return;
+    const waits = (state: number): boolean => space.undecidedNodes(state) >= undecided;
     for (let state = 0; state < space.size; state++) space.setMark(state, 0);
-    for (let state = 0; state < space.size; state++)
-      if (space.isStable(state) && space.undecidedNodes(state) === everyone)
-        if (this.follow(state, everyone)) return;
+    for (let state = 0; state < space.size; state++) {
+      const { path, loopFrom } = this.witness as Witness;
+      if (this.mustStop() || (loopFrom !== undefined && waits(path[loopFrom]))) return;
+      if (space.isStable(state) && waits(state)) this.follow(state, undecided, patience);
+    }
+  }
+
+  private mustStop(): boolean {
+    return (
+      (this.witness !== null && this.witness.fault !== "termination") ||
+      this.limits.deep(this.space)
+    );
   }
 
   /**
    * Marks the states that follow `start` while at least `undecided` nodes are. If it must stop, for
-   * a witness or for lack of means, it returns the path that it was on.
+   * a witness or at a limit, it returns the path that it was on.
    */
-  private follow(start: number, undecided: number): number[] | null {
+  private follow(start: number, undecided: number, patience: number): number[] | null {
     const { space } = this;
     const frames: Frame[] = [];
     const path = (): number[] => frames.map(({ state }) => state);
+    const abandon = (): number[] => {
+      for (const { state } of frames) space.setMark(state, 0);
+      return path();
+    };
     const enter = (state: number): boolean => {
       const waiting: number[] = [];
       frames.push({ state, waiting, done: 0, longest: 1 });
@@ -115,15 +133,20 @@ export class Search {
       space.expand(state, (next) => {
         if (space.undecidedNodes(next) >= undecided) waiting.push(next);
       });
+      // The adversary's best hope is to leave many undecided, not to be stable again, and to
+      // return to old states.
+      const promise = (next: number): number =>
+        2 * space.undecidedNodes(next) - Number(space.isStable(next));
+      waiting.sort((a, b) => promise(b) - promise(a) || a - b);
       const again = waiting.find((next) => space.mark(next) === ON_PATH);
-      if (again === undefined) return this.newStatesAreSafe() && !this.isSpent(space.size, 1);
+      if (again === undefined) return this.newStatesAreSafe() && --patience > 0 && !this.mustStop();
       const states = [...space.pathTo(start), ...path().slice(1)];
       const loopFrom = states.lastIndexOf(again);
       this.witness = { fault: "termination", path: [...states, again], loopFrom };
       return false;
     };
 
-    if (!space.mark(start) && !enter(start)) return path();
+    if (!space.mark(start) && !enter(start)) return abandon();
     for (let frame; (frame = frames.at(-1));) {
       const next = frame.waiting.at(frame.done);
       if (next === undefined) {
@@ -132,7 +155,7 @@ export class Search {
       } else if (space.mark(next)) {
         frame.longest = Math.max(frame.longest, space.mark(next) + 1);
         frame.done++;
-      } else if (!enter(next)) return path();
+      } else if (!enter(next)) return abandon();
     }
     return null;
   }

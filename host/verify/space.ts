@@ -2,6 +2,7 @@
 import { Value } from "../../firmware/consensus/consensus.js";
 import type { Property } from "../harness/counterexample.js";
 import type { Settings } from "../harness/settings.js";
+import { lowestBit } from "../model/graphs.js";
 import { NodeStates } from "./node-states.js";
 import { FORBIDDEN, Referee, type Rules } from "./referee.js";
 import { Renamings } from "./renamings.js";
@@ -39,7 +40,7 @@ export class Space {
   readonly renamings: Renamings;
   /** Steps taken so far, whether or not they led to a new state. */
   steps = 0;
-  private readonly nodeCount: number;
+  readonly nodeCount: number;
   private readonly referee: Referee;
   private readonly nodeStates: NodeStates;
   private readonly store: Store;
@@ -170,12 +171,20 @@ export class Space {
     const { nodeCount, candidate, key, nodeStates, store } = this;
     const { backward } = this.renamings;
     const pasts = this.referee.renamed(past);
-    let least = 0;
-    for (let node = 0; node < nodeCount; node++) key[node] = candidate[node];
-    for (let renaming = 1; renaming < backward.length; renaming++) {
+    let rank = nodeStates.rank(candidate[0]);
+    let contenders = nodeStates.rankedBy(candidate[0]);
+    for (let node = 1; node < nodeCount; node++) {
+      const other = nodeStates.rank(candidate[node]);
+      if (other < rank) contenders = 0;
+      if (other <= rank) contenders |= nodeStates.rankedBy(candidate[node]);
+      rank = Math.min(rank, other);
+    }
+    let least = -1;
+    for (; contenders; contenders &= contenders - 1) {
+      const renaming = lowestBit(contenders);
       const from = backward[renaming];
-      let order = 0;
-      for (let node = 0; node < nodeCount && order === 0; node++)
+      let order = least < 0 ? -1 : 0;
+      for (let node = 1; node < nodeCount && order === 0; node++)
         order = nodeStates.renamed(candidate[from[node]], renaming) - key[node];
       if ((order || pasts[renaming] - pasts[least]) >= 0) continue;
       least = renaming;

@@ -1,17 +1,17 @@
 /** Explores every state that a small network of the firmware's own nodes can reach. */
-import { totalmem } from "node:os";
 import { roundsPerVote } from "../../firmware/consensus/voting.js";
-import { InputError, numberBetween, oneOf, wholeNumber } from "../errors.js";
+import { InputError, oneOf, wholeNumber } from "../errors.js";
 import { counterexampleOf, type Counterexample } from "../harness/counterexample.js";
 import { needsOf } from "../harness/guarantees.js";
 import { isVoting, settingsFor, type Settings, type SettingsOptions } from "../harness/settings.js";
 import { STAR_ROUNDS } from "../model/check-voting.js";
 import { executionOf } from "./execution.js";
 import { GRAPH_CLASSES, type GraphClass } from "./graph-classes.js";
-import { Search, type IsSpent } from "./search.js";
+import { Means, type Limit, type MeansOptions } from "./means.js";
+import { Search, type Limits } from "./search.js";
 import { MAX_VALUES, Space, type Problem } from "./space.js";
 
-export interface VerifyOptions extends SettingsOptions {
+export interface VerifyOptions extends SettingsOptions, MeansOptions {
   /** n, from 2 to 4. Defaults to 2. */
   nodes?: number;
   /** D. Defaults to n-1, which every rooted sequence keeps. */
@@ -27,18 +27,13 @@ export interface VerifyOptions extends SettingsOptions {
   stability?: number;
   /** Whether states that differ only in the nodes' names count as one. Never on `all` graphs. */
   symmetry?: boolean;
-  /** When to stop. They default to 60 seconds and 250,000,000 states. */
-  seconds?: number;
-  maxStates?: number;
-  /** Called about once a second. */
-  onProgress?: (progress: { states: number; seconds: number }) => void;
 }
 
 export interface VerifyResult {
   /** Whether every reachable state was explored and nothing was found. */
   complete: boolean;
   /** What ended the search early, if anything did. */
-  stoppedBy: "counterexample" | "seconds" | "max-states" | "memory" | null;
+  stoppedBy: "counterexample" | Limit | null;
   /** Distinct states, and steps taken between them. */
   states: number;
   steps: number;
@@ -59,26 +54,15 @@ export interface VerifyResult {
 
 /** Five nodes have a million graphs. */
 const MAX_NODES = 4;
-const MAX_STATES = 250_000_000;
-/** A short first search finds a plain failure to terminate before the long one goes wide. */
-const FIRST_LOOK_STATES = 40_000;
 
 export function verify(options: VerifyOptions = {}): VerifyResult {
   const { problem, wait } = problemFor(options);
   const { settings, rules, values, roundsPerStep, symmetry } = problem;
   const means = new Means(options);
-  const searchUpTo = (states: number): Search =>
-    new Search(new Space(problem), wait, means.upTo(states)).run();
-
-  const maxStates = wholeNumber("--max-states", options.maxStates ?? MAX_STATES, 1, MAX_STATES);
-  let search = searchUpTo(Math.min(FIRST_LOOK_STATES, maxStates));
-  if (
-    !search.complete &&
-    !search.witness &&
-    means.spent === "max-states" &&
-    maxStates > FIRST_LOOK_STATES
-  )
-    search = searchUpTo(maxStates);
+  const within = (limits: Limits): Search => new Search(new Space(problem), wait, limits).run();
+  let search = within(means.firstLook());
+  if (!search.complete && !search.witness && means.allowAnother())
+    search = within(means.all(wait !== null));
 
   const { space, witness, complete } = search;
   const execution = witness && executionOf(space, witness, roundsPerStep, wait ?? 0);
@@ -138,40 +122,4 @@ function problemFor(options: VerifyOptions): { problem: Problem; wait: number | 
       symmetry: graphs !== "all" && (options.symmetry ?? true),
     },
   };
-}
-
-/** Time, states and memory. */
-class Means {
-  /** What ran out last. */
-  spent: VerifyResult["stoppedBy"] = null;
-  private readonly began = performance.now();
-  private readonly seconds: number;
-  /** A third of the machine's, since a store needs twice its size while it grows. */
-  private readonly bytes = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 3;
-  private bytesUsed = 0;
-  private nextLook = 1;
-
-  constructor(private readonly options: VerifyOptions) {
-    this.seconds = numberBetween("--seconds", options.seconds ?? 60, 0, 1_000_000);
-  }
-
-  elapsed(): number {
-    return Math.round(performance.now() - this.began) / 1000;
-  }
-
-  upTo(maxStates: number): IsSpent {
-    return (states, share) => {
-      const seconds = this.elapsed();
-      if (seconds >= this.nextLook) {
-        this.nextLook = seconds + 1;
-        this.bytesUsed = process.memoryUsage.rss();
-        this.options.onProgress?.({ states, seconds });
-      }
-      if (seconds >= share * this.seconds) this.spent = "seconds";
-      else if (this.bytesUsed >= share * this.bytes) this.spent = "memory";
-      else if (states >= share * maxStates) this.spent = "max-states";
-      else return false;
-      return true;
-    };
-  }
 }
