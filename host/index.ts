@@ -56,10 +56,20 @@ export type {
 } from "./harness/replay.js";
 export type { Cause } from "./harness/diagnosis.js";
 
-export type { Model } from "./simulate/models.js";
+export type { Model, ScenarioName } from "./simulate/models.js";
+export { readPositions } from "./simulate/positions.js";
 export { simulate } from "./simulate/simulate.js";
 export type { Position, SimulateOptions } from "./simulate/simulate.js";
-export type { Counterexample, Property } from "./harness/counterexample.js";
+export { scenario } from "./scenarios/scenario.js";
+export type {
+  Likeness,
+  ScenarioExecution,
+  ScenarioOptions,
+  ScenarioResult,
+} from "./scenarios/scenario.js";
+export { sweep } from "./sweep/sweep.js";
+export type { SweepOptions, SweepResult } from "./sweep/sweep.js";
+export type { Counterexample, NodeDecision, Property } from "./harness/counterexample.js";
 export type { GraphClass } from "./verify/graph-classes.js";
 export { verify } from "./verify/verify.js";
 export type { VerifyOptions, VerifyResult } from "./verify/verify.js";

@@ -3,6 +3,7 @@ import { Value } from "../../firmware/consensus/consensus.js";
 import type { Graphs } from "../model/graphs.js";
 import { traceOf, type Trace } from "../model/trace.js";
 import { runOnNode } from "./engines.js";
+import type { Outcome } from "./instance.js";
 import type { Settings } from "./settings.js";
 
 /** `irrevocability` is that no node changes its decision. */
@@ -15,13 +16,26 @@ export interface Trial {
   settings: Settings;
 }
 
+/** Both are null while a node is undecided. */
+export interface NodeDecision {
+  value: number | null;
+  round: number | null;
+}
+
+export function decisionsIn({ statuses, decidedIn }: Outcome): NodeDecision[] {
+  return statuses.map(({ decision }, node) => ({
+    value: decision === Value.None ? null : decision,
+    round: decidedIn[node] || null,
+  }));
+}
+
 export interface Counterexample {
   property: Property;
   trace: Trace;
   inputs: number[];
   settings: Settings;
   /** What each node had decided by the end of the trace, and in which round. */
-  decisions: { value: number | null; round: number | null }[];
+  decisions: NodeDecision[];
   /** Rounds that bring every node back to the state it had before them, and so can go on for ever. */
   cycle: { from: number; to: number } | null;
 }
@@ -30,10 +44,6 @@ export function counterexampleOf(
   property: Property,
   { graphs, inputs, settings, cycle = null }: Trial & Partial<Pick<Counterexample, "cycle">>,
 ): Counterexample {
-  const { statuses, decidedIn } = runOnNode({ settings, inputs, heard: graphs.heard });
-  const decisions = statuses.map(({ decision }, node) => ({
-    value: decision === Value.None ? null : decision,
-    round: decidedIn[node] || null,
-  }));
+  const decisions = decisionsIn(runOnNode({ settings, inputs, heard: graphs.heard }));
   return { property, trace: traceOf(graphs), inputs, settings, decisions, cycle };
 }

@@ -79,13 +79,18 @@ const TAKES: Record<Model, Option[]> = {
   chain: [],
 };
 const SPECIFIC = [...new Set(Object.values(TAKES).flat())];
+const DEFAULT_NODES = 5;
 const DEFAULT_ROUNDS = 200;
 const DEFAULT_RANGE = 30;
 
-export function modelFor(options: SimulateOptions): Model {
+export const MAX_SEED = 2 ** 32 - 1;
+
+export function modelFor(options: SimulateOptions, usual: Model = "loss"): Model {
   const given = SPECIFIC.filter((option) => options[option] !== undefined);
   const takers = (option: Option): Model[] => MODELS.filter((some) => TAKES[some].includes(option));
-  const fitting = MODELS.find((some) => given.every((option) => TAKES[some].includes(option)));
+  const fitting = [usual, ...MODELS].find((some) =>
+    given.every((option) => TAKES[some].includes(option)),
+  );
   const model = oneOf("--model", options.model ?? fitting ?? takers(given[0])[0], MODELS);
   const stray = given.find((option) => !TAKES[model].includes(option));
   if (!stray) return model;
@@ -94,7 +99,7 @@ export function modelFor(options: SimulateOptions): Model {
 }
 
 export function checkSeed(seed = 1): number {
-  return wholeNumber("--seed", seed, 0, 2 ** 32 - 1);
+  return wholeNumber("--seed", seed, 0, MAX_SEED);
 }
 
 /** The same options give the same trace. Nodes are named from 0, or as in `positions`. */
@@ -143,7 +148,7 @@ function generate(random: Random, options: SimulateOptions): Graphs {
 }
 
 function sizeFor(
-  { nodes = 5, rounds = DEFAULT_ROUNDS }: SimulateOptions,
+  { nodes = DEFAULT_NODES, rounds = DEFAULT_ROUNDS }: SimulateOptions,
   leastNodes: number,
   mostNodes: number,
 ): Size {
@@ -153,7 +158,7 @@ function sizeFor(
 
 /** The D that was asked for or that an adversary keeps. A link model promises none. */
 export function diameterFor(options: SimulateOptions): number | undefined {
-  const { nodes = 5, diameter } = options;
+  const { nodes = DEFAULT_NODES, diameter } = options;
   if (diameter !== undefined) return wholeNumber("--diameter", diameter, 1, MAX_DIAMETER);
   const model = modelFor(options);
   if (model === "chain") return nodes - 1;
