@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "test/fixtures"] },
+  { ignores: ["dist", ".mutation", "test/fixtures"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { rules: { eqeqeq: "error" } },

@@ -37,8 +37,9 @@ export class Twin {
   locked = true;
   lockRound = 1;
   queue: number[] = [];
-  /** The last root detected. */
+  /** The last root detected, and the round that had it. */
   root: number[] = [];
+  rootRound = 0;
   sawTwoRoots = false;
   decision: number | null = null;
   decidedBy: DecidedBy | null = null;
@@ -74,6 +75,7 @@ export class Twin {
     const R = this.rootOf(r - D);
     if (R) {
       this.root = R;
+      this.rootRound = r - D;
       const best = largest(R.map((node) => this.known[r - D][node].proposal));
       if (!this.locked || (best !== this.proposal && this.rootChanged(R))) {
         this.proposal = best;

@@ -2,8 +2,8 @@
 import type { Trial } from "../harness/counterexample.js";
 import { inducedGraphs, members, sliceRounds, type Graphs } from "../model/graphs.js";
 
-/** A trial costs its rounds times n². Shrinking stops at this much, which takes about a minute. */
-const MOST_WORK = 1e9;
+/** A trial costs its rounds times n². Shrinking stops at this much, which takes tens of seconds. */
+const MOST_WORK = 1e8;
 
 export function shrink(trial: Trial, fails: (trial: Trial) => boolean): Trial {
   const shrinker = new Shrinker(trial, fails);

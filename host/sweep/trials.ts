@@ -14,6 +14,9 @@ export interface Recipe extends SimulateOptions, SettingsOptions {
   mostNodes: number;
 }
 
+/** Measured sites have a D up to this, so nine runs in ten do too. */
+const USUAL_DIAMETER = 4;
+
 export function trialFor(recipe: Recipe, seed: number): Trial {
   const random = seededRandom(seed, 1);
   const pick = <T>(choices: readonly T[]): T => choices[randomBelow(random, choices.length)];
@@ -21,8 +24,11 @@ export function trialFor(recipe: Recipe, seed: number): Trial {
   const nodes = randomBetween(random, recipe.leastNodes, recipe.mostNodes);
   const mostBound = algorithm === "printed-locking" ? PRINTED_LOCKING_LIMIT : MAX_ROSTER;
   const drawn = {
-    // Small diameters are the more demanding, and the more common in the field.
-    diameter: 1 + Math.floor(random() ** 2 * (nodes - 1)),
+    diameter: randomBetween(
+      random,
+      1,
+      Math.min(nodes - 1, random() < 0.9 ? USUAL_DIAMETER : nodes),
+    ),
     bound: Math.max(nodes, Math.min(nodes + pick([0, 0, 0, 0, 1, 3]), mostBound)),
     decide: algorithm === "locking" ? pick(DECIDE_RULES) : undefined,
     valueBytes: pick(VALUE_BYTES),

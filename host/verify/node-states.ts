@@ -22,6 +22,15 @@ const enum Note {
   Renamed,
 }
 
+/** An entry in the table of recent steps. */
+const enum Recent {
+  Who,
+  Outcome,
+  /** From here on, the state of each node that was heard. */
+  Senders,
+}
+
+const RECENT_BITS = 18;
 const UNRANKED = 2 ** 30 - 1;
 
 /**
@@ -33,6 +42,7 @@ export class NodeStates {
   private readonly nodes: Consensus[];
   private readonly memories: Int32Array[];
   private readonly key: Int32Array;
+  private readonly recent: Int32Array;
   /** The members of each set of nodes. */
   private readonly lists: number[][];
 
@@ -47,6 +57,7 @@ export class NodeStates {
     this.memories = this.nodes.map(({ memory }) => new Int32Array(memory.buffer));
     this.key = new Int32Array(Key.Memory + this.memories[0].length);
     this.store = new Store(this.key.length, Note.Renamed + renamings.count);
+    this.recent = new Int32Array((Recent.Senders + settings.nodeCount) << RECENT_BITS);
     this.lists = Array.from(Array(1 << settings.nodeCount), (_, set) => members([set]));
   }
 
@@ -64,11 +75,19 @@ export class NodeStates {
 
   /** What becomes of `node` if it hears the set `heard`, when each node q is in `states[q]`. */
   next(states: Int32Array, node: number, heard: number): number {
-    const known = this.store.size;
-    const state = this.step(states, node, heard, 0);
-    if (state >= known)
-      this.learnRenamings((renaming) => this.step(states, node, heard, renaming), known);
-    return state;
+    const { recent } = this;
+    const senders = this.lists[heard];
+    let hash = node;
+    for (const sender of senders)
+      hash = Math.imul(hash ^ (hash >>> 13) ^ states[sender], 0x9e3779b1);
+    const at = (hash >>> (32 - RECENT_BITS)) * (Recent.Senders + states.length);
+    let same = recent[at + Recent.Who] === ((heard << 8) | node);
+    for (const sender of senders) same &&= recent[at + Recent.Senders + sender] === states[sender];
+    if (same) return recent[at + Recent.Outcome];
+
+    recent[at + Recent.Who] = (heard << 8) | node;
+    for (const sender of senders) recent[at + Recent.Senders + sender] = states[sender];
+    return (recent[at + Recent.Outcome] = this.compute(states, node, heard));
   }
 
   renamed(state: number, renaming: number): number {
@@ -91,6 +110,14 @@ export class NodeStates {
 
   hasRecanted(state: number): boolean {
     return this.store.word(state, Key.Recanted) === 1;
+  }
+
+  private compute(states: Int32Array, node: number, heard: number): number {
+    const known = this.store.size;
+    const state = this.step(states, node, heard, 0);
+    if (state >= known)
+      this.learnRenamings((renaming) => this.step(states, node, heard, renaming), known);
+    return state;
   }
 
   private step(states: Int32Array, node: number, heard: number, renaming: number): number {

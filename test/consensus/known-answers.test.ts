@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { createLocking } from "../../firmware/consensus/locking.js";
 import { messageLayout } from "../../firmware/consensus/message.js";
-import { createLocking, replay } from "../../host/index.js";
+import { replay } from "../../host/harness/replay.js";
 import { script, times } from "../support/graphs.js";
 
 // prettier-ignore

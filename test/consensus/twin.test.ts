@@ -6,14 +6,8 @@ import { createLockstep } from "../../host/harness/lockstep.js";
 import { Twin } from "../../host/harness/twin.js";
 import { members } from "../../host/model/graphs.js";
 import { randomBelow, seededRandom } from "../../host/model/random.js";
-import { randomGraphs, script, times } from "../support/graphs.js";
-
-function stepTwins(twins, heard, at) {
-  const messages = twins.map((twin) => twin.message());
-  twins.forEach((twin, node) =>
-    twin.step(members(heard, at + node).flatMap((from) => (from === node ? [] : messages[from]))),
-  );
-}
+import { randomGraphs } from "../support/graphs.js";
+import { stepTwins } from "../support/twins.js";
 
 function expectSameStates(settings, seed, rooted, rounds) {
   const { nodeCount, bound, diameter, valueBytes } = settings;
@@ -36,12 +30,14 @@ function expectSameStates(settings, seed, rooted, rounds) {
       const status = network.nodes[node].status();
       const actual = [
         [status.proposal, status.locked, status.lockRound, members([status.root])],
+        [status.rootRound],
         [status.decision, status.decidedBy, (status.violations & Violation.TwoRoots) !== 0],
         network.nodes[node].history.map((row) => [...row].map((set) => members([set]))),
       ];
       const heardBy = (round, other) => twin.known[round]?.[other]?.heard.toSorted((a, b) => a - b);
       const expected = [
         [twin.proposal, twin.locked, Math.max(twin.lockRound, twin.round - window), twin.root],
+        [twin.rootRound],
         [twin.decision ?? -1, twin.decidedBy, twin.sawTwoRoots],
         Array.from({ length: diameter + 1 }, (_, age) =>
           inputs.map((_, other) => heardBy(twin.round - 1 - age, other) ?? []),
@@ -83,27 +79,5 @@ describe.each([
       expectSameStates(some, seed, rooted, some.bound + 6),
     );
     fc.assert(property, { seed: 2, numRuns: 8, endOnFailure: true });
-  });
-});
-
-describe("the departures from the printed listing", () => {
-  function decisions(rounds, printed) {
-    const settings = { nodeCount: 2, bound: 2, diameter: 1, valueBytes: 1, decide: "window" };
-    const twins = [0, 1].map((node) => new Twin(settings, node, node, printed));
-    const { heard } = script(2, rounds).graphs;
-    for (let at = 0; at < heard.length; at += 2) stepTwins(twins, heard, at);
-    return twins.map((twin) => twin.decision);
-  }
-
-  test("as printed, two nodes with no loss at all never decide", () => {
-    const rounds = times(300, "0>1 1>0");
-    expect(decisions(rounds, { lookBack: true, exactRound: true })).toEqual([null, null]);
-    expect(decisions(rounds, { exactRound: true })).toEqual([1, 1]);
-  });
-
-  test("deciding only in round l+W leaves a node undecided when the link turns", () => {
-    const rounds = [...times(3, "1>0"), ...times(300, "0>1")];
-    expect(decisions(rounds, { exactRound: true })).toEqual([1, null]);
-    expect(decisions(rounds, {})).toEqual([1, 1]);
   });
 });

@@ -36,3 +36,8 @@ export function randomGraphs(random, nodeCount, rounds, { rooted = false } = {})
   }
   return graphs;
 }
+
+/** A round, for `script`, in which every node hears `centre`. */
+export function star(nodeCount, centre) {
+  return Array.from(Array(nodeCount), (_, node) => `${centre}>${node}`).join(" ");
+}

@@ -36,6 +36,7 @@ const enum Mark {
 /** Node q's state of round r-age is in cell `(age - 1) * n + q` of each column. */
 interface States {
   bytes: Uint8Array;
+  words: Int32Array;
   proposals: Uint32Array;
   heard: Uint8Array;
   marks: Uint8Array;
@@ -44,6 +45,7 @@ interface States {
 function statesIn(buffer: ArrayBuffer, cells: number): States {
   return {
     bytes: new Uint8Array(buffer, 0, 6 * cells),
+    words: new Int32Array(buffer, 0, Math.ceil(1.5 * cells)),
     proposals: new Uint32Array(buffer, 0, cells),
     heard: new Uint8Array(buffer, 4 * cells, cells),
     marks: new Uint8Array(buffer, 5 * cells, cells),
@@ -60,14 +62,14 @@ export function createPrintedLocking(settings: ConsensusSettings, self: number):
   const out = statesIn(memory, cells);
   const kept = new Int32Array(memory, keptAt);
   const known = statesIn(new ArrayBuffer(keptAt), cells);
-  const inbox = new Uint8Array(6 * cells);
+  const inbox = statesIn(new ArrayBuffer(keptAt), cells);
   let heard = 0;
   let proposal: number, locked: boolean;
   // For `status` only.
   let round: number, lastRoot: number, lastRootRound: number;
 
-  function merge(message: Uint8Array, sender: number): void {
-    for (let at = 0; at < message.length; at++) known.bytes[at] |= message[at];
+  function merge({ words }: States, sender: number): void {
+    for (let at = 0; at < words.length; at++) known.words[at] |= words[at];
     heard |= 1 << sender;
   }
 
@@ -112,7 +114,7 @@ export function createPrintedLocking(settings: ConsensusSettings, self: number):
   }
 
   function endRound(): void {
-    merge(out.bytes, self);
+    merge(out, self);
     round++;
     [proposal, locked] = [out.proposals[self], out.marks[self] === Mark.Locked];
     kept[Kept.LockAge] = Math.min(kept[Kept.LockAge] + 1, W + 1);
@@ -155,7 +157,7 @@ export function createPrintedLocking(settings: ConsensusSettings, self: number):
   const decision = (): number => (kept[Kept.Decided] ? kept[Kept.Decision] >>> 0 : Value.None);
 
   return {
-    inbox,
+    inbox: inbox.bytes,
     outbox: out.bytes,
     memory: new Uint8Array(memory),
     history: [],
