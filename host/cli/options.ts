@@ -46,7 +46,7 @@ export function withTrace(command: Command): Command {
     .option("--from <round>", "first round to keep", integer)
     .option("--to <round>", "last round to keep", integer)
     .option("--round-ms <ms>", "length of a round, for files that have times", decimal)
-    .option("--channel <number>", "radio channel, for K7 and Mercator files", integer)
+    .option("--channel <number>", "radio channel, for files that have several", integer)
     .option("--rounds <count>", "rounds to sample from delivery ratios (default: 1000)", integer)
     .option("--seed <number>", "seed for whatever is random (default: 1)", integer)
     .option("--origin <label>", "measured, binned, spliced, sampled or simulated, if you know")

@@ -45,7 +45,7 @@ export function evidenceFor(best: Candidate, { graphs, origin }: Trace): Evidenc
   return {
     independentStarts,
     failureBound,
-    message: `The starts amount to about ${count(independentStarts, "instance")} with no round in common, so a failure rate of up to ${percent(failureBound)} could go unseen (95% confidence). ${ORIGIN_CAVEATS[origin]}`,
+    message: `The starts are worth about ${count(independentStarts, "independent instance")}, so a failure rate of up to ${percent(failureBound)} could go unseen (95% confidence). ${ORIGIN_CAVEATS[origin]}`,
   };
 }
 

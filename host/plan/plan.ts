@@ -44,15 +44,18 @@ export interface PlanResult {
   radio: RadioId;
   hardware: string;
   target: number;
-  /** One of `candidates`. With it come `reason` and `evidence`. Null if none works. */
+  /** One of `candidates`. Null if none works. */
   recommendation: Candidate | null;
   reason: string | null;
+  /** For the recommendation, or else for the alternative. */
   evidence: Evidence | null;
   candidates: Candidate[];
   /** For each decision rule that works with no setting. */
   obstacles: Obstacle[];
   /** If no setting works, and some node is to blame. */
   move: Move | null;
+  /** If no setting works and no algorithm was asked for: the best of `voting`, if that works. */
+  alternative: Candidate | null;
   /** The rootlock.json that was written, if any. */
   written: string | null;
   warnings: string[];
@@ -69,6 +72,8 @@ export async function plan(trace: Trace, options: PlanOptions = {}): Promise<Pla
     throw new InputError(`--repeats is more than the trace's ${count(graphs.rounds, "round")}`);
   const { best, candidates } = searchSettings(graphs, config, search);
   const findings = { trace, stats, config, target, best, candidates };
+  const alternative = best || options.algorithm ? null : tryVoting(findings, search);
+  const working = best ?? alternative;
 
   const gaps = graphs.heard.reduce((sum, row) => sum + Number(row === 0), 0);
   if (gaps > 0) warnings.push(`${count(gaps, "unknown row")} played as "heard nobody"`);
@@ -85,10 +90,11 @@ export async function plan(trace: Trace, options: PlanOptions = {}): Promise<Pla
     target,
     recommendation: best,
     reason: best && reasonFor(best, target),
-    evidence: best && evidenceFor(best, trace),
+    evidence: working && evidenceFor(working, trace),
     candidates,
     obstacles: obstaclesIn(findings),
     move: best ? null : tryMove(findings, search),
+    alternative,
     written,
     warnings: [...trace.warnings, ...warnings],
   };
@@ -132,6 +138,15 @@ function searchFor(
     screeningWork: options.starts === undefined ? SCREENING_WORK : Infinity,
     onProgress: options.onProgress,
   };
+}
+
+function tryVoting({ trace, config }: Findings, search: Search): Candidate | null {
+  if (config.algorithm === "voting") return null;
+  return searchSettings(
+    trace.graphs,
+    { ...config, algorithm: "voting" },
+    { ...search, diameters: [config.diameter], rules: ["early"] },
+  ).best;
 }
 
 /** Tests the advice, by planning for the other nodes alone. */

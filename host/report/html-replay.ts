@@ -5,7 +5,7 @@ import { legend, markup, type Markup } from "./markup.js";
 import { describePhase, type Phase } from "./page/data.js";
 import { replayVerdict, settingsText } from "./replay-text.js";
 
-export function replaySection(replay: ReplayResult, phases: Phase[][]): Markup {
+export function replaySection(replay: ReplayResult, phases: Phase[][], rounds: number): Markup {
   const { decisions, inputs, firstRound, roundsPlayed, settings } = replay;
   const voting = settings.algorithm === "voting";
   const first = decisions
@@ -30,6 +30,7 @@ export function replaySection(replay: ReplayResult, phases: Phase[][]): Markup {
     markup`<tr><th scope="row">${node}</th><td>${inputs[at]}</td><td class="lane"><div>${phases[at].map(bar)}</div></td><td>${value === null ? "undecided" : `${value} in round ${round} (${rule})`}</td></tr>`;
 
   return markup`<p><b>${replayVerdict(replay)}</b> This is one instance of the firmware's own code, over ${count(roundsPlayed, "round")}, with ${settingsText(settings)}. The numbers in a lane are the node's proposal, and then its decision.</p>
+${!replay.terminated && roundsPlayed < rounds && markup`<p class="note">The replay on this page takes the trace to end there. <code>rootlock replay</code> plays all of it.</p>`}
 ${replay.causes.map(({ message }) => markup`<p class="note">Why: ${message}.</p>`)}
 ${legend(
   ["locked", voting ? "votes" : "locked"],

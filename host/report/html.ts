@@ -19,6 +19,7 @@ import {
   leadingCandidates,
   obstacleSentences,
   planSentences,
+  planVerdict,
   rankedCandidates,
 } from "./plan-text.js";
 import type { ReportResult } from "./report.js";
@@ -54,7 +55,7 @@ ${verdictSection(content)}
 <noscript><p>The pictures on this page need JavaScript.</p></noscript>
 ${linksSection(content.stats)}
 ${roundsSection(content)}
-<section id="replay"><h2>Replay</h2>${replay ? replaySection(replay, phases) : tooMany}</section>
+<section id="replay"><h2>Replay</h2>${replay ? replaySection(replay, phases, check.rounds) : tooMany}</section>
 ${plan && planSection(plan)}
 <section id="model"><h2>The paper's model</h2>
 <pre>${checkText(check).map((line) => markup`${line}\n`)}</pre>
@@ -82,7 +83,7 @@ function dataOf({ trace, check, phases, replay }: Content): Markup {
 }
 
 function verdictSection({ title, verdict, check, stats, plan, warnings }: Content): Markup {
-  const seconds = plan?.recommendation?.seconds;
+  const seconds = (plan?.recommendation ?? plan?.alternative)?.seconds;
   const figures = [
     [check.nodes.length.toLocaleString("en"), check.nodes.length === 1 ? "node" : "nodes"],
     [check.rounds.toLocaleString("en"), `${check.origin} rounds`],
@@ -141,11 +142,9 @@ ${legend(["both", "both ways"], ["one", "one way"], ["root dot", "the root"], ["
 
 function planSection(plan: PlanResult): Markup {
   const [leading, all] = [leadingCandidates(plan), rankedCandidates(plan)];
-  const sentences = [
-    ...planSentences(plan).slice(plan.recommendation ? 1 : 0),
-    ...obstacleSentences(plan),
-  ];
+  const sentences = [...planSentences(plan), ...obstacleSentences(plan)];
   return markup`<section id="plan"><h2>Plan</h2>
+<p><b>${planVerdict(plan)}</b></p>
 ${sentences.map((text) => markup`<p>${text}</p>`)}
 ${tableOf(candidateRows(plan, leading), "recommended")}
 <p class="note">Seconds are for ${plan.hardware}.${plan.recommendation && markup` <code>rootlock plan --write</code> puts the recommendation in rootlock.json.`}</p>

@@ -12,9 +12,7 @@ export function planText(result: PlanResult): string[] {
   const shown = leadingCandidates(result);
   const rest = candidates.length - shown.length;
   return [
-    recommendation
-      ? `Recommended: ${describeSetting(recommendation)}.`
-      : `No setting works: none decides from ${percent(result.target)} of starts, without disagreement, on this board.`,
+    planVerdict(result),
     ...planSentences(result),
     "",
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)}; seconds are for ${hardware}`,
@@ -25,6 +23,11 @@ export function planText(result: PlanResult): string[] {
       ? ["", written ? `Wrote ${written}.` : "--write puts it in rootlock.json."]
       : []),
   ];
+}
+
+export function planVerdict({ recommendation, candidates, target }: PlanResult): string {
+  if (recommendation) return `Recommended: ${describeSetting(recommendation)}.`;
+  return `No setting works: with algorithm ${candidates[0].algorithm}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
 }
 
 /** As the fields of rootlock.json. */
@@ -46,17 +49,27 @@ export function describeOutcome(candidate: Candidate): string {
 }
 
 /** What follows the verdict: the case for the recommendation, or else what to do. */
-export function planSentences({ recommendation, reason, evidence, move }: PlanResult): string[] {
+export function planSentences(result: PlanResult): string[] {
+  const { recommendation, reason, evidence, alternative } = result;
   if (recommendation && reason && evidence)
     return [describeOutcome(recommendation), reason, evidence.message];
+  if (!alternative || !evidence) return moveSentences(result);
+  return [
+    ...moveSentences(result),
+    `With the nodes where they are, --algorithm voting works, with repeats ${alternative.repeats}. ${describeOutcome(alternative)}`,
+    evidence.message,
+  ];
+}
+
+export function moveSentences({ move }: PlanResult): string[] {
   if (!move) return ["No one node is to blame."];
   const rest = move.withoutThem;
   const without = `Without ${list(move.nodes)}`;
   return [
     move.message,
-    rest
-      ? `${without}, the others agree with ${describeSetting(rest)}. ${describeOutcome(rest)}`
-      : `${without}, there is still no setting for the others.`,
+    ...(rest
+      ? [`${without}, the others agree with ${describeSetting(rest)}. ${describeOutcome(rest)}`]
+      : []),
   ];
 }
 

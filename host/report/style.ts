@@ -29,10 +29,11 @@ canvas { display: block; width: 100%; }
 #heat, #timeline { cursor: crosshair; }
 dl { display: grid; grid-template-columns: minmax(8em, auto) 1fr; gap: 5px 16px; margin: 0; font-size: 14px; }
 dd { margin: 0; }
-.scroll, pre { overflow: auto; }
+.scroll { overflow: auto; }
 .tall { max-height: 480px; }
 .tall thead th { position: sticky; top: 0; background: #fff; }
-pre { font-size: 13px; margin: 0; }
+pre { font-size: 13px; margin: 0; white-space: pre-wrap; }
+code { white-space: nowrap; }
 table { border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 4px 12px 4px 4px; border-bottom: 1px solid ${line}; white-space: nowrap; font-weight: 400; }
 #nodes td:nth-child(3) { white-space: normal; min-width: 9em; }

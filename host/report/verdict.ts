@@ -4,13 +4,16 @@ import type { CheckResult } from "../model/check.js";
 import type { Origin } from "../model/trace.js";
 import type { PlanResult } from "../plan/plan.js";
 import { count, percent } from "../words.js";
-import { describeOutcome, describeSetting, planSentences } from "./plan-text.js";
+import { describeOutcome, describeSetting, moveSentences } from "./plan-text.js";
 
 export interface Verdict {
   answer: "yes" | "no" | "open";
   headline: string;
   details: string[];
 }
+
+/** A possible failure rate above this belongs in the verdict, and not only in the plan. */
+const NOTABLE_DOUBT = 0.1;
 
 const ORIGINS: Record<Origin, string> = {
   measured: "The rounds were measured.",
@@ -25,21 +28,44 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
   const facts = [modelSentence(model), ORIGINS[model.origin], model.derivation ?? []]
     .flat()
     .join(" ");
+  const doubt =
+    plan?.evidence && plan.evidence.failureBound > NOTABLE_DOUBT
+      ? ` The trace is short, though: a failure rate of up to ${percent(plan.evidence.failureBound)} could go unseen.`
+      : "";
   if (plan?.recommendation)
     return {
       answer: "yes",
       headline: model.nodes.length === 1 ? "The one node decides." : `These ${nodes} can agree.`,
       details: [
-        `Use ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}`,
+        `Use ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
         facts,
       ],
     };
-  if (plan)
+  if (plan?.alternative)
     return {
-      answer: "no",
-      headline: `On this trace, no setting makes all ${nodes} agree reliably.`,
-      details: [planSentences(plan).join(" "), facts],
+      answer: "yes",
+      headline: `These ${nodes} can agree, with the voting algorithm.`,
+      details: [
+        `Use ${describeSetting(plan.alternative)}. ${describeOutcome(plan.alternative)}${doubt}`,
+        ...(plan.move
+          ? [
+              `Locking, the default, has no setting that works on this trace. ${moveSentences(plan).join(" ")}`,
+            ]
+          : []),
+        facts,
+      ],
     };
+  if (plan) {
+    const cutShort = plan.candidates.some((one) => one.allowedRounds < one.instanceRounds);
+    const tooShort = cutShort && model.rooted === true;
+    return {
+      answer: tooShort ? "open" : "no",
+      headline: tooShort
+        ? `The trace is too short to show whether all ${nodes} come to a decision.`
+        : `On this trace, no setting makes all ${nodes} agree reliably.`,
+      details: [moveSentences(plan).join(" "), facts],
+    };
+  }
   const [answer, headline] =
     model.admissible === null
       ? ([

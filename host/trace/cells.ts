@@ -13,6 +13,11 @@ export function mayBeGrouped(text: string): boolean {
   return /^[1-9]\d{0,2}([.,' \u00a0\u202f]\d{3})+$/.test(text);
 }
 
+/** Spreadsheets count days from 1900. These are the years 2000 to 2100. */
+export function mayBeSerialDate(value: number): boolean {
+  return value > 36_526 && value < 73_051 && !Number.isInteger(value);
+}
+
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T_]|\s+|$)/;
 const DAY_FIRST = /^(\d\d?)\.(\d\d?)\.(\d{4})(?:\s+|$)/;
 const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/;

@@ -5,7 +5,7 @@ const SPELLINGS = {
   src: /^(src|source|from|sender|tx|transmitter)(node|mac|addr|address)?(id|name)?$/,
   dst: /^(dst|dest|destination|to|target|receiver|rx|recipient|mac)(node|mac|addr|address)?(id|name)?$/,
   round: /^(round|rnd|cycle)s?(no|nr|num|number|id|index)?$/,
-  time: /^((unix|epoch|rx)?time(stamp)?|datetime|ts?|seconds)(utc|s|sec|seconds|ms|millis|us|ns)?$/,
+  time: /^((unix|epoch|rx)?time(stamp)?|datetime|ts?|seconds)(utc|s|sec|seconds|ms|millis|us|ns|days)?$/,
   date: /^(date|day)$/,
   ratio:
     /^(p|prob|probability|pdr|prr|ratio|(delivery|reception|success)(ratio|rate|probability))$/,
@@ -35,10 +35,16 @@ export function roleOf(heading: string): Role | undefined {
   return ROLES.find((role) => SPELLINGS[role].test(plain));
 }
 
+/** Headings that also have other meanings, such as `tx` for a count of frames. */
+export function isVague(heading: string): boolean {
+  return /^(tx|rx|mac|t|p|ch|day|cycle|frequency|seconds)$/i.test(heading);
+}
+
 const UNITS: [RegExp, number][] = [
   [/(ms|millis|milliseconds)\W*$/i, 1e3],
   [/([uµμ]s|microseconds)\W*$/i, 1],
   [/(ns|nanoseconds)\W*$/i, 1e-3],
+  [/days\W*$/i, 86_400e6],
   [/\Wmin(utes)?\W*$/i, 60e6],
   [/([\W_]s|sec|seconds)\W*$/i, 1e6],
 ];

@@ -1,6 +1,7 @@
 /** Rows that each say that dst heard src, in a round or at a time. */
 import { addEdge, rowAt, silentGraphs } from "../model/graphs.js";
 import { ORIGINS, traceOf, type Origin, type Trace } from "../model/trace.js";
+import { checkChannel } from "./channels.js";
 import { checkSpan } from "./limits.js";
 import type { ReadOptions } from "./options.js";
 import type { Row } from "./row.js";
@@ -22,13 +23,17 @@ class Edges {
   last = -Infinity;
   origin?: Origin;
   private readonly blocks: { when: Float64Array; what: Int32Array }[] = [];
+  private readonly channels = new Set<number>();
   private length = 0;
+
+  /** With a `channel`, rows for other channels only declare their nodes. */
+  constructor(private readonly channel?: number) {}
 
   add(when: number, row: Row): void {
     const [src, dst] = [row.node("src"), row.node("dst")];
     const mark = row.text("mark");
     if (mark) this.origin ??= ORIGINS.find((origin) => origin === mark);
-    const arrived = row.flag("received", true) && !row.flag("lost", false);
+    const arrived = row.flag("received", true) && !row.flag("lost", false) && this.onChannel(row);
     const says = mark === UNKNOWN_MARK ? Says.Unknown : arrived ? Says.Heard : Says.Nothing;
     const at = this.length++ % BLOCK_ROWS;
     if (at === 0)
@@ -40,12 +45,19 @@ class Edges {
     this.last = Math.max(this.last, when);
   }
 
+  private onChannel(row: Row): boolean {
+    if (this.channel === undefined || !row.has("channel")) return true;
+    if (this.channels.size < 1000) this.channels.add(row.whole("channel"));
+    return row.whole("channel") === this.channel;
+  }
+
   /** How many rounds the rows span, if a round is `step` long. */
   rounds(step: number): number {
     return Math.floor((this.last - this.first) / step) + 1;
   }
 
   toTrace(table: Table, step: number): Trace {
+    if (this.channels.size > 0) checkChannel(table.source, this.channel, [...this.channels]);
     const { nodes, place } = table.row.roster.sorted();
     const graphs = silentGraphs(nodes.length, this.rounds(step));
     for (const pass of [Says.Unknown, Says.Heard])
@@ -63,9 +75,9 @@ class Edges {
   }
 }
 
-export async function readRoundList(table: Table): Promise<Trace> {
+export async function readRoundList(table: Table, { channel }: ReadOptions): Promise<Trace> {
   const { name } = table.source;
-  const edges = new Edges();
+  const edges = new Edges(channel);
   await table.read((row) => {
     edges.add(row.whole("round"), row);
     checkSpan(name, row.line, edges.rounds(1), row.roster.names.length);
@@ -76,7 +88,7 @@ export async function readRoundList(table: Table): Promise<Trace> {
   return { ...trace, firstRound: edges.first, origin: edges.origin ?? "measured" };
 }
 
-export async function readTimedList(table: Table, { roundMs }: ReadOptions): Promise<Trace> {
+export async function readTimedList(table: Table, { roundMs, channel }: ReadOptions): Promise<Trace> {
   const { source, row } = table;
   if (roundMs === undefined)
     throw source.error(
@@ -84,7 +96,7 @@ export async function readTimedList(table: Table, { roundMs }: ReadOptions): Pro
       "the rows have times and no rounds; give the length of a round with --round-ms",
     );
   const step = Math.round(1000 * roundMs);
-  const edges = new Edges();
+  const edges = new Edges(channel);
   await table.read(() => {
     edges.add(row.time(), row);
     const remedy = "raise --round-ms, or name the unit in the header, as in time_ms";

@@ -49,16 +49,17 @@ function declared(encoding: string): Decoder {
   return { write: (bytes) => decoder.decode(bytes, { stream: true }), end: () => decoder.decode() };
 }
 
-/** Chooses line by line, since a file that two programs have edited can hold both. */
+/** Chooses for each run of letters outside ASCII: a file that two programs edited can hold both. */
 function utf8OrWindows(): Decoder {
   const windows = declared("windows-1252");
   let held: Buffer = Buffer.alloc(0);
 
   function decodeLine(latin1: string): string {
-    const bytes = Buffer.from(latin1, "latin1");
-    if (isUtf8(bytes)) return bytes.toString();
-    const text = windows.write(bytes);
-    decoder.guessed ??= text;
+    const text = latin1.replace(/[\x80-\xff]+/g, (run) => {
+      const bytes = Buffer.from(run, "latin1");
+      return isUtf8(bytes) ? bytes.toString() : windows.write(bytes);
+    });
+    if (!isUtf8(Buffer.from(latin1, "latin1"))) decoder.guessed ??= text;
     return text;
   }
 

@@ -7,7 +7,7 @@ export interface ReadOptions extends Selection {
    * nodes' sending period. With K7 it is the time between samples.
    */
   roundMs?: number;
-  /** For K7 (default: the lowest) and Mercator (default: each in turn). */
+  /** For files with channels. K7 defaults to its lowest, and the others to all of theirs. */
   channel?: number;
   /** How many rounds to sample from delivery ratios. Defaults to 1,000. */
   rounds?: number;

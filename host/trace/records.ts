@@ -5,9 +5,12 @@ import { CsvError, parse } from "csv-parse/sync";
 export const DELIMITERS = [",", ";", "\t", "|", " "] as const;
 export type Delimiter = (typeof DELIMITERS)[number];
 
+/** What a spreadsheet writes for a cell that it could not work out. */
+export const CELL_ERROR = /^\s*#(N\/A|NV\b|NAME\?|DIV\/0!|[A-Z]{3,6}!)/;
+
 /** Comments, and the fence around a table that was copied from Markdown. */
 export function isComment(line: string): boolean {
-  return /^\s*(#|\/\/|```)/.test(line);
+  return /^\s*(#|\/\/|```)/.test(line) && !CELL_ERROR.test(line);
 }
 
 /** The fields of one record, trimmed; null if a quote is left open. */

@@ -1,7 +1,7 @@
 /** The row of a table that is being read: its cells as values, or an error that points at it. */
 import type { InputError } from "../errors.js";
-import { epochUnit, mayBeGrouped, parseDateTime, parseNumber } from "./cells.js";
-import { isPercent, roleOf, unitOf, type Role } from "./columns.js";
+import { epochUnit, mayBeGrouped, mayBeSerialDate, parseDateTime, parseNumber } from "./cells.js";
+import { isPercent, isVague, roleOf, unitOf, type Role } from "./columns.js";
 import type { Layout } from "./layout.js";
 import { Roster } from "./roster.js";
 import type { Source } from "./source.js";
@@ -103,10 +103,16 @@ export class Row {
       throw this.bad(role, "written with a decimal point and no thousands separator");
     if (this.timeUnit === undefined) {
       const stated = unitOf(this.heading(role)) ?? epochUnit(value);
+      if (stated === undefined && mayBeSerialDate(value))
+        throw this.error(
+          `${text} may be seconds or a spreadsheet's date; name the column time_s or time_days`,
+        );
       this.assumedSeconds = stated === undefined;
       this.timeUnit = stated ?? 1e6;
     }
-    return Math.round(value * this.timeUnit);
+    // A spreadsheet keeps its days to the millisecond.
+    const grain = this.timeUnit > 60e6 ? 1000 : 1;
+    return Math.round((value * this.timeUnit) / grain) * grain;
   }
 
   private heading(role: Role): string {
@@ -118,11 +124,13 @@ export class Row {
     const known = this.columns.get(role);
     if (known !== undefined) return known;
     const { headings, headerLine } = this.layout;
-    const [first, last] = [this.roles.indexOf(role), this.roles.lastIndexOf(role)];
-    if (first !== last)
+    const all = [...headings.keys()].filter((column) => this.roles[column] === role);
+    const plain = all.filter((column) => !isVague(headings[column]));
+    const [first = -1, second] = plain.length > 0 ? plain : all;
+    if (second !== undefined)
       throw this.source.error(
         headerLine,
-        `the columns "${headings[first]}" and "${headings[last]}" both mean ${role}; rename or remove one`,
+        `the columns "${headings[first]}" and "${headings[second]}" both mean ${role}; rename or remove one`,
       );
     this.columns.set(role, first);
     return first;

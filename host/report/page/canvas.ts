@@ -3,7 +3,7 @@ import { COLOURS } from "./colours.js";
 export type Pen = CanvasRenderingContext2D;
 
 const MOST_LABEL_CHARACTERS = 14;
-export const FONT = "12px system-ui, sans-serif";
+const FONT = "12px system-ui, sans-serif";
 
 export function element<Kind extends HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
@@ -12,7 +12,7 @@ export function element<Kind extends HTMLElement>(id: string): Kind {
 /** Clears a canvas and makes it this high. Its pen draws in CSS pixels, sharp on any screen. */
 export function freshPen(canvas: HTMLCanvasElement, height: number): Pen {
   canvas.style.height = `${height}px`;
-  canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
+  canvas.width = Math.max(Math.round(canvas.clientWidth * devicePixelRatio), 1);
   canvas.height = Math.round(height * devicePixelRatio);
   const pen = canvas.getContext("2d") as Pen;
   pen.scale(devicePixelRatio, devicePixelRatio);
@@ -23,8 +23,16 @@ export function freshPen(canvas: HTMLCanvasElement, height: number): Pen {
 
 /** Keeps what is drawn now. The function returned puts it back, for a cursor to move over it. */
 export function snapshot(pen: Pen): () => void {
-  const image = pen.getImageData(0, 0, pen.canvas.width || 1, pen.canvas.height);
-  return () => pen.putImageData(image, 0, 0);
+  const { width, height } = pen.canvas;
+  const copy = Object.assign(document.createElement("canvas"), { width, height });
+  copy.getContext("2d")?.drawImage(pen.canvas, 0, 0);
+  return () => {
+    pen.save();
+    pen.resetTransform();
+    pen.clearRect(0, 0, width, height);
+    pen.drawImage(copy, 0, 0);
+    pen.restore();
+  };
 }
 
 /** Long names, such as addresses, tend to differ at the end. */

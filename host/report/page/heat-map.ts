@@ -35,7 +35,7 @@ export function createHeatMap({ graphs, nodes }: Site): () => void {
   let restore: () => void;
 
   function draw(): void {
-    cell = Math.min((canvas.clientWidth - left - 2) / nodes.length, 56);
+    cell = Math.min(Math.max(canvas.clientWidth - left - 2, 50) / nodes.length, 60);
     const upright = labels + 4 < cell;
     top = upright ? 40 : left;
     const size = cell * nodes.length;

@@ -58,7 +58,7 @@ export function createTimeline(site: Site, onChoose: (round: number) => void): T
       );
     drawAxis();
     restore = snapshot(pen);
-    const inset = Math.min(width / rounds / 2, width / 2);
+    const inset = width / rounds / 2;
     Object.assign(element("slider").style, {
       marginLeft: `${left + inset - THUMB}px`,
       width: `${width - 2 * inset + 2 * THUMB}px`,
