@@ -15,7 +15,7 @@ import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import { count } from "../words.js";
 import { evidenceFor, nodesToMove, obstaclesIn, reasonFor } from "./advice.js";
 import type { Evidence, Findings, Move, Obstacle } from "./advice.js";
-import { SCREENING_WORK, searchSettings, type Search } from "./search.js";
+import { SCREENING_WORK, searchSettings, works, type Search } from "./search.js";
 import { loadSite, saveSetting, type SiteOptions } from "./site.js";
 import type { Candidate } from "./trial.js";
 
@@ -52,7 +52,9 @@ export interface PlanResult {
   candidates: Candidate[];
   /** For each decision rule that works with no setting. */
   obstacles: Obstacle[];
-  /** If no setting works, and some node is to blame. */
+  /** If settings decide but the board can run none of them: why not. */
+  misfit: string | null;
+  /** If no setting decides, and some node is to blame. */
   move: Move | null;
   /** If no setting works and no algorithm was asked for: the best of `voting`, if that works. */
   alternative: Candidate | null;
@@ -73,6 +75,7 @@ export async function plan(trace: Trace, options: PlanOptions = {}): Promise<Pla
   const { best, candidates } = searchSettings(graphs, config, search);
   const findings = { trace, stats, config, target, best, candidates };
   const alternative = best || options.algorithm ? null : tryVoting(findings, search);
+  const misfit = best ? null : (candidates.find((one) => works(one, target))?.misfit ?? null);
   const working = best ?? alternative;
 
   const gaps = graphs.heard.reduce((sum, row) => sum + Number(row === 0), 0);
@@ -93,7 +96,8 @@ export async function plan(trace: Trace, options: PlanOptions = {}): Promise<Pla
     evidence: working && evidenceFor(working, trace),
     candidates,
     obstacles: obstaclesIn(findings),
-    move: best ? null : tryMove(findings, search),
+    misfit,
+    move: best || misfit ? null : tryMove(findings, search),
     alternative,
     written,
     warnings: [...trace.warnings, ...warnings],

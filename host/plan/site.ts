@@ -1,6 +1,7 @@
 /** The board, radio and other settings that a plan takes as given, and writing its choice back. */
-import { existsSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { stat } from "node:fs/promises";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { isBoardFile } from "../device/boards.js";
 import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../device/config.js";
 import { init } from "../device/init.js";
@@ -38,7 +39,7 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   const { board, radio, algorithm, write } = options;
   const nodeCount = nodes.length;
   const given = options.config ?? (write ? "." : null);
-  const isFolder = given !== null && statSync(given, { throwIfNoEntry: false })?.isDirectory();
+  const isFolder = given !== null && (await stat(given).catch(() => null))?.isDirectory();
   const path = isFolder ? join(given, CONFIG_FILE) : given;
   const isNew = path === null || (write && !existsSync(path));
   if (path && isNew && basename(path) !== CONFIG_FILE)
@@ -80,7 +81,12 @@ export async function saveSetting(
     await init(dirname(path), { board: config.board.id, radio, nodes, ...chosen });
     return;
   }
-  const fields = { board: board && config.board.id, radio, ...chosen };
+  const { id } = config.board;
+  const fields = {
+    board: board && (isBoardFile(id) ? relative(dirname(path), id) : id),
+    radio,
+    ...chosen,
+  };
   await loadConfig(path, fields);
   const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
   await updateJsonFile(path, Object.fromEntries(entries));

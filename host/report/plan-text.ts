@@ -53,15 +53,17 @@ export function planSentences(result: PlanResult): string[] {
   const { recommendation, reason, evidence, alternative } = result;
   if (recommendation && reason && evidence)
     return [describeOutcome(recommendation), reason, evidence.message];
-  if (!alternative || !evidence) return moveSentences(result);
+  if (!alternative || !evidence) return remedySentences(result);
   return [
-    ...moveSentences(result),
+    ...remedySentences(result),
     `With the nodes where they are, --algorithm voting works, with repeats ${alternative.repeats}. ${describeOutcome(alternative)}`,
     evidence.message,
   ];
 }
 
-export function moveSentences({ move }: PlanResult): string[] {
+export function remedySentences({ move, misfit }: PlanResult): string[] {
+  if (misfit)
+    return [`The links are good enough, but the settings do not fit the board: ${misfit}.`];
   if (!move) return ["No one node is to blame."];
   const rest = move.withoutThem;
   const without = `Without ${list(move.nodes)}`;

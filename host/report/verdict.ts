@@ -4,7 +4,7 @@ import type { CheckResult } from "../model/check.js";
 import type { Origin } from "../model/trace.js";
 import type { PlanResult } from "../plan/plan.js";
 import { count, percent } from "../words.js";
-import { describeOutcome, describeSetting, moveSentences } from "./plan-text.js";
+import { describeOutcome, describeSetting, remedySentences } from "./plan-text.js";
 
 export interface Verdict {
   answer: "yes" | "no" | "open";
@@ -49,7 +49,7 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
         `Use ${describeSetting(plan.alternative)}. ${describeOutcome(plan.alternative)}${doubt}`,
         ...(plan.move
           ? [
-              `Locking, the default, has no setting that works on this trace. ${moveSentences(plan).join(" ")}`,
+              `Locking, the default, has no setting that works on this trace. ${remedySentences(plan).join(" ")}`,
             ]
           : []),
         facts,
@@ -57,13 +57,13 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
     };
   if (plan) {
     const cutShort = plan.candidates.some((one) => one.allowedRounds < one.instanceRounds);
-    const tooShort = cutShort && model.rooted === true;
+    const tooShort = cutShort && !plan.misfit && model.rooted === true;
     return {
       answer: tooShort ? "open" : "no",
       headline: tooShort
         ? `The trace is too short to show whether all ${nodes} come to a decision.`
         : `On this trace, no setting makes all ${nodes} agree reliably.`,
-      details: [moveSentences(plan).join(" "), facts],
+      details: [remedySentences(plan).join(" "), facts],
     };
   }
   const [answer, headline] =

@@ -88,7 +88,10 @@ export async function readRoundList(table: Table, { channel }: ReadOptions): Pro
   return { ...trace, firstRound: edges.first, origin: edges.origin ?? "measured" };
 }
 
-export async function readTimedList(table: Table, { roundMs, channel }: ReadOptions): Promise<Trace> {
+export async function readTimedList(
+  table: Table,
+  { roundMs, channel }: ReadOptions,
+): Promise<Trace> {
   const { source, row } = table;
   if (roundMs === undefined)
     throw source.error(

@@ -1,4 +1,5 @@
 /** Writers for other programs' formats. Every piece is whole lines. */
+import { InputError } from "../errors.js";
 import { isKnown, members, rowAt, sliceRounds, wordsPerSet } from "../model/graphs.js";
 import { countLinks, deliveryRatio, pairs } from "../model/links.js";
 import type { Trace } from "../model/trace.js";
@@ -28,13 +29,15 @@ export function* formatEdgeList({ nodes, graphs, firstRound, origin }: Trace): G
   }
 }
 
-export const K7_WINDOW_ROUNDS = 100;
+const K7_WINDOW_ROUNDS = 100;
 const IEEE_802_15_4_CHANNELS = Array.from({ length: 16 }, (_, index) => 11 + index);
 
 /** Delivery ratios for each window of rounds. Without a channel, the rows hold for all. */
 export function* formatK7(trace: Trace, channel?: number): Generator<string> {
   const { nodes, graphs, roundMs = 1000 } = trace;
   const names = nodes.map(formatName);
+  if (graphs.rounds * roundMs >= Date.UTC(10_000, 0))
+    throw new InputError(`rounds of ${roundMs} ms take K7's dates past the year 9999`);
   const dateOf = (round: number): string => new Date(round * roundMs).toISOString().slice(0, -1);
   const header = {
     location: `rootlock, ${trace.origin}`,

@@ -6,6 +6,7 @@ import { count } from "../words.js";
 export const MAX_LINE_CHARACTERS = 1 << 20;
 export const MAX_UNPACKED_BYTES = 2 ** 30;
 export const MAX_LINES = 30_000_000;
+export const MAX_EVENTS = 10_000_000;
 /** For the formats whose rows must all be held, and sorted, before the first round can be made. */
 export const MAX_HELD_ROWS = 3_000_000;
 

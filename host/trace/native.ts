@@ -2,15 +2,16 @@
 import { fileError, InputError } from "../errors.js";
 import { addMember, wordsPerSet } from "../model/graphs.js";
 import { MAX_NODES, maxRounds, ORIGINS, type Trace, type TraceEvent } from "../model/trace.js";
+import { count } from "../words.js";
 import { CutOffError } from "./bytes.js";
-import { checkSpan } from "./limits.js";
+import { checkSpan, MAX_EVENTS } from "./limits.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./native-writer.js";
 import { isComment } from "./records.js";
 import type { Source } from "./source.js";
 
 export function isNative(head: string[]): boolean {
   const first = head.find((line) => line.trim() !== "" && !isComment(line))?.trim() ?? "";
-  const cutShort = head.length === 1 && first.length > 2 && MAGIC.startsWith(first);
+  const cutShort = head.length === 1 && first !== "" && MAGIC.startsWith(first);
   return first.startsWith(MAGIC) || cutShort;
 }
 
@@ -127,6 +128,8 @@ class NativeReader {
   }
 
   private readEvent(text: string): TraceEvent {
+    if (this.events.length === MAX_EVENTS)
+      throw this.fault(`the trace is over the limit of ${count(MAX_EVENTS, "event")}`);
     const event = this.readJson(text, "the event");
     if (!Number.isSafeInteger(event.round) || typeof event.type !== "string")
       throw this.fault('an event needs a "round" and a "type"');

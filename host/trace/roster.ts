@@ -46,7 +46,8 @@ export class Roster {
     if (text.length > MAX_NAME_CHARACTERS)
       throw source.error(line, `a name is over the limit of ${MAX_NAME_CHARACTERS} characters`);
     if (text.includes("\0")) throw source.error(line, "a name holds binary data (a NUL byte)");
-    if (CELL_ERROR.test(text)) throw source.error(line, `${text} is a spreadsheet's error, not a name`);
+    if (CELL_ERROR.test(text))
+      throw source.error(line, `${text} is a spreadsheet's error, not a name`);
     const name = parseName(text);
     const id = names.includes(name) ? names.indexOf(name) : names.push(name) - 1;
     if (names.length > MAX_NODES)

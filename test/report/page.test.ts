@@ -1,0 +1,155 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { report, silentGraphs, traceOf } from "../../host/index.js";
+import { seededRandom } from "../../host/model/random.js";
+import { ROOT, scratchFolder } from "../support/cli.js";
+import { randomGraphs, script, times } from "../support/graphs.js";
+import { AWKWARD_NAMES, expectInputError } from "../support/traces.js";
+
+const executablePath =
+  process.env.ROOTLOCK_CHROMIUM ??
+  (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) =>
+      ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
+    )
+    .find((path) => existsSync(path));
+
+const RING = "0>1 1>2 2>0";
+const SITE = {
+  ...script(3, [...times(40, RING), "0>1", "0>1 ?2", ...times(58, RING)]),
+  nodes: ["barn", "gate", "pond"],
+  firstRound: 101,
+};
+
+test.each([
+  ["yes", /These 3 nodes can agree/, SITE],
+  ["no", /no setting makes all 2 nodes agree/, script(2, times(80, ""))],
+  ["open", /too short/, script(3, times(4, "0>1 0>2"))],
+  ["no", /among these 40 nodes is not guaranteed/, script(40, ["", ""])],
+])("the verdict is %s: %s", async (answer, headline, trace) => {
+  const { verdict } = await report(trace, { out: join(scratchFolder(), "page.html") });
+  expect(verdict).toMatchObject({ answer, headline: expect.stringMatching(headline) });
+});
+
+test("a trace that is too long for a page names --from and --to", () =>
+  expectInputError(report(traceOf(silentGraphs(1024, 513)), { out: "none" }), /--from and --to/));
+
+test("the demonstration ends by writing a page", () => {
+  const cwd = scratchFolder();
+  const output = execFileSync(process.execPath, [join(ROOT, "dist/host/cli/demo.js")], { cwd });
+  expect(String(output)).toMatch(/Agreed: .*Recommended: .*Wrote rootlock-demo.html/s);
+  expect(readFileSync(join(cwd, "rootlock-demo.html"), "utf8")).toContain(
+    "These 5 nodes can agree.",
+  );
+});
+
+describe.skipIf(!executablePath)("in Chromium", () => {
+  let browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath });
+  });
+  afterAll(() => browser?.close());
+
+  /** Any error, and any request but that for the page itself, fails the test. */
+  async function open(trace, options = {}) {
+    const out = join(scratchFolder(), "page.html");
+    await report(trace, { out, ...options });
+    const page = await browser.newPage({ offline: true });
+    const url = pathToFileURL(out).href;
+    const faults = [];
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+    page.on("request", (request) => request.url() !== url && faults.push(request.url()));
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(url);
+    await page.waitForSelector("#nodes td");
+    return page;
+  }
+
+  const column = (page, number) => page.locator(`#nodes td:nth-child(${number})`).allTextContents();
+
+  /** How many of a canvas's pixels are reddish, which only marks of unrooted rounds are. */
+  const redPixels = (page, id) =>
+    page.$eval(`#${id}`, (canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, at) => at % 4 === 0 && red > data[at + 2] + 100).length;
+    });
+
+  test("the verdict comes first, then links, rounds, the replay and the plan", async () => {
+    const page = await open(SITE, { inputs: [5, 9, 7], diameter: 2 });
+    const order = await page.$$eval("main > [id]", (parts) => parts.map(({ id }) => id));
+    expect(order).toEqual(["verdict", "links", "rounds", "replay", "plan", "model"]);
+    expect(await page.textContent("#verdict")).toMatch(/can agree.*The rounds were simulated/s);
+    expect(await page.locator("#replay tbody td:last-child").allTextContents()).toEqual(
+      times(3, "9 in round 106 (unanimous)"),
+    );
+    expect(await column(page, 4)).toEqual(["locked on 5", "locked on 9", "locked on 7"]);
+    expect(await page.textContent("#plan .chosen")).toContain("recommended");
+  });
+
+  test("the keyboard reaches every link and every round", async () => {
+    const page = await open(SITE);
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await press("Tab", "ArrowDown", "ArrowRight");
+    expect(await page.textContent("#link")).toBe(
+      "gate → pond: 99% of 99 rounds delivered, and 0% the way back. 1 burst of loss, the longest of 1 round.",
+    );
+    await press("Tab", "ArrowRight");
+    expect(await page.textContent("#summary")).toBe(
+      "Round 102 has one root: all 3 nodes. It is stable in rounds 101 to 140.",
+    );
+    expect(await redPixels(page, "graph")).toBe(0);
+    await press("Tab", "Tab", "Tab", "Enter");
+    expect(await page.textContent("#summary")).toBe(
+      "Round 141 is unrooted. It has 2 roots: {barn}, {pond}.",
+    );
+    expect(await column(page, 3)).toEqual(["nobody", "barn", "nobody"]);
+    expect(await redPixels(page, "graph")).toBeGreaterThan(0);
+    await page.focus("#slider");
+    await press("ArrowRight");
+    expect(await page.textContent("#summary")).toMatch(
+      /^Round 142 may or may not .* what pond heard/,
+    );
+    expect(await column(page, 3)).toEqual(["nobody", "barn", "unknown"]);
+  });
+
+  test("names stay text", async () => {
+    const nodes = [...AWKWARD_NAMES, '"><img src=x>', "<!--<script>"];
+    const page = await open(
+      { ...script(7, times(8, RING)), nodes },
+      { title: "</title><img src=x>" },
+    );
+    expect(await column(page, 1)).toEqual(nodes.with(4, "bell\\u0007\\u001b[31m\\u009b"));
+    expect(await page.textContent("#replay tbody th")).toBe(nodes[0]);
+    expect(await page.title()).toMatch(/^<\/title><img src=x>/);
+    expect(await page.locator("img").count()).toBe(0);
+    expect(await page.locator("script").count()).toBe(2);
+  });
+
+  test("98 nodes have pictures but no replay, and the page says why", async () => {
+    const page = await open(traceOf(randomGraphs(seededRandom(1), 98, 12)));
+    expect(await column(page, 1)).toHaveLength(98);
+    expect(await page.textContent("#replay")).toMatch(/32 nodes at most.*--nodes/);
+    for (const width of [360, 40]) await page.setViewportSize({ width, height: 600 });
+    await page.setViewportSize({ width: 360, height: 600 });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
+
+  test("one unrooted round among 100,000 shows, and is a click away", async () => {
+    const page = await open(script(2, times(100_000, "0>1 1>0").with(77_776, "")));
+    expect(await redPixels(page, "timeline")).toBeGreaterThan(0);
+    await page.click("#next-unrooted");
+    expect(await page.inputValue("#round")).toBe("77777");
+    expect(await page.locator("*").count()).toBeLessThan(2000);
+  });
+});
