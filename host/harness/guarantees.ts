@@ -10,10 +10,11 @@ export function needsOf(
   algorithm: DesktopAlgorithm,
   bound: number,
   diameter: number,
-): { stability: number; wait: number } {
+): { stability: number; wait: number; roundsPerStep: number } {
+  const vote = roundsPerVote(bound);
   return isVoting(algorithm)
-    ? { stability: stabilityForVoting(bound), wait: roundsPerVote(bound) }
-    : { stability: diameter + 1, wait: historyWindow(bound, diameter) };
+    ? { stability: stabilityForVoting(bound), wait: vote, roundsPerStep: vote }
+    : { stability: diameter + 1, wait: historyWindow(bound, diameter), roundsPerStep: 1 };
 }
 
 /** Validity is promised on every trace. Round numbers are the trace's own. */

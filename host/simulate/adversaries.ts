@@ -10,25 +10,38 @@ export interface StablePeriod {
   length: number;
 }
 
-/** Before and after the period, no root lasts as long as it, nor more than D rounds. */
+/** What the adversary knows of the algorithm that it plays against. */
+export interface Opponent {
+  diameter: number;
+  /** The rounds with one root that it needs. */
+  stability: number;
+  /** The rounds that it takes as one step. */
+  roundsPerStep: number;
+}
+
+/** Before and after the period, no root lasts as long as it, nor as long as the opponent needs. */
 export function admissible(
   random: Random,
   size: Size,
-  diameter: number,
+  { diameter, stability, roundsPerStep }: Opponent,
   { from, length }: StablePeriod,
 ): Graphs {
-  const adversary = new Adversary(random, size, diameter);
-  const longest = Math.max(1, Math.min(diameter, length - 1));
-  adversary.churnUntil(from, longest);
+  const adversary = new Adversary(random, size, diameter, roundsPerStep);
+  const longest = Math.max(1, Math.min(stability, length) - 1);
+  // A root that is held for just one step spreads the least news in it.
+  const inStep = roundsPerStep > 1 && random() < 0.5;
+  const hold = (): number =>
+    inStep ? Math.min(roundsPerStep, longest) : randomBetween(random, 1, longest);
+  adversary.churnUntil(from, hold);
   adversary.holdNewRoot(length);
-  adversary.churnUntil(size.rounds, longest);
+  adversary.churnUntil(size.rounds, hold);
   return adversary.graphs;
 }
 
 /** Every round has a root other than that of the round before. */
 export function churn(random: Random, size: Size, diameter: number): Graphs {
   const adversary = new Adversary(random, size, diameter);
-  adversary.churnUntil(size.rounds, 1);
+  adversary.churnUntil(size.rounds, () => 1);
   return adversary.graphs;
 }
 
@@ -57,18 +70,18 @@ class Adversary {
     private readonly random: Random,
     { nodeCount, rounds }: Size,
     private readonly diameter: number,
+    roundsPerStep = 1,
   ) {
     this.graphs = silentGraphs(nodeCount, rounds);
     this.ranking = randomOrder(random, nodeCount);
-    this.upsetChance = (nodeCount ** -2 / 4) ** random();
+    this.upsetChance = Math.min(1, roundsPerStep * (nodeCount ** -2 / 4) ** random());
     this.spareLinkChance = random() < 0.5 ? 0 : 0.9 * random() ** 2;
     this.chainChance = Math.min(1, 1.5 * random());
     this.largestRoot = random() < 0.5 ? 2 : randomBetween(random, 2, nodeCount);
   }
 
-  churnUntil(end: number, longest: number): void {
-    while (this.round < end)
-      this.holdNewRoot(Math.min(randomBetween(this.random, 1, longest), end - this.round));
+  churnUntil(end: number, hold: () => number): void {
+    while (this.round < end) this.holdNewRoot(Math.min(hold(), end - this.round));
   }
 
   holdNewRoot(length: number): void {

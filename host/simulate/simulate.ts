@@ -184,7 +184,7 @@ function outageFor(
 function admissibleFor(random: Random, size: Size, options: SimulateOptions): Graphs {
   const { nodeCount } = size;
   const diameter = diameterFor(options) as number;
-  const { stability, wait } = needsOf(
+  const { stability, wait, roundsPerStep } = needsOf(
     oneOf("--algorithm", options.algorithm ?? "locking", DESKTOP_ALGORITHMS),
     checkBound(options.bound ?? nodeCount, nodeCount, MAX_ROSTER),
     diameter,
@@ -206,5 +206,10 @@ function admissibleFor(random: Random, size: Size, options: SimulateOptions): Gr
   const from =
     wholeNumber("--stable-from", options.stableFrom ?? drawn + 1, 1, most - length + 1) - 1;
   const rounds = options.rounds ?? from + length + wait;
-  return admissible(random, { nodeCount, rounds }, diameter, { from, length });
+  return admissible(
+    random,
+    { nodeCount, rounds },
+    { diameter, stability, roundsPerStep },
+    { from, length },
+  );
 }

@@ -1,5 +1,7 @@
 /** Makes a failing run smaller, for as long as it goes on failing. */
+import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import type { Trial } from "../harness/counterexample.js";
+import { isVoting } from "../harness/settings.js";
 import { inducedGraphs, members, sliceRounds, type Graphs } from "../model/graphs.js";
 
 /** A trial costs its rounds times n². Shrinking stops at this much, which takes tens of seconds. */
@@ -11,6 +13,7 @@ export function shrink(trial: Trial, fails: (trial: Trial) => boolean): Trial {
     before = shrinker.trial;
     shrinker.dropRounds();
     shrinker.dropNodes();
+    if (isVoting(trial.settings.algorithm)) shrinker.shortenVotes();
     shrinker.lowerSettings();
     shrinker.lowerInputs();
     if (before === shrinker.trial) shrinker.dropLinks();
@@ -60,6 +63,21 @@ class Shrinker {
       for (let value = least; value < this.trial.settings[name]; value++)
         this.attempt(({ settings }) => ({ settings: { ...settings, [name]: value } }));
     }
+  }
+
+  /** A smaller N changes where voting rounds begin, unless each is cut short with it. */
+  shortenVotes(): void {
+    for (let bound = this.trial.inputs.length; bound < this.trial.settings.bound; bound++)
+      this.attempt(({ graphs, settings }) => {
+        const { nodeCount } = graphs;
+        const kept = (_: number, at: number): boolean =>
+          Math.floor(at / nodeCount) % roundsPerVote(settings.bound) < roundsPerVote(bound);
+        const heard = graphs.heard.filter(kept);
+        return {
+          graphs: { nodeCount, rounds: heard.length / nodeCount, heard },
+          settings: { ...settings, bound },
+        };
+      });
   }
 
   /** To 0, 1, 2, … in the same order, and then each to 0. */

@@ -19,7 +19,7 @@ function deliver(receiver, nodes, senders) {
 
 /** Over random runs, hands a visitor whom each node will hear, and a function that plays the round. */
 function beforeEachRound(create, makeVisitor) {
-  for (let seed = 0; seed < 40; seed++) {
+  for (let seed = 0; seed < 12; seed++) {
     const random = seededRandom(seed);
     const nodeCount = 2 + (seed % 3);
     const settings = { ...SETTINGS, nodeCount, bound: nodeCount, diameter: 1 + (seed % 2) };

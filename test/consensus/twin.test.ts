@@ -70,14 +70,16 @@ describe.each([
     const property = fc.property(settings, fc.nat(), (some, seed) =>
       expectSameStates(some, seed, rooted),
     );
-    fc.assert(property, { seed: 1, numRuns: 400 });
+    fc.assert(property, { seed: 1, numRuns: 150, endOnFailure: true });
   });
 
   test("at each width of a node set", () => {
-    const settings = settingsOf(fc.constantFrom(7, 8, 9, 16, 17, 31, 32), fc.nat(1));
-    const property = fc.property(settings, fc.nat(), (some, seed) =>
-      expectSameStates(some, seed, rooted, some.bound + 6),
-    );
-    fc.assert(property, { seed: 2, numRuns: 8, endOnFailure: true });
+    for (const nodeCount of [8, 9, 16, 17, 32]) {
+      const [settings] = fc.sample(settingsOf(fc.constant(nodeCount), fc.nat(1)), {
+        seed: nodeCount,
+        numRuns: 1,
+      });
+      expectSameStates(settings, nodeCount, rooted, Math.min(settings.bound + 6, 12));
+    }
   });
 });

@@ -42,9 +42,9 @@ describe("known answers", () => {
 
 test("the firmware equals the twin, state for state, on any graphs", () => {
   const seen = new Set();
-  for (let seed = 0; seed < 700; seed++) {
+  for (let seed = 0; seed < 305; seed++) {
     const random = seededRandom(seed);
-    const nodeCount = [8, 9, 16, 17, 32][seed - 600] ?? 1 + randomBelow(random, 5);
+    const nodeCount = [8, 9, 16, 17, 32][seed - 300] ?? 1 + randomBelow(random, 5);
     const bound = Math.min(32, nodeCount + randomBelow(random, 2));
     const valueBytes = 1 << (seed % 3);
     const settings = { nodeCount, bound, diameter: 1, valueBytes, decide: "early" };

@@ -19,8 +19,7 @@ const mutants = await new Stryker({
   force: !process.argv.includes("--incremental"),
   incrementalFile: ".mutation/results.json",
   concurrency: 1,
-  // Endless loops are caught by counting turns. A mutant must not die of a busy machine.
-  timeoutMS: 60_000,
+  timeoutMS: 600_000,
   reporters: ["progress"],
 }).runMutationTest();
 
@@ -37,9 +36,7 @@ function describe({ fileName, location: { start, end }, replacement }) {
 
 const equivalents = JSON.parse(readFileSync("test/mutation/equivalents.json", "utf8"));
 const listed = equivalents.flatMap(({ mutants }) => mutants);
-const survivors = mutants
-  .filter(({ status }) => !["Killed", "Timeout"].includes(status))
-  .map(describe);
+const survivors = mutants.filter(({ status }) => status !== "Killed").map(describe);
 const unexplained = survivors.filter((survivor) => !listed.includes(survivor));
 const stale = listed.filter((mutant) => !survivors.includes(mutant));
 for (const survivor of unexplained) console.log(`Survives, and is not listed: ${survivor}`);
