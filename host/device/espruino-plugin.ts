@@ -57,7 +57,9 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
         `cannot import "${name}": only your own .ts and .js files can be bundled`,
       );
     },
-    load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : compile(program, id)),
+    // Compiling is left to `transform`, because rollup rewords what `load` throws.
+    load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : ""),
+    transform: (code, id) => (Object.hasOwn(virtual, id) ? code : compile(program, id)),
     async renderChunk(code) {
       const regex = new RegExp(`^(${privateNames(program).join("|")})$`);
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
