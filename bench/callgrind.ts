@@ -43,7 +43,9 @@ export function instructionsPerLoop(): Promise<number> {
 }
 
 /** Runs `script`, and returns what it emitted and the cost of each `Function.call` that it made. */
-export async function loopsOfCalls(script: string): Promise<{ loops: number[]; values: unknown[] }> {
+export async function loopsOfCalls(
+  script: string,
+): Promise<{ loops: number[]; values: unknown[] }> {
   const flags = [`--toggle-collect=${CALL}`, `--dump-after=${CALL}`, "--combine-dumps=yes"];
   const { counts, values } = await instructions(script, [...flags, "--dump-line=no"]);
   if (counts.length < 2)

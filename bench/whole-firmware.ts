@@ -1,46 +1,45 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
-import { ID_FILE } from "../firmware/platform.js";
 import { buildFirmware } from "../host/device/build.js";
 import { bundleScript } from "../host/device/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/device/config.js";
 import { runOnInterpreter } from "../host/harness/interpreter.js";
 import { packageFile } from "../host/package.js";
 import { loopsOfCalls } from "./callgrind.js";
-import type { Step } from "./espruino/stand-in.js";
+import type { Cue } from "./espruino/world.js";
 
 export const LOSS = 0.2;
-/** Enough for the nodes to find each other. */
-const SYNC_ROUNDS = 10;
 
-/** A network whose application reports each decision to the host. */
+/** A network whose application reports each proposal and decision to the script around it. */
 export function benchConfig(fields: Partial<ConfigFields>): Promise<Config> {
   const app = packageFile("bench/espruino/application.ts");
   return configFrom({ board: "joltjs", radio: "nrf24", nodes: 8, logKb: 4, app, ...fields });
 }
 
-/** A script that leaves `world` ready to boot. With `inFlash`, code and logs are in Storage as on a board. */
-async function worldScript(config: Config, inFlash: boolean): Promise<string> {
+/** Defines `world`, `standIn(node)` and `code`. With `inFlash`, code and files are in Storage. */
+async function preamble(config: Config, inFlash: boolean): Promise<string> {
   const { code, settings } = await buildFirmware(config);
-  const standIn = packageFile("bench/espruino/stand-in.ts");
-  const world = await bundleScript(
-    "createWorld",
-    { "{ createWorld }": standIn },
-    "export default createWorld;",
+  const imports = {
+    "{ createStandIn }": packageFile("bench/espruino/stand-in.ts"),
+    "{ createWorld }": packageFile("bench/espruino/world.ts"),
+  };
+  const parts = await bundleScript(
+    "parts",
+    imports,
+    "export default [createStandIn, createWorld];",
   );
-  const start = `function start(global){${code};return rootlock}`;
-  const { nodeCount, roundMs, latencyMs, framesPerMessage } = settings;
-  const facts = { nodeCount, roundMs, latencyMs, framesPerMessage, pins: config.pins, loss: LOSS };
-  return `${world}
-    var flash = ${inFlash} ? require("Storage") : undefined;
-    ${inFlash ? `flash.write("code", ${JSON.stringify(start)}); eval(flash.read("code"));` : start}
-    var world = createWorld(Object.assign(${JSON.stringify(facts)}, {
-      start: start, real: global, flash: flash,
-      files: function (node) { return { ${JSON.stringify(ID_FILE)}: "" + node }; }
-    }));`;
+  const { roundMs, latencyMs, framesPerMessage } = settings;
+  return `${parts}
+    var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
+    if (flash) { flash.write("code", code); code = flash.read("code"); }
+    var world = parts[1](${JSON.stringify({ roundMs, latencyMs, framesPerMessage, loss: LOSS })});
+    function standIn(node) { return parts[0](node, ${JSON.stringify(config.pins)}, E, flash); }`;
 }
 
+/** The bundle finds its board by the name `global`, and must run outside any function. */
+const BOOT = "var global = board.globals; eval(code);";
+
 export interface MemoryRun {
-  /** The variables in use after each of the given rounds, for each node. */
+  /** The variables that a node has in use after each of the given rounds. */
   variables: number[];
   /** `[node, instance, value]` for each proposal and each decision. */
   proposals: number[][];
@@ -48,51 +47,88 @@ export interface MemoryRun {
   faults: string[];
 }
 
-/** The stand-ins' own variables are left out: those of a world whose nodes run no code. */
+/** A node's variables: what the first one takes to boot, and the mean of what all take on after. */
 export async function runWholeFirmware(config: Config, rounds: number[]): Promise<MemoryRun> {
-  const values = await runOnInterpreter(`${await worldScript(config, true)}
-    function report(kind, list) { emit([kind, list]); }
+  const values = await runOnInterpreter(`${await preamble(config, true)}
+    function report(kind, value) { emit([kind, value]); }
     function used() { return process.memory().usage; }
-    var base = used();
-    var empty = createWorld({ nodeCount: ${config.nodeCount}, roundMs: 1, pins: ${JSON.stringify(config.pins)}, real: global,
-      files: function () { return {}; }, start: function (board) { return board; } });
-    var standIns = -used();
-    empty.boot();
-    standIns += used();
-    empty = undefined;
-    var played = 0;
-    world.boot();
+    var boards = [], played = 0, atBoot = 0, before = 0, board;
+    for (var node = 0; node < ${config.nodeCount}; node++) {
+      boards.push((board = standIn(node)));
+      world.add(board);
+      before = used();
+      ${BOOT}
+      if (!node) atBoot = used() - before;
+    }
+    var booted = used();
     ${JSON.stringify(rounds)}.forEach(function (round) {
       world.run(round - played);
       played = round;
-      report("variables", (used() - base - standIns) / ${config.nodeCount});
+      report("variables", atBoot + (used() - booted) / boards.length);
     });
-    world.handles.forEach(function (handle) { if (handle.lastFault) report("faults", handle.lastFault); });`);
+    boards.forEach(function (board) {
+      if (board.globals.rootlock.lastFault) report("faults", board.globals.rootlock.lastFault);
+    });`);
   const run: MemoryRun = { variables: [], proposals: [], decisions: [], faults: [] };
   for (const [kind, value] of values as [keyof MemoryRun, never][]) run[kind].push(value);
   return run;
 }
 
-/** One node's steps, round by round, through the start of an instance and what follows. */
+/** What a node did when it was woken, and what that cost. */
+export interface Step {
+  did: "frame" | "send" | "pause" | "wake";
+  loops: number;
+}
+
+export interface Profile {
+  /** The pause in which the node began the instance, having sat out the round before. */
+  start: number;
+  rounds: Step[][];
+}
+
+export interface ProfileOptions {
+  /** How many rounds to count, from the start of the first instance. */
+  rounds: number;
+  /** Whether `rootlock record` is attached. */
+  watched?: boolean;
+}
+
+/** The network runs at full speed, and then one node goes through the same under the profiler. */
 export async function profileWholeFirmware(
   config: Config,
-  rounds: number,
-  watched = false,
-): Promise<{ step: Step; loops: number }[][]> {
-  const { loops, values } = await loopsOfCalls(`${await worldScript(config, false)}
-    function report() {}
-    var steps = [];
-    world.boot();
-    world.run(${SYNC_ROUNDS + config.nodeCount});
-    world.handles[${config.nodeCount - 1}].watched = ${watched};
-    world.meter(${config.nodeCount - 1}, steps);
-    world.run(${rounds + 1});
-    steps.forEach(function (step) { emit(step); });`);
-  const byRound: { step: Step; loops: number }[][] = [[]];
-  (values as Step[]).forEach((step, at) => {
-    byRound[byRound.length - 1].push({ step, loops: loops[at] });
-    if (step === "pause") byRound.push([]);
+  options: ProfileOptions,
+): Promise<Profile> {
+  const script = `${await preamble(config, false)}
+    var board, began = false;
+    function report() { began = true; }`;
+  const last = config.nodeCount - 1;
+  // The node with the highest id is never the reference, so it has a clock to follow.
+  const cues = (await runOnInterpreter(`${script}
+    for (var node = ${last}; node >= 0; node--) {
+      world.add((board = standIn(node)));
+      ${BOOT}
+    }
+    world.onCue = emit;
+    for (var left = 100; !began && left--; ) world.run(1);
+    world.run(${options.rounds + 1});`)) as Cue[];
+  const calls = cues.map(([seconds, frame]) => `cue(${seconds},${JSON.stringify(frame)});`);
+  const { loops, values } = await loopsOfCalls(`${script}
+    board = standIn(${last});
+    ${BOOT}
+    global.rootlock.watched = ${options.watched ?? false};
+    function cue(seconds, frame) {
+      board.seconds = seconds;
+      board.sent = board.loaded = false;
+      if (frame) board.arrived.set(frame, 1);
+      (frame ? board.onEdge : board.wake).call(undefined, frame && { time: seconds });
+      emit(began && (frame ? "frame" : board.sent ? "send" : board.loaded ? "pause" : "wake"));
+    }
+    ${calls.join("\n")}`);
+  const byRound: Step[][] = [[]];
+  (values as (Step["did"] | false)[]).forEach((did, at) => {
+    if (did) byRound[byRound.length - 1].push({ did, loops: loops[at] });
+    if (did === "pause") byRound.push([]);
   });
-  // The first and the last are parts of rounds.
-  return byRound.slice(1, -1);
+  const [[start], ...rounds] = byRound;
+  return { start: start.loops, rounds: rounds.slice(0, options.rounds) };
 }

@@ -37,7 +37,7 @@ export interface Console {
   describe(): string;
   /** Writes out the rounds that are waiting, and then opens the log in Storage or leaves it shut. */
   keepLog(keep: boolean): void;
-  /** Stores this board's place on the roster, and starts the node. */
+  /** Stores this board's place on the roster, and starts the firmware afresh. */
   assign(id: number): void;
   stop(): void;
 }
@@ -51,13 +51,14 @@ const enum Faults {
 export function boot(board: Espruino, firmware: Firmware): Console {
   const handle = {} as Console;
   let stored: StoredLog | undefined;
-  let self = -1;
   /** One is printed a round, so that a round's lines fit the board's transmit buffer. */
   const relayedLines: string[] = [];
   const crc32 = board.E.CRC32;
   const storage = board.require("Storage");
-  const { settings } = firmware;
-  let startSeconds = 0;
+  const { settings, roster, logBytes } = firmware;
+  let self = parseInt(storage.read(ID_FILE) || "", 10);
+  if (!(self >= 0 && self < settings.nodeCount)) self = -1;
+  const startSeconds = board.getTime();
   let faults = 0;
 
   function say(fields: (string | number)[]): void {
@@ -89,12 +90,13 @@ export function boot(board: Espruino, firmware: Firmware): Console {
 
   const log: Log = {
     round(reference, round, heard) {
-      say([LineKind.Heard, self, reference, round, heard]);
-      if (relayedLines.length) board.print(relayedLines.shift() as string);
+      if (handle.watched) say([LineKind.Heard, self, reference, round, heard]);
+      if (relayedLines[0]) board.print(relayedLines.shift() as string);
       store(reference, round, heard);
     },
+    wantsRelayed: () => handle.watched,
     relayed(reference, round, heard) {
-      if (handle.watched && relayedLines.length <= settings.diameter)
+      if (relayedLines.length <= settings.diameter)
         relayedLines.push(
           formatLine(crc32, [LineKind.Relayed, self, reference, round, heard.join()]),
         );
@@ -123,33 +125,34 @@ export function boot(board: Espruino, firmware: Firmware): Console {
       settings.roundMs,
       +settings.survey,
       Math.floor(((board.getTime() - startSeconds) * 1000) / settings.roundMs),
-      firmware.roster || "",
+      roster || "",
     ]);
 
   handle.keepLog = (keep) => {
     flush();
     stored = undefined;
     try {
-      if (keep && firmware.logBytes && self >= 0)
-        stored = openStoredLog(
-          storage,
-          crc32,
-          firmware.logBytes,
-          settings.nodeCount,
-          handle.describe(),
-        );
+      if (keep && logBytes && self >= 0)
+        stored = openStoredLog(storage, crc32, logBytes, settings.nodeCount, handle.describe());
     } catch (error) {
       shut(error);
     }
   };
 
-  function start(): void {
-    self = parseInt(storage.read(ID_FILE) || "", 10);
-    if (!(self >= 0 && self < settings.nodeCount)) {
-      self = -1;
-      return board.print("Rootlock: no roster id; run rootlock.assign(id)");
-    }
-    startSeconds = board.getTime();
+  handle.stop = () => {
+    if (handle.node) handle.node.stop();
+    handle.node = undefined;
+    handle.keepLog(false);
+  };
+  handle.assign = (id) => {
+    handle.stop();
+    storage.write(ID_FILE, "" + id);
+    // The code that starts a node is let go of after boot.
+    board.load();
+  };
+
+  if (self < 0) board.print("Rootlock: no roster id; run rootlock.assign(id)");
+  else {
     handle.watched = true;
     handle.keepLog(true);
     handle.node = startNode({
@@ -167,17 +170,5 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     handle.watched = false;
     board.print(handle.describe());
   }
-
-  handle.stop = () => {
-    if (handle.node) handle.node.stop();
-    handle.node = undefined;
-    handle.keepLog(false);
-  };
-  handle.assign = (id) => {
-    handle.stop();
-    storage.write(ID_FILE, "" + id);
-    start();
-  };
-  start();
   return handle;
 }

@@ -44,6 +44,8 @@ export interface Espruino {
   clearWatch(watch: number): void;
   require(module: "Storage"): Storage;
   print(text: string): void;
+  /** Starts the saved program afresh, once the code that is running has returned. */
+  load(): void;
   E: { CRC32: Crc32 };
   NRF?: Bluetooth;
   /** Pins and SPI ports, by name. */

@@ -26,7 +26,7 @@ const enum Rounds {
 }
 
 export function createInstances(parts: InstanceParts): RoundUser {
-  const { consensus, settings, log, marks, application } = parts;
+  const { consensus, settings, log, marks, application, self } = parts;
   /** Not 0 while this node takes part. */
   let kind = 0;
   /** A decision heard while sitting out. */
@@ -63,7 +63,7 @@ export function createInstances(parts: InstanceParts): RoundUser {
     try {
       // A survey claims its rounds too, so that no two in its log have the same number.
       if (!marks.claim(reference, round) || settings.survey) return;
-      const input = application.propose(round / instanceRounds, parts.self);
+      const input = application.propose(round / instanceRounds, self);
       if (input !== Math.floor(input) || input < 0 || input >= Math.pow(256, settings.valueBytes))
         throw "the proposal " + input + " does not fit valueBytes";
       consensus.start(input);
@@ -98,8 +98,10 @@ export function createInstances(parts: InstanceParts): RoundUser {
   return {
     onMessage(sender, theirKind) {
       if (kind && theirKind) consensus.receive(sender);
-      else if (theirKind && learned === Value.None) learned = consensus.announced();
-      if (kind && theirKind !== Kind.Message) kind |= Kind.BeaconHeard;
+      if (theirKind !== kind) {
+        if (kind && theirKind !== Kind.Message) kind |= Kind.BeaconHeard;
+        if (!kind && learned === Value.None) learned = consensus.announced();
+      }
     },
     beginRound(newReference, newRound) {
       const follows = ended && newReference === reference && newRound === round + 1;
@@ -112,13 +114,14 @@ export function createInstances(parts: InstanceParts): RoundUser {
       ended = true;
       if (kind) consensus.endRound();
       if (heard) log.round(reference, round, heard);
-      if (kind === Kind.Message) logRelayed();
+      if (kind === Kind.Message && log.wantsRelayed()) logRelayed();
+      if (!pending) return;
       const value = kind ? consensus.decision() : learned;
-      if (pending && value !== Value.None) tell(value);
+      if (value !== Value.None) tell(value);
     },
     firstOwnRound(reached) {
       const lead = Math.min(Rounds.Lead + settings.nodeCount, instanceRounds);
-      return alignUp(Math.max(marks.of(parts.self), reached + lead), instanceRounds) - lead;
+      return alignUp(Math.max(marks.of(self), reached + lead), instanceRounds) - lead;
     },
     fault,
     inbox: consensus.inbox,

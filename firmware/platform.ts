@@ -3,8 +3,10 @@
 export interface Clock {
   /** Time since any fixed moment. It is never set, so a board's own calibration is left alone. */
   nowMs(): number;
-  /** Calls `wake` once, at `atMs` or as soon after as the processor is free. Replaces the last request. */
+  /** Calls `wake` once, at `atMs` or as soon after as the processor is free. One request at a time. */
   wakeAt(atMs: number, wake: () => void): void;
+  /** Withdraws the request, which must not have been served yet. */
+  cancel(): void;
 }
 
 /** The part of Espruino's `Storage` module that the firmware uses. Files are strings of bytes. */

@@ -36,6 +36,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   let steady = 0;
   let hearsay: number;
 
+  const min = Math.min;
   const layout = messageLayout(settings);
   const { nodeCount, bound, diameter, valueBytes } = settings;
   const { setBytes, rowBytes, rowsBytes, messageBytes } = layout;
@@ -88,6 +89,8 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
 
   const window = historyWindow(bound, diameter);
   const everyone = lowBits(nodeCount);
+  /** Step 2 never falls back to a round that is N rounds old. */
+  const queueMask = lowBits(bound) >>> 1;
   const usesWindow = settings.decide !== "unanimous";
   const decidesEarly = settings.decide !== "window";
 
@@ -117,7 +120,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   function mergeOtherLock(): void {
     const age = inAges[AgeOf.LatestLock];
     if (age < lockedAge) {
-      otherAge = Math.min(lockedAge, inAges[AgeOf.OtherLock]);
+      otherAge = min(lockedAge, inAges[AgeOf.OtherLock]);
       lockedAge = age;
       lockedValue = inValues[ValueOf.LatestLock];
     } else if (age < otherAge) otherAge = age;
@@ -135,7 +138,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
 
   /** The age of the latest known state that is unlocked or has another proposal. */
   function refutationAge(): number {
-    return Math.min(unlockedAge, lockedValue === proposal ? otherAge : lockedAge);
+    return min(unlockedAge, lockedValue === proposal ? otherAge : lockedAge);
   }
 
   /** Step 1, for the root of round r-D. */
@@ -194,16 +197,15 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
       lockedAge = 0;
       lockedValue = proposal;
     }
-    outAges[AgeOf.LatestUnlocked] = Math.min(unlockedAge, window) + 1;
-    outAges[AgeOf.LatestLock] = Math.min(lockedAge, window) + 1;
-    outAges[AgeOf.OtherLock] = Math.min(otherAge, window) + 1;
+    outAges[AgeOf.LatestUnlocked] = min(unlockedAge, window) + 1;
+    outAges[AgeOf.LatestLock] = min(lockedAge, window) + 1;
+    outAges[AgeOf.OtherLock] = min(otherAge, window) + 1;
     outValues[ValueOf.LatestLock] = lockedValue;
     outValues[ValueOf.Proposal] = proposal;
     outHeard[0] = heard;
     outbox[flagsAt] = flags | locked;
     kept[Kept.LockAge] = lockAge;
-    // Step 2 never falls back to a round that is N rounds old.
-    kept[Kept.Queue] = queue & (lowBits(bound) >>> 1);
+    kept[Kept.Queue] = queue & queueMask;
   }
 
   function clearRound(): void {
@@ -221,7 +223,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     round++;
     proposal = outValues[ValueOf.Proposal];
     locked = outbox[flagsAt] & Flag.Locked;
-    lockAge = Math.min(kept[Kept.LockAge] + 1, window);
+    lockAge = min(kept[Kept.LockAge] + 1, window);
     queue = kept[Kept.Queue] << 1;
 
     const root = findRoot(rootHeard, everyone, seeRivalRoot);
@@ -232,7 +234,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     const decided = outbox[flagsAt] & Flag.Decided || tryToDecide();
 
     const sameFor = proposal === outValues[ValueOf.Proposal] ? kept[Kept.SameFor] + 1 : 1;
-    kept[Kept.SameFor] = Math.min(sameFor, diameter);
+    kept[Kept.SameFor] = min(sameFor, diameter);
     publish(locked && sameFor >= diameter ? decided | Flag.Steady : decided);
     outbox.set(rowsToSend);
     history[diameter].set(oldestHeard);

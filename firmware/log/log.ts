@@ -11,6 +11,8 @@ export interface Log {
    * they take part in the instance. A round that the node did not listen to in full is not reported.
    */
   round(reference: number, round: number, heard: number): void;
+  /** Whether calls of `relayed` are of any use just now. */
+  wantsRelayed(): boolean;
   /**
    * What other nodes heard in an earlier round of the same reference, as consensus messages brought
    * it: `heard[q]` is node q's set, or 0 if unknown. The array is reused after the call.

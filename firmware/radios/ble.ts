@@ -5,7 +5,7 @@
  * within 10 ms. With an interval longer than a slot, each call is one advertisement.
  */
 import type { Bluetooth, Espruino } from "../espruino.js";
-import type { FrameListener, Radio } from "./radio.js";
+import type { Radio } from "./radio.js";
 
 const enum Ble {
   FrameBytes = 24,
@@ -16,7 +16,7 @@ const enum Ble {
   IdleIntervalMs = 375,
 }
 
-export function createBle(board: Espruino, onFrame: FrameListener): Radio {
+export function createBle(board: Espruino): Radio {
   // `check` comes first, and stops everything else on a board that has none.
   const bluetooth = board.NRF as Bluetooth;
   const received = new Uint8Array(Ble.FrameBytes);
@@ -37,7 +37,7 @@ export function createBle(board: Espruino, onFrame: FrameListener): Radio {
     const data = device.manufacturerData;
     if (!data || data.byteLength !== Ble.FrameBytes) return;
     received.set(new Uint8Array(data));
-    onFrame(atMs);
+    radio.onFrame(atMs);
   }
 
   function listen(): void {
@@ -50,7 +50,7 @@ export function createBle(board: Espruino, onFrame: FrameListener): Radio {
     scanning = false;
   }
 
-  return {
+  const radio = {
     send() {
       bluetooth.setAdvertising({}, frameOptions);
       listen();
@@ -71,5 +71,6 @@ export function createBle(board: Espruino, onFrame: FrameListener): Radio {
       if (bluetooth)
         bluetooth.setAdvertising({}, { interval: Ble.IdleIntervalMs, whenConnected: false });
     },
-  };
+  } as Radio;
+  return radio;
 }

@@ -1,6 +1,6 @@
 /** The nRF24L01+ as a plain broadcast radio: 32-byte frames at 1 Mbit/s, with no acknowledgements. */
 import type { Espruino, Pin, Spi } from "../espruino.js";
-import type { FrameListener, Radio } from "./radio.js";
+import type { Radio } from "./radio.js";
 
 export interface Nrf24Options {
   /** 2400 MHz plus this many. */
@@ -53,39 +53,53 @@ const enum Limit {
   SendPolls = 20,
 }
 
-// Short transfers go as strings, which cost the interpreter far less than typed arrays do.
-const READ_PAYLOAD_WIDTH = "\x11.";
-const READ_FIFO_STATUS = "\x17.";
-const CLEAR_ARRIVED = "\x27\x40";
+/** Short transfers go as strings, which the interpreter need not build. */
+const enum Transfer {
+  ReadPayloadWidth = "\x11.",
+  ReadFifoStatus = "\x17.",
+  ClearFlags = "\x27\x70",
+  /** The usual STATUS after a frame has been read: an arrival is flagged, and the queue is empty. */
+  LastArrival = "\x4e",
+}
 
-export function createNrf24(board: Espruino, onFrame: FrameListener, options: Nrf24Options): Radio {
+/** What is known of arrivals since the last check. */
+const enum Arrivals {
+  None,
+  Served,
+  /** The chip had flagged one at the last check, and no interrupt has come. */
+  Unserved,
+}
+
+export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
   let spi: Spi, csn: Pin, ce: Pin;
-  let unserved = false;
+  let arrivals = Arrivals.None;
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
   // A read returns STATUS and then the frame, so it lands one byte short of a word.
-  const buffer = new ArrayBuffer(4 + Limit.FrameBytes);
-  const reply = new Uint8Array(buffer, 3);
+  const reply = new Uint8Array(new ArrayBuffer(4 + Limit.FrameBytes), 3);
   const readPayload = new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload);
-  const sending = new Uint8Array(Limit.FrameBytes);
+  const radio = {
+    sending: new Uint8Array(Limit.FrameBytes),
+    received: new Uint8Array(reply.buffer, 4),
+  } as Radio;
 
-  function drain(edge: { time: number }): void {
-    unserved = false;
-    // Only the first frame made the edge. Those queued behind it have no time of arrival.
-    for (
-      let atMs = edge.time * 1000, left = Limit.FramesPerEdge, more = true;
-      more && left--;
-      atMs = NaN
-    ) {
-      reply.set(spi.send(readPayload, csn));
-      more = (spi.send(CLEAR_ARRIVED, csn).charCodeAt(0) & Bits.RxEmpty) !== Bits.RxEmpty;
-      if (!(reply[0] & Bits.RxEmpty)) onFrame(atMs);
-    }
+  function onEdge(edge: { time: number }): void {
+    reply.set(spi.send(readPayload, csn));
+    arrivals = Arrivals.Served;
+    if (spi.send(Transfer.ClearFlags, csn)[0] === Transfer.LastArrival)
+      radio.onFrame(edge.time * 1000);
+    else drain(edge.time * 1000);
   }
 
-  function write(register: Register, value: number | number[]): void {
-    spi.write(Command.Write | register, value, csn);
+  /** Only the first frame made the edge. Those queued behind it have no time of arrival. */
+  function drain(atMs: number): void {
+    for (let left = Limit.FramesPerEdge; !(reply[0] & Bits.RxEmpty); atMs = NaN) {
+      radio.onFrame(atMs);
+      if (!--left) return;
+      reply.set(spi.send(readPayload, csn));
+      spi.send(Transfer.ClearFlags, csn);
+    }
   }
 
   function attach(): void {
@@ -101,13 +115,15 @@ export function createNrf24(board: Espruino, onFrame: FrameListener, options: Nr
     csn.write(1);
     irq.mode("input_pullup");
     spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
-    watch = board.setWatch(drain, irq, { repeat: true, edge: "falling" });
+    watch = board.setWatch(onEdge, irq, { repeat: true, edge: "falling" });
   }
 
   /** Writes every register that matters, since another program may have had the chip before us. */
   function configure(): string | undefined {
     // It starts unlike the preamble and changes level often, as the data sheet advises.
     const address = [0x52, 0x4c, 0x6b, 0x39, 0xd3];
+    const write = (register: Register, value: number | number[]): void =>
+      spi.write(Command.Write | register, value, csn);
     ce.write(0);
     write(Register.AutoAcknowledge, 0);
     write(Register.Retransmission, 0);
@@ -125,9 +141,10 @@ export function createNrf24(board: Espruino, onFrame: FrameListener, options: Nr
     spi.write(Command.FlushRx, [], csn);
     write(Register.Status, Bits.AllFlags);
     write(Register.Config, Bits.ConfigRx);
-    loaded = unserved = false;
+    loaded = false;
+    arrivals = Arrivals.None;
 
-    const width = spi.send(READ_PAYLOAD_WIDTH, csn).charCodeAt(1);
+    const width = spi.send(Transfer.ReadPayloadWidth, csn).charCodeAt(1);
     configured = width === Limit.FrameBytes;
     if (configured) return;
     if (width === 255) return "nRF24 reads 255: MISO and MOSI swapped, or no chip";
@@ -136,53 +153,49 @@ export function createNrf24(board: Espruino, onFrame: FrameListener, options: Nr
       : "nRF24 reads 0: check power, CSN and MISO";
   }
 
-  function check(): string | undefined {
+  function examine(): string | undefined {
     if (watch === undefined) attach();
     if (!configured) return configure();
-    const fifo = spi.send(READ_FIFO_STATUS, csn);
+    const fifo = spi.send(Transfer.ReadFifoStatus, csn);
     let fault;
     // CONFIG would not show a reset, because `send` writes it again.
-    if (spi.send(READ_PAYLOAD_WIDTH, csn).charCodeAt(1) !== Limit.FrameBytes)
+    if (spi.send(Transfer.ReadPayloadWidth, csn).charCodeAt(1) !== Limit.FrameBytes)
       fault = "nRF24 was reset: check its power supply";
     else if (!loaded && !(fifo.charCodeAt(1) & Bits.TxEmpty))
       fault = "nRF24 does not send: check CE";
-    else if (unserved) fault = "nRF24 does not interrupt: check IRQ";
-    // An arrival that is flagged now must have been served by the next check.
-    unserved = !!(fifo.charCodeAt(0) & Bits.Arrived);
+    else if (arrivals === Arrivals.Unserved) fault = "nRF24 does not interrupt: check IRQ";
+    arrivals = fifo.charCodeAt(0) & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
     return fault && (configure() || fault);
   }
 
-  function prepare(): void {
+  radio.check = () => {
+    if (arrivals !== Arrivals.Served || !configured) return examine();
+    // Only a chip that is wired and set up brings frames.
+    arrivals = Arrivals.None;
+  };
+  radio.prepare = () => {
     if (loaded) spi.write(Command.FlushTx, [], csn);
-    spi.write(Command.WritePayload, sending, csn);
+    spi.write(Command.WritePayload, radio.sending, csn);
     loaded = true;
-  }
-
-  function send(): void {
+  };
+  radio.send = () => {
     // Registers may be written in standby only. The interpreter makes the pulse last over 10 µs.
     ce.write(0);
     spi.write(Command.Write | Register.Config, Bits.ConfigTx, csn);
     ce.write(1);
     ce.write(0);
-    for (let polls = Limit.SendPolls; polls--;)
-      if (spi.send(READ_FIFO_STATUS, csn).charCodeAt(1) & Bits.TxEmpty) break;
+    let polls: number = Limit.SendPolls;
+    while (!(spi.send(Transfer.ReadFifoStatus, csn).charCodeAt(1) & Bits.TxEmpty) && --polls);
     spi.write(Command.Write | Register.Config, Bits.ConfigRx, csn);
     ce.write(1);
     loaded = false;
-  }
-
-  return {
-    prepare,
-    send,
-    check,
-    listen: () => ce.write(1),
-    sleep: () => ce.write(0),
-    sending,
-    received: new Uint8Array(buffer, 4),
-    close() {
-      if (watch === undefined) return;
-      ce.write(0);
-      board.clearWatch(watch);
-    },
   };
+  radio.listen = () => ce.write(1);
+  radio.sleep = () => ce.write(0);
+  radio.close = () => {
+    if (watch === undefined) return;
+    ce.write(0);
+    board.clearWatch(watch);
+  };
+  return radio;
 }

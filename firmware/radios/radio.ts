@@ -6,6 +6,11 @@ export interface Radio {
   /** The frame that has just arrived, until `onFrame` returns. It may hold anything at all. */
   received: Uint8Array;
   /**
+   * Set by the radio's user before anything is called. `atMs` is the frame's arrival by the board's
+   * clock, or NaN if the radio cannot say.
+   */
+  onFrame(atMs: number): void;
+  /**
    * Called first of all, and then in each pause. Sets the radio up if it needs it, and returns what
    * is wrong, if anything. After a fault nothing else is called until a later check has passed.
    */
@@ -22,7 +27,4 @@ export interface Radio {
   close(): void;
 }
 
-/** `atMs` is the frame's arrival by the board's clock, or NaN if the radio cannot say. */
-export type FrameListener = (atMs: number) => void;
-
-export type RadioFactory = (onFrame: FrameListener) => Radio;
+export type RadioFactory = () => Radio;

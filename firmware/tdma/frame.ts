@@ -5,10 +5,10 @@
  *     word 1     round
  *     byte 8     network id
  *     byte 9…    a fragment of the message
- *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR the fingerprint
+ *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR fingerprint XOR id << 24
  */
 import type { Crc32 } from "../platform.js";
-import type { FrameSettings } from "../settings.js";
+import type { FrameSettings, NodeSettings } from "../settings.js";
 
 export const enum Frame {
   Version = 1,
@@ -35,6 +35,8 @@ export const enum Mask {
   Index = 127,
   Rank = 15,
   Age = 63,
+  /** Version, reference and rank, in their places: what the frames of nodes in step have alike. */
+  Alike = 7 | (511 << Field.Reference),
 }
 
 /** Bits of the kind. With neither, the frame is a beacon: its sender is sitting the instance out. */
@@ -49,35 +51,55 @@ export interface FrameView {
   words: Int32Array;
   /** Where fragment i of a message sits in the frame. */
   fragments: Uint8Array[];
-  /** How the checksum differs from the right one: 0 for a sound frame of this configuration. */
+  /**
+   * What to XOR into the last word to make the checksum right: 0 for a sound frame of this network
+   * and configuration.
+   */
   syndrome(): number;
-  /** Fills in the network id and the checksum. */
-  seal(): void;
 }
 
 export function frameView(bytes: Uint8Array, settings: FrameSettings, crc32: Crc32): FrameView {
-  const { buffer, byteOffset, length } = bytes;
-  const words = new Int32Array(buffer, byteOffset, length / 4);
-  const checked = new Uint8Array(buffer, byteOffset, length - settings.checksumBytes);
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+  const checked = viewOf(bytes, 0, bytes.length - settings.checksumBytes);
   const last = words.length - 1;
-  const shift = 32 - 8 * settings.checksumBytes;
-  const { fingerprint, fragmentBytes, messageBytes } = settings;
-  const syndrome = (): number => (crc32(checked) ^ fingerprint ^ words[last]) >> shift;
+  const key = settings.fingerprint ^ (settings.networkId << 24);
+  const mask = -1 << (32 - 8 * settings.checksumBytes);
+  return {
+    syndrome: () => (crc32(checked) ^ key ^ words[last]) & mask,
+    words,
+    fragments: fragmentViews(bytes, Frame.FragmentAt, 0, settings),
+  };
+}
 
-  const fragments: Uint8Array[] = [];
-  for (let at = 0, view; at < messageBytes; at += fragmentBytes) {
-    const size = Math.min(fragmentBytes, messageBytes - at);
-    // Views cost variables, and all but the last are alike.
-    if (!view || size < fragmentBytes)
-      view = new Uint8Array(buffer, byteOffset + Frame.FragmentAt, size);
-    fragments.push(view);
+function viewOf(bytes: Uint8Array, at: number, length: number): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + at, length);
+}
+
+/** A view for each fragment of a message, the first at `at` and each `stride` after the last. */
+export function fragmentViews(
+  bytes: Uint8Array,
+  at: number,
+  stride: number,
+  settings: FrameSettings,
+): Uint8Array[] {
+  const views: Uint8Array[] = [];
+  for (let left = settings.messageBytes, view; left > 0; left -= settings.fragmentBytes) {
+    // Views cost variables, so those that are alike are shared.
+    if (!view || stride || left < settings.fragmentBytes)
+      view = viewOf(bytes, at + views.length * stride, Math.min(left, settings.fragmentBytes));
+    views.push(view);
   }
+  return views;
+}
 
-  function seal(): void {
-    bytes[Frame.NetworkAt] = settings.networkId;
-    const error = syndrome();
-    words[last] ^= error << shift;
+/** When each of a node's frames is due, from the start of the round, with `delayMs` added. */
+export function frameTimes(settings: NodeSettings, sender: number, delayMs: number): Float32Array {
+  const timesMs = new Float32Array(settings.repeats * settings.framesPerMessage);
+  for (let index = 0; index < timesMs.length; index++) {
+    const slot = Math.floor(index / settings.framesPerMessage) * settings.nodeCount + sender;
+    const fragment = index % settings.framesPerMessage;
+    timesMs[index] =
+      settings.guardMs + slot * settings.slotMs + fragment * settings.frameMs + delayMs;
   }
-
-  return { syndrome, words, fragments, seal };
+  return timesMs;
 }

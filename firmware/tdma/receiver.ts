@@ -1,7 +1,8 @@
 /** From frames to messages: drops what does not belong, and puts fragments together. */
+import { lowBits } from "../consensus/packing.js";
 import type { Crc32 } from "../platform.js";
 import type { NodeSettings } from "../settings.js";
-import { Field, Frame, frameView, Mask } from "./frame.js";
+import { Field, Frame, frameTimes, frameView, Mask } from "./frame.js";
 import type { Sync } from "./sync.js";
 
 /** Frames that were dropped, and slots in which the node kept silent, since it booted. */
@@ -14,11 +15,10 @@ export interface Counters {
 }
 
 export interface Receiver {
-  /** The nodes, this one included, whose whole message or beacon has arrived in this round. */
-  heard(): number;
   /** Reads the frame that the radio has just put in its buffer. */
   onFrame(atMs: number): void;
-  beginRound(): void;
+  /** Returns the nodes, this one included, whose whole message or beacon came since the last call. */
+  takeHeard(): number;
 }
 
 export interface ReceiverParts {
@@ -35,66 +35,81 @@ export interface ReceiverParts {
   onMessage(sender: number, kind: number): void;
 }
 
-/** When a node's frame is due, from the start of the round. */
-export function frameOffsetMs(settings: NodeSettings, sender: number, index: number): number {
-  const fragment = index % settings.framesPerMessage;
-  const slot = ((index - fragment) / settings.framesPerMessage) * settings.nodeCount + sender;
-  return settings.guardMs + slot * settings.slotMs + fragment * settings.frameMs;
-}
-
+/** `onFrame` is most of a node's work, so all that is rare has a function of its own. */
 export function createReceiver(parts: ReceiverParts): Receiver {
-  let heard = 0;
-  /** The kind, sender and index of the fragment that would continue the message in `inbox`. */
+  let header: number;
+  /** The header that would continue the message in `inbox`, its sender, and its next fragment. */
   let expected = 0;
-  const { sync, received, inbox, onMessage, settings, self, counters } = parts;
-  const { words, fragments, syndrome } = frameView(received, settings, parts.crc32);
-  const { networkId, nodeCount, framesPerMessage, fragmentBytes, slotMs } = settings;
-  const frameCount = settings.repeats * framesPerMessage;
+  let sender: number, fragment: number;
+  const { sync, inbox, onMessage, counters, received, settings } = parts;
+  const { words, syndrome, fragments } = frameView(received, settings, parts.crc32);
+  const { framesPerMessage, fragmentBytes } = settings;
+  /** This node, and any that is not on the roster, counts as heard already. */
+  const unwanted = ~lowBits(settings.nodeCount) | (1 << parts.self);
+  const strangers = ~lowBits(settings.nodeCount);
+  let heard = unwanted;
   // The first node's times of arrival. Every other node's are whole slots later.
-  const arrivalsMs = new Float32Array(frameCount);
-  for (let index = 0; index < frameCount; index++)
-    arrivalsMs[index] = frameOffsetMs(settings, 0, index) + settings.latencyMs;
+  const arrivalsMs = frameTimes(settings, 0, settings.latencyMs);
   let lastSyndrome = 0;
 
-  /** Noise spoils each checksum differently. Other settings spoil them all in the same way. */
-  function reject(): void {
+  /** Shows the frame to the clock. Returns whether it belongs to the current round. */
+  function observe(atMs: number): boolean {
+    const slotsMs = ((header >> Field.Sender) & Mask.Node) * settings.slotMs;
+    return sync.observe(
+      header,
+      words[1],
+      atMs - slotsMs - arrivalsMs[(header >> Field.Index) & Mask.Index],
+    );
+  }
+
+  /** Whether a frame that is not like ours is ours all the same. If not, it is counted. */
+  function admit(atMs: number): boolean {
     const error = syndrome();
-    if (error && error !== lastSyndrome) counters.damaged++;
-    else if (received[Frame.NetworkAt] !== networkId) counters.otherNetwork++;
+    const otherId = (received[Frame.NetworkAt] ^ settings.networkId) << 24;
+    const stranger =
+      (unwanted & (1 << ((header >> Field.Sender) & Mask.Node))) |
+      (strangers & (1 << ((header >> Field.Reference) & Mask.Node)));
+    if (!error && !stranger && (header & Mask.Version) === Frame.Version) {
+      if (observe(atMs)) return true;
+      counters.otherRound++;
+    }
+    // Noise spoils each checksum differently. Other settings spoil them all in the same way.
+    else if (error && error !== lastSyndrome && error !== otherId) counters.damaged++;
+    else if (otherId) counters.otherNetwork++;
     else counters.otherConfiguration++;
-    lastSyndrome = error;
+    lastSyndrome = error || lastSyndrome;
+    return false;
   }
 
   function onFrame(atMs: number): void {
-    const header = words[0];
-    const sender = (header >> Field.Sender) & Mask.Node;
-    const index = (header >> Field.Index) & Mask.Index;
+    header = words[0];
     if (
-      syndrome() ||
-      received[Frame.NetworkAt] !== networkId ||
-      (header & Mask.Version) !== Frame.Version ||
-      sender >= nodeCount ||
-      sender === self ||
-      index >= frameCount
+      syndrome() | (words[1] ^ sync.round) | ((header ^ sync.header) & Mask.Alike) &&
+      !admit(atMs)
     )
-      return reject();
-    if (!sync.observe(header, words[1], atMs - arrivalsMs[index] - sender * slotMs))
-      return void counters.otherRound++;
-
-    const fragment = index % framesPerMessage;
-    const place = header & ((1 << Field.Reference) - 1);
-    if (fragment ? place !== expected : heard & (1 << sender)) return;
+      return;
+    if (header !== expected) {
+      if (((header >> Field.Index) & Mask.Index) % framesPerMessage) return;
+      sender = (header >> Field.Sender) & Mask.Node;
+      expected = fragment = 0;
+      if ((heard >> sender) & 1) return;
+      if ((header >>> Field.Age < sync.age || sender === sync.awaited) && !observe(atMs)) return;
+    }
     inbox.set(fragments[fragment], fragment * fragmentBytes);
-    if (fragment + 1 < framesPerMessage) return void (expected = place + (1 << Field.Index));
-    expected = 0;
-    heard |= 1 << sender;
-    onMessage(sender, (header >> Field.Kind) & Mask.Kind);
+    if (++fragment < framesPerMessage) expected = header + (1 << Field.Index);
+    else {
+      expected = 0;
+      heard |= 1 << sender;
+      onMessage(sender, (header >> Field.Kind) & Mask.Kind);
+    }
   }
 
-  function beginRound(): void {
-    heard = 1 << self;
+  function takeHeard(): number {
+    const nodes = heard & ~strangers;
+    heard = unwanted;
     expected = 0;
+    return nodes;
   }
 
-  return { onFrame, beginRound, heard: () => heard };
+  return { onFrame, takeHeard };
 }

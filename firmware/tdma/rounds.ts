@@ -3,8 +3,8 @@ import { lowBits } from "../consensus/packing.js";
 import type { Clock, Crc32 } from "../platform.js";
 import type { RadioFactory } from "../radios/radio.js";
 import type { NodeSettings } from "../settings.js";
-import { Field, Frame, frameView } from "./frame.js";
-import { createReceiver, frameOffsetMs } from "./receiver.js";
+import { Field, fragmentViews, Frame, frameTimes, frameView } from "./frame.js";
+import { createReceiver } from "./receiver.js";
 import type { Counters } from "./receiver.js";
 import { createSync, Reference } from "./sync.js";
 import type { Sync } from "./sync.js";
@@ -34,6 +34,7 @@ export interface RoundParts {
 export interface Rounds {
   sync: Sync;
   counters: Counters;
+  /** Not from within a call that the node itself has made. */
   stop(): void;
 }
 
@@ -48,18 +49,22 @@ const enum Limit {
 }
 
 export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
-  /** The next of this node's frames, and when the timer is due. */
+  /** The next of this node's frames, when the timer is due, and word 0 of the round's first frame. */
   let index = 0;
   let dueMs = 0;
-  let kind = 0;
+  let header = 0;
   /** Whether the radio passed its last check, and whether it has listened since the round began. */
   let radioWorks = false;
   let listening = false;
-  let stopped = false;
   let heardLately = 0;
   const { settings, self, clock } = parts;
-  const { framesPerMessage, fragmentBytes, lateMs, roundMs } = settings;
-  const frameCount = settings.repeats * framesPerMessage;
+  const timesMs = frameTimes(settings, self, 0);
+  const frameCount = timesMs.length;
+  const everyone = lowBits(settings.nodeCount);
+  const radio = parts.createRadio();
+  const { words, syndrome, fragments } = frameView(radio.sending, settings, parts.crc32);
+  const last = words.length - 1;
+  const pieces = fragmentViews(user.outbox, 0, settings.fragmentBytes, settings);
   const counters = {
     damaged: 0,
     otherNetwork: 0,
@@ -68,63 +73,27 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     missedSlots: 0,
   };
 
-  // These call each other in a ring, and the interpreter does not hoist.
-  const ring = {} as { onFrame(atMs: number): void; beginRound(): void };
-  const radio = parts.createRadio((atMs) => ring.onFrame(atMs));
-  const sync = createSync(settings, self, {
-    firstOwnRound: user.firstOwnRound,
-    jumped: () => ring.beginRound(),
-  });
-  const { inbox, outbox, onMessage } = user;
-  const receiver = createReceiver({
-    settings,
-    self,
-    crc32: parts.crc32,
-    sync,
-    counters,
-    received: radio.received,
-    inbox,
-    onMessage,
-  });
-  const frame = frameView(radio.sending, settings, parts.crc32);
-  const pieces = frame.fragments.map(
-    (fragment, place) =>
-      new Uint8Array(outbox.buffer, outbox.byteOffset + place * fragmentBytes, fragment.length),
-  );
-
-  function wakeAt(offsetMs: number, wake: () => void): void {
-    dueMs = sync.startMs + offsetMs;
-    clock.wakeAt(dueMs, () => stopped || wake());
-  }
-
   function prepareFrame(): void {
-    frame.words[0] =
-      Frame.Version |
-      (kind << Field.Kind) |
-      (self << Field.Sender) |
-      (index << Field.Index) |
-      sync.header();
-    frame.words[1] = sync.round;
-    frame.fragments[index % framesPerMessage].set(pieces[index % framesPerMessage]);
-    frame.seal();
+    const fragment = index % settings.framesPerMessage;
+    words[0] = header | (index << Field.Index);
+    fragments[fragment].set(pieces[fragment]);
+    words[last] = words[last] ^ syndrome();
     radio.prepare();
   }
 
   function awaitFrame(): void {
-    if (index < frameCount) wakeAt(frameOffsetMs(settings, self, index), sendFrame);
-    else wakeAt(settings.activeMs, endRound);
+    if (index < frameCount) clock.wakeAt((dueMs = sync.startMs + timesMs[index]), sendFrame);
+    else clock.wakeAt((dueMs = sync.startMs + settings.activeMs), endRound);
   }
 
   function sendFrame(): void {
-    if (clock.nowMs() - dueMs <= lateMs) {
-      radio.send();
-      index++;
-    } else {
+    if (clock.nowMs() - dueMs <= settings.lateMs) radio.send();
+    else {
       // The rest of the message would be of no use.
-      index += framesPerMessage - (index % framesPerMessage);
+      while ((index + 1) % settings.framesPerMessage) index++;
       counters.missedSlots++;
     }
-    if (index < frameCount) prepareFrame();
+    if (++index < frameCount) prepareFrame();
     awaitFrame();
   }
 
@@ -135,14 +104,17 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function beginRound(): void {
-    receiver.beginRound();
     index = frameCount;
     if (sync.reference !== Reference.None) {
-      kind = user.beginRound(sync.reference, sync.round);
-      if (radioWorks) index = 0;
+      const kind = user.beginRound(sync.reference, sync.round);
+      header = sync.header | (kind << Field.Kind) | (self << Field.Sender);
+      words[1] = sync.round;
+      if (radioWorks) {
+        index = 0;
+        prepareFrame();
+      }
     }
-    if (index < frameCount) prepareFrame();
-    wakeAt(0, wakeRadio);
+    clock.wakeAt((dueMs = sync.startMs), wakeRadio);
   }
 
   function checkRadio(): void {
@@ -156,29 +128,43 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (fault) user.fault(fault);
   }
 
-  /** Whether to keep the radio on through this pause. */
-  function scans(heard: number): boolean {
+  function endRound(): void {
+    const behindMs = clock.nowMs() - dueMs;
+    const heard = receiver.takeHeard();
+    const joined = sync.reference !== Reference.None;
     heardLately |= heard;
-    if (sync.round % Every.Scan === 0) {
-      if (heardLately !== lowBits(settings.nodeCount)) sync.scanRounds = sync.scanRounds || 1;
+    if (!(sync.round % Every.Scan)) {
+      if (heardLately !== everyone && !sync.scanRounds) sync.scanRounds = 1;
       heardLately = 0;
     }
-    return sync.reference === Reference.None || (sync.scanRounds > 0 && sync.scanRounds-- > 0);
-  }
-
-  function endRound(): void {
-    const heard = receiver.heard();
-    const behindMs = clock.nowMs() - dueMs;
-    if (radioWorks && !scans(heard)) radio.sleep();
+    if (sync.scanRounds) sync.scanRounds--;
+    // A parent that has gone quiet may have moved to where its frames fall in our pause.
+    else if (joined && radioWorks && (heard & (heard - 1) || sync.awaited < 0)) radio.sleep();
     checkRadio();
-    if (sync.reference !== Reference.None)
-      user.endRound(listening && radioWorks && behindMs < settings.slotMs ? heard : 0);
-    sync.advance(behindMs > Limit.CatchUp * roundMs ? Math.ceil(behindMs / roundMs) : 1);
+    if (joined) user.endRound(listening && radioWorks && behindMs < settings.slotMs ? heard : 0);
+    sync.advance(
+      behindMs > Limit.CatchUp * settings.roundMs ? Math.ceil(behindMs / settings.roundMs) : 1,
+    );
     beginRound();
   }
 
-  ring.onFrame = receiver.onFrame;
-  ring.beginRound = beginRound;
+  const sync: Sync = createSync(settings, self, user.firstOwnRound, () => {
+    clock.cancel();
+    receiver.takeHeard();
+    beginRound();
+  });
+  const receiver = createReceiver({
+    settings,
+    self,
+    crc32: parts.crc32,
+    sync,
+    counters,
+    received: radio.received,
+    inbox: user.inbox,
+    onMessage: user.onMessage,
+  });
+  radio.onFrame = receiver.onFrame;
+  radio.sending[Frame.NetworkAt] = settings.networkId;
   checkRadio();
   // The guard time also lets a radio that has just been powered up settle.
   sync.startMs = clock.nowMs() + settings.guardMs;
@@ -188,7 +174,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     sync,
     counters,
     stop() {
-      stopped = true;
+      clock.cancel();
       radio.close();
     },
   };

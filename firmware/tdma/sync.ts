@@ -7,7 +7,7 @@
  * take a higher rank to bring our side along. That ends with a reference that reaches everyone.
  */
 import type { NodeSettings } from "../settings.js";
-import { Field, Mask } from "./frame.js";
+import { Field, Frame, Mask } from "./frame.js";
 
 export const enum Reference {
   /** The node has just booted, and listens before it sends. */
@@ -30,6 +30,12 @@ export interface Sync {
   startMs: number;
   round: number;
   reference: number;
+  /** Rounds since the reference sent the news that we go by. */
+  age: number;
+  /** The neighbour that we last took the time from, until we have done so in this round; or -1. */
+  awaited: number;
+  /** Word 0 of this round's frames, as far as version and sync go. */
+  header: number;
   /** For how many more pauses the radio should stay on. */
   scanRounds: number;
   /**
@@ -39,53 +45,54 @@ export interface Sync {
   observe(header: number, round: number, startMs: number): boolean;
   /** Moves on by so many rounds. */
   advance(rounds: number): void;
-  /** This node's sync fields, in their places in word 0. */
-  header(): number;
 }
 
-export interface SyncOwner {
-  /** The round at which to start this node's own numbering, given the round that it has got to. */
-  firstOwnRound(round: number): number;
-  /** A frame has moved the clock to another round or reference. */
-  jumped(): void;
-}
-
-export function createSync(settings: NodeSettings, self: number, owner: SyncOwner): Sync {
-  const sync = { startMs: 0, round: 0, reference: Reference.None as number, scanRounds: 0 } as Sync;
-  const { nodeCount, roundMs, driftMs } = settings;
+/**
+ * `firstOwnRound` gives the round at which to start this node's own numbering, from the round that
+ * it has got to. `jumped` is told when a frame has moved the clock to another round or reference.
+ */
+export function createSync(
+  settings: NodeSettings,
+  self: number,
+  firstOwnRound: (round: number) => number,
+  jumped: () => void,
+): Sync {
+  const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
+  const sync = {
+    round: 0,
+    header: 0,
+    age: timeoutRounds - Rounds.Search,
+    awaited: -1,
+    startMs: 0,
+    reference: Reference.None as number,
+    scanRounds: 0,
+  } as Sync;
+  const { roundMs, driftMs } = settings;
   /** A larger error is not drift. */
   const stepMs = settings.slotMs / 2;
-  const timeoutRounds = Math.min(24 + 2 * nodeCount, Mask.Age);
-  /** Rounds since the reference sent the news that we go by. */
-  let age = timeoutRounds - Rounds.Search;
   let rank = 0;
   /** The length of the reference's round by our clock. */
   let periodMs = roundMs;
   let patience: number = Rounds.Patience;
   let jumpRound = 0;
-  /** The neighbour that we last took the time from, and whether that was in this round. */
   let parent = -1;
-  let followed = false;
   // For each neighbour that is out of step: its last round, when that began, and how many of its
   // rounds in a row have fitted one clock.
-  const lastRounds = new Int32Array(nodeCount);
-  const lastStarts = new Float64Array(nodeCount);
-  const streaks = new Uint8Array(nodeCount);
+  const lastRounds = new Int32Array(settings.nodeCount);
+  const lastStarts = new Float64Array(settings.nodeCount);
+  const streaks = new Uint8Array(settings.nodeCount);
 
-  /** How far a frame's rank is ahead of ours. Ranks wrap round. */
+  /** Ranks wrap round, so this is from -8 to 7. */
   function rankLead(header: number): number {
     return (((header >> Field.Rank) - rank) << 28) >> 28;
   }
 
-  /** Corrects offset and rate. The small rate gain keeps errors from growing along a chain. */
-  function follow(header: number, round: number, startMs: number): void {
-    const errorMs = startMs - sync.startMs - (round - sync.round) * periodMs;
-    if (!(Math.abs(errorMs) < stepMs)) return consider(header, round, startMs);
-    age = Math.min(age, header >>> Field.Age);
-    parent = (header >> Field.Sender) & Mask.Node;
-    followed = true;
-    sync.startMs += errorMs * 0.75;
-    periodMs = Math.max(roundMs - driftMs, Math.min(periodMs + errorMs / 16, roundMs + driftMs));
+  function stamp(): void {
+    sync.header =
+      Frame.Version |
+      (sync.reference << Field.Reference) |
+      ((rank & Mask.Rank) << Field.Rank) |
+      (sync.age << Field.Age);
   }
 
   /** How many of a neighbour's rounds in a row, before this one, have fitted one clock. */
@@ -127,55 +134,67 @@ export function createSync(settings: NodeSettings, self: number, owner: SyncOwne
       // It may be that our news was only slow. Waiting longer each time ends the chase.
       patience += Rounds.Patience;
     }
-    rank = (rank + lead) & Mask.Rank;
-    parent = reference === self ? -1 : sender;
+    rank += lead;
+    sync.awaited = parent = reference === self ? -1 : sender;
     // A jump counts as a round, so that news of a dead reference cannot circle for ever.
-    age = reference === self ? 0 : (header >>> Field.Age) + 1;
+    sync.age = reference === self ? 0 : Math.min((header >>> Field.Age) + 1, Mask.Age);
     sync.reference = reference;
     sync.round = jumpRound = round;
     sync.startMs = startMs;
     periodMs = roundMs;
     streaks.fill(0);
-    owner.jumped();
+    stamp();
+    jumped();
   }
 
   /** Nothing is heard of a reference, so this node becomes one, below any that is still alive. */
   function takeOver(): void {
-    if (sync.reference !== Reference.None) rank = (rank - 1) & Mask.Rank;
+    if (sync.reference !== Reference.None) rank--;
     parent = -1;
     sync.scanRounds = Rounds.Scan;
     sync.reference = self;
-    sync.round = jumpRound = owner.firstOwnRound(sync.round);
+    sync.round = jumpRound = firstOwnRound(sync.round);
     periodMs = roundMs;
-    age = 0;
+    sync.age = 0;
+  }
+
+  /** Corrects offset and rate. The small rate gain keeps errors from growing along a chain. */
+  function follow(errorMs: number): void {
+    sync.awaited = -1;
+    sync.startMs += errorMs * 0.75;
+    periodMs += errorMs / 16;
+    if (periodMs > roundMs + driftMs) periodMs = roundMs + driftMs;
+    if (periodMs < roundMs - driftMs) periodMs = roundMs - driftMs;
   }
 
   sync.observe = (header, round, startMs) => {
-    if (((header >> Field.Reference) & Mask.Node) !== sync.reference)
+    if (((header >> Field.Reference) & Mask.Node) !== sync.reference) {
       consider(header, round, startMs);
-    else {
-      if (((header >> Field.Rank) & Mask.Rank) !== rank && rankLead(header) > 0)
-        rank = (header >> Field.Rank) & Mask.Rank;
-      // A parent that has had no news is still the best guess, and that makes no circle.
-      if (
-        header >>> Field.Age < age ||
-        (!followed && ((header >> Field.Sender) & Mask.Node) === parent)
-      )
-        follow(header, round, startMs);
-      return round === sync.round;
+      return false;
     }
-    return false;
+    if ((header ^ sync.header) & Mask.Alike && rankLead(header) > 0)
+      rank = (header >> Field.Rank) & Mask.Rank;
+    const sender = (header >> Field.Sender) & Mask.Node;
+    const fresher = header >>> Field.Age < sync.age;
+    // A parent that has had no news is still the best guess, and that makes no circle.
+    if (fresher || sender === sync.awaited) {
+      const errorMs = startMs - sync.startMs - (round - sync.round) * periodMs;
+      if (errorMs < stepMs && errorMs > -stepMs) {
+        if (fresher) sync.age = header >>> Field.Age;
+        parent = sender;
+        follow(errorMs);
+      } else consider(header, round, startMs);
+    }
+    return round === sync.round;
   };
   sync.advance = (rounds) => {
     sync.round += rounds;
     sync.startMs += rounds * periodMs;
-    if (sync.reference === self) return;
-    // The parent may have moved to where its frames fall in our pause.
-    if (!followed) sync.scanRounds = sync.scanRounds || 1;
-    followed = false;
-    if ((age += rounds) >= timeoutRounds) takeOver();
+    if (sync.reference !== self) {
+      if ((sync.age += rounds) >= timeoutRounds) takeOver();
+      sync.awaited = parent;
+    }
+    stamp();
   };
-  sync.header = () =>
-    (sync.reference << Field.Reference) | (rank << Field.Rank) | (age << Field.Age);
   return sync;
 }

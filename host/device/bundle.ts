@@ -13,13 +13,15 @@ import { RADIOS } from "./radios.js";
 const ENTRY = "rootlock-entry";
 const CREATE_CONSENSUS = { locking: "createLocking", voting: "createVoting" };
 
+type Imports = Record<string, string>;
+
 /**
  * Bundles `code`, in which each key of `imports` stands for the exports of that file, into a
- * script that leaves the default export in the global `name`.
+ * script that leaves the default export in the global `name`. With no name it is the firmware.
  */
 export async function bundleScript(
-  name: string,
-  imports: Record<string, string>,
+  name: string | null,
+  imports: Imports,
   code: string,
 ): Promise<string> {
   const lines = Object.entries(imports).map(
@@ -29,10 +31,10 @@ export async function bundleScript(
   try {
     const bundle = await rollup({
       input: ENTRY,
-      plugins: [espruino({ virtual, sources: Object.values(imports), sealed: true })],
+      plugins: [espruino({ virtual, sources: Object.values(imports), sealed: !name })],
       logLevel: "silent",
     });
-    const { output } = await bundle.generate({ format: "iife", name, strict: false });
+    const { output } = await bundle.generate(name ? { format: "iife", name, strict: false } : {});
     return output[0].code;
   } catch (error) {
     const { code: kind, binding, exporter } = error as Record<string, string>;
@@ -42,8 +44,8 @@ export async function bundleScript(
   }
 }
 
-/** The import that gives a script `propose` and `decided`. */
-export function applicationImport({ folder, app }: Config): Record<string, string> {
+/** A script that leaves the user's `Application` in the global `name`. */
+export async function bundleApplication({ folder, app }: Config, name: string): Promise<string> {
   if (app === undefined)
     throw new InputError('rootlock.json names no application; set "app" to its file');
   const file = resolve(folder, app);
@@ -51,10 +53,15 @@ export function applicationImport({ folder, app }: Config): Record<string, strin
     throw fileError(relative(".", file), null, 'no such file; "app" in rootlock.json names it');
   if (!/\.[jt]s$/.test(file))
     throw fileError(relative(".", file), null, "the application must be a .ts or .js file");
-  return { "{ propose, decided }": file };
+  const entry = "export default { propose: propose, decided: decided };";
+  return bundleScript(name, { "{ propose, decided }": file }, entry);
 }
 
-export function bundleFirmware(config: Config, settings: NodeSettings): Promise<string> {
+/**
+ * The application comes first, and waits in the global `rootlock` until the firmware takes both
+ * over. The firmware has no wrapper, which would cost three variables for each of its functions.
+ */
+export async function bundleFirmware(config: Config, settings: NodeSettings): Promise<string> {
   const { algorithm, radio, channel, pins, survey } = config;
   const { exportName, wired } = RADIOS[radio];
   const [consensusFile, createConsensus] = survey
@@ -64,19 +71,20 @@ export function bundleFirmware(config: Config, settings: NodeSettings): Promise<
     "{ boot }": packageFile("firmware/boot.ts"),
     [`{ ${createConsensus} }`]: packageFile(`firmware/consensus/${consensusFile}.ts`),
     [`{ ${exportName} }`]: packageFile(`firmware/radios/${radio}.ts`),
-    ...(survey ? {} : applicationImport(config)),
   };
   const radioOptions = wired ? `, ${JSON.stringify({ channel, pins })}` : "";
-  return bundleScript(
-    "rootlock",
+  const application = survey ? "var rootlock={};" : await bundleApplication(config, "rootlock");
+  const firmware = await bundleScript(
+    null,
     imports,
-    `export default boot(global, {
+    `global.rootlock = boot(global, {
       settings: ${JSON.stringify(settings)},
-      createRadio: function (onFrame) { return ${exportName}(global, onFrame${radioOptions}); },
+      createRadio: function () { return ${exportName}(global${radioOptions}); },
       createConsensus: ${createConsensus},
       roster: ${JSON.stringify(formatRoster(config.nodes))},
       logBytes: ${config.logKb * 1024},
-      application: ${survey ? "{}" : "{ propose: propose, decided: decided }"}
+      application: rootlock
     });`,
   );
+  return `${application.trimEnd()}\n${firmware}`;
 }

@@ -7,6 +7,7 @@ import { minify } from "terser";
 import ts from "typescript";
 import { fileError, InputError } from "../errors.js";
 import { privateNames } from "./private-names.js";
+import { releaseAfterBoot, shortGlobals } from "./residence.js";
 import { findTraps } from "./traps.js";
 
 export interface EspruinoPluginOptions {
@@ -14,7 +15,10 @@ export interface EspruinoPluginOptions {
   virtual?: Record<string, string>;
   /** TypeScript files that the virtual modules import. */
   sources?: string[];
-  /** Shorten the firmware's property names too. No script outside the bundle can then call it. */
+  /**
+   * For the firmware alone, as a script with no wrapper round it. Shortens its property names and
+   * its globals too, and has it let go of what only start-up needs. Nothing else can call it.
+   */
   sealed?: boolean;
 }
 
@@ -63,11 +67,14 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     async renderChunk(code) {
       const regex = new RegExp(`^(${privateNames(program).join("|")})$`);
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
-      const { code: small = "" } = await minify(code, {
+      const { code: small = "" } = await minify(sealed ? releaseAfterBoot(code) : code, {
         ecma: 5,
         compress: false,
-        mangle: { properties: sealed && { regex, builtins: true } },
         format: { ascii_only: true, max_line_len: 500 },
+        ...(sealed && {
+          mangle: { toplevel: true, properties: { regex, builtins: true } },
+          nameCache: { vars: { props: shortGlobals(code) } },
+        }),
       });
       const [trap] = findTraps(small);
       if (trap) throw new InputError(`the bundle will not run on Espruino: ${trap.problem}`);

@@ -2,9 +2,8 @@
  * The firmware's property names that nothing outside a bundle uses, and that can so be shortened.
  * On a board a long name costs Storage, variables, and time whenever it is read.
  */
-import { basename, resolve, sep } from "node:path";
+import { basename } from "node:path";
 import ts from "typescript";
-import { packageFile } from "../package.js";
 
 /** What the interpreter, the application and the console know by name. */
 const PUBLIC_FILES = ["espruino.ts", "application.ts"];
@@ -12,14 +11,12 @@ const PUBLIC_TYPES = ["Storage", "Console", "Counters"];
 const BUILT_INS = [Math, JSON, Object, Array, String, Function, ArrayBuffer, Uint8Array];
 
 export function privateNames(program: ts.Program): string[] {
-  const firmware = resolve(packageFile("firmware")) + sep;
   const declared = new Set<string>();
   const kept = new Set<string>();
   for (const file of program.getSourceFiles()) {
-    const isOurs = resolve(file.fileName).startsWith(firmware);
     const visit = (node: ts.Node, isPublic: boolean): void => {
-      // A string may be used as a key, and any name in a user's file may be the interpreter's.
-      if (ts.isStringLiteralLike(node) || (ts.isIdentifier(node) && !isOurs)) kept.add(node.text);
+      // A string may be used as a key.
+      if (ts.isStringLiteralLike(node)) kept.add(node.text);
       if (ts.isTypeElement(node) && node.name)
         (isPublic ? kept : declared).add(node.name.getText(file));
       isPublic ||= ts.isInterfaceDeclaration(node) && PUBLIC_TYPES.includes(node.name.text);

@@ -2,12 +2,12 @@
 import type { Espruino } from "../../firmware/espruino.js";
 import { createBle } from "../../firmware/radios/ble.js";
 import { createNrf24, type Nrf24Options } from "../../firmware/radios/nrf24.js";
-import type { FrameListener, Radio } from "../../firmware/radios/radio.js";
+import type { Radio } from "../../firmware/radios/radio.js";
 
 export interface RadioKind {
   name: string;
   /** The driver, and the name that its file in firmware/radios exports it by. */
-  create(board: Espruino, onFrame: FrameListener, options: Nrf24Options): Radio;
+  create(board: Espruino, options: Nrf24Options): Radio;
   exportName: string;
   /** Whether it is a chip on the board's pins, with a channel to choose. */
   wired: boolean;

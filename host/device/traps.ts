@@ -1,5 +1,6 @@
 /** Finds what Espruino lacks, or runs differently from Node, in JavaScript meant for a board. */
 import ts from "typescript";
+import { declarations, isCaught, isVariable, parseScript, walkScope } from "./scopes.js";
 
 /** Lines and columns count from 0. */
 export interface Trap {
@@ -32,7 +33,7 @@ const NEWER_SYNTAX = new Map([
 ]);
 
 export function findTraps(code: string): Trap[] {
-  const file = ts.createSourceFile("bundle.js", code, ts.ScriptTarget.Latest, true);
+  const file = parseScript(code);
   const traps: Trap[] = [];
   const report = (node: ts.Node, problem: string): void => {
     const { line, character } = file.getLineAndCharacterOfPosition(node.getStart());
@@ -114,35 +115,6 @@ function callsOwnCode(node: ts.Node): boolean {
   return ts.forEachChild(node, callsOwnCode) ?? false;
 }
 
-function isVariable(node: ts.Node): node is ts.Identifier {
-  if (!ts.isIdentifier(node)) return false;
-  const { parent } = node;
-  return !(
-    (ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent)) &&
-    parent.name === node
-  );
-}
-
-/** Visits what runs when `scope` does, which leaves out the bodies of inner functions. */
-function walkScope(scope: ts.Node, visit: (node: ts.Node) => void): void {
-  ts.forEachChild(scope, (node) => {
-    visit(node);
-    if (!ts.isFunctionLike(node)) walkScope(node, visit);
-  });
-}
-
-/** Where each variable and function of a scope is first declared. */
-function declarations(scope: ts.Node): Map<string, number> {
-  const found = new Map<string, number>();
-  walkScope(scope, (node) => {
-    const name =
-      ts.isVariableDeclaration(node) || ts.isFunctionDeclaration(node) ? node.name : undefined;
-    if (name && ts.isIdentifier(name) && !isCaught(name) && !found.has(name.text))
-      found.set(name.text, name.getStart());
-  });
-  return found;
-}
-
 function earlyUses(scope: ts.Node): ts.Identifier[] {
   const declared = declarations(scope);
   const uses: ts.Identifier[] = [];
@@ -151,13 +123,4 @@ function earlyUses(scope: ts.Node): ts.Identifier[] {
       uses.push(node);
   });
   return uses;
-}
-
-/** Whether the name is that of a caught exception, which has a scope of its own. */
-function isCaught(name: ts.Identifier): boolean {
-  const clause = ts.findAncestor(
-    name,
-    (node) => ts.isCatchClause(node) && node.variableDeclaration?.name.getText() === name.text,
-  );
-  return clause !== undefined;
 }

@@ -18,9 +18,8 @@ export async function usersApplication(
   config: Config,
   random: Random,
 ): Promise<ApplicationFactory> {
-  const { applicationImport, bundleScript } = await import("../../device/bundle.js");
-  const entry = "export default { propose: propose, decided: decided };";
-  const code = await bundleScript("application", applicationImport(config), entry);
+  const { bundleApplication } = await import("../../device/bundle.js");
+  const code = await bundleApplication(config, "application");
   const script = new Script(`Math.random = seededRandom; ${code}; application`);
   return (board) => {
     const globals = board.globals();

@@ -62,6 +62,9 @@ export class VirtualBoard {
         if (module !== "Storage") throw new Error(`Module ${module} not found`);
         return this.storage;
       },
+      load() {
+        throw new Error("this board has no saved program");
+      },
       print: (text) => this.options.print?.(text),
       E: { CRC32: (data) => crc32(typeof data === "string" ? Buffer.from(data, "latin1") : data) },
       NRF: radio instanceof VirtualBluetooth ? radio : undefined,

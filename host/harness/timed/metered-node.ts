@@ -6,7 +6,7 @@ import { createNone } from "../../../firmware/consensus/none.js";
 import type { Log } from "../../../firmware/log/log.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/platform.js";
-import type { FrameListener, Radio } from "../../../firmware/radios/radio.js";
+import type { Radio } from "../../../firmware/radios/radio.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Config } from "../../device/config.js";
 import { costsOf } from "../../device/costs.js";
@@ -52,7 +52,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
 
   function meteredClock(clock: Clock): Clock {
     return {
-      nowMs: clock.nowMs,
+      ...clock,
       wakeAt(atMs, wake) {
         processor.charge(costs.wake / 2);
         clock.wakeAt(atMs, () => {
@@ -63,14 +63,14 @@ export function startMeteredNode(parts: MeteredParts): Node {
     };
   }
 
-  function meteredRadio(onFrame: FrameListener): Radio {
-    const onMeteredFrame: FrameListener = (atMs) => {
+  function meteredRadio(): Radio {
+    const radio = create(globals, config);
+    radio.onFrame = (atMs) => {
       processor.chargeSince(processor.taskStartMs, loops.receive);
       processor.charge(costs.readFrame);
-      onFrame(atMs);
+      metered.onFrame(atMs);
     };
-    const radio = create(globals, onMeteredFrame, config);
-    return {
+    const metered: Radio = {
       ...radio,
       prepare: () => taking(costs.writeFrame + loops.prepare, radio.prepare),
       send: () => taking(loops.send, radio.send),
@@ -79,6 +79,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
         return taking(loops.upkeep + costs.pause, radio.check);
       },
     };
+    return metered;
   }
 
   function meteredConsensus(): Consensus {

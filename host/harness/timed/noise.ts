@@ -66,7 +66,9 @@ export class Noise {
       random() < 0.5
         ? { ...settings, networkId: settings.networkId ^ 1 }
         : { ...settings, fingerprint: ~settings.fingerprint };
-    frameView(bytes, theirs, crc32).seal();
+    bytes[Frame.NetworkAt] = theirs.networkId;
+    const { words, syndrome } = frameView(bytes, theirs, crc32);
+    words[words.length - 1] ^= syndrome();
     return bytes;
   }
 }

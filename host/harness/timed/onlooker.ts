@@ -83,6 +83,7 @@ export class Onlooker {
         tookPart = true;
       },
       round: (_reference, _round, heard) => void (tookPart || writeRow(heard)),
+      wantsRelayed: () => false,
       relayed() {},
       outcome: (reference, round, _firstRound, value) => {
         if (value === Value.None || place >= this.rounds) return;

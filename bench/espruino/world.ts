@@ -1,0 +1,71 @@
+/** Runs on the interpreter: boards on stand-ins, with a lossy air between them. */
+import type { StandIn } from "./stand-in.js";
+
+export interface WorldOptions {
+  roundMs: number;
+  latencyMs: number;
+  framesPerMessage: number;
+  /** The share of messages lost. */
+  loss: number;
+}
+
+/** A timer's expiry at that many seconds, or a frame's arrival. */
+export type Cue = [seconds: number, frame?: ArrayLike<number>];
+
+export interface World {
+  /** Sets the board's clock to the moment of its boot, which for the first is 0. Boot it next. */
+  add(board: StandIn): void;
+  run(rounds: number): void;
+  /** Told all that happens to the first board, which can so be played again alone. */
+  onCue?(cue: Cue): void;
+}
+
+export function createWorld(options: WorldOptions): World {
+  const boards: StandIn[] = [];
+  let seconds = 0;
+  let seed = 1;
+  let reach = 0;
+
+  function random(): number {
+    seed = (seed * 16807) % 2147483647;
+    return seed / 2147483647;
+  }
+
+  function broadcast(sender: StandIn, frame: Uint8Array): void {
+    const index = (frame[1] >> 2) | ((frame[2] & 1) << 6);
+    // A message is lost whole, so its first frame settles who hears it.
+    if (index % options.framesPerMessage === 0)
+      reach = boards.reduce((set, _, node) => set | (+(random() >= options.loss) << node), 0);
+    const edge = { time: seconds + options.latencyMs / 1000 };
+    boards.forEach((board, node) => {
+      if (board === sender || !board.listening || !(reach & (1 << node))) return;
+      if (!node && world.onCue) world.onCue([edge.time, frame]);
+      board.seconds = edge.time;
+      board.arrived.set(frame, 1);
+      board.onEdge(edge);
+    });
+  }
+
+  const world: World = {
+    add(board) {
+      board.seconds = seconds;
+      boards.push(board);
+      seconds = seconds + (random() * options.roundMs) / 1000;
+    },
+    run(rounds) {
+      const endMs = seconds * 1000 + rounds * options.roundMs;
+      for (;;) {
+        const next = boards.reduce((first, board) => (board.dueMs < first.dueMs ? board : first));
+        if (next.dueMs > endMs) break;
+        seconds = next.seconds = Math.max(next.seconds, next.dueMs / 1000);
+        if (next === boards[0] && world.onCue) world.onCue([seconds]);
+        const frame = next.loaded && new Uint8Array(next.loaded);
+        next.sent = false;
+        next.wake();
+        if (next.sent && frame) broadcast(next, frame);
+      }
+      seconds = endMs / 1000;
+    },
+  };
+  return world;
+}

@@ -1,0 +1,85 @@
+/**
+ * What of the firmware stays in a board's memory. The interpreter keeps every global, and every
+ * variable of a scope that a closure was made in, whether or not anything will read it again.
+ *
+ * The firmware's top-level functions run at boot, or are called by name from the closures that
+ * those leave behind. So whatever no such closure names, directly or through others, can go.
+ */
+import ts from "typescript";
+import { declarations, isVariable, parseScript, walkScope } from "./scopes.js";
+
+const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+/** Terser's name cache for globals that begin with $, clear of pins and of what users type. */
+export function shortGlobals(code: string): Record<string, string> {
+  const names = [...declarations(parseScript(code)).keys()];
+  const short = (at: number): string =>
+    `$${LETTERS[at % LETTERS.length]}${Math.floor(at / LETTERS.length) || ""}`;
+  return Object.fromEntries(names.map((name, at) => [`$${name}`, short(at)]));
+}
+
+/** Has each factory clear its spent variables as it returns, and the script delete spent globals. */
+export function releaseAfterBoot(code: string): string {
+  const file = parseScript(code);
+  const functions = file.statements.filter(ts.isFunctionDeclaration);
+  const resident = new Set<string>();
+  // From the end, so that each edit leaves the positions before it as they were.
+  for (const factory of functions.toReversed()) {
+    const body = factory.body as ts.Block;
+    const live = namesOfClosures(body);
+    const locals = new Set([...factory.parameters.map(nameOf), ...declarations(body).keys()]);
+    for (const name of live) if (!locals.has(name)) resident.add(name);
+    const spent = [...locals].filter((name) => !live.has(name));
+    const last = body.statements.at(-1);
+    if (!live.size || !spent.length || !last || !ts.isReturnStatement(last) || !last.expression)
+      continue;
+    const result = last.expression;
+    const cleared = ` [${result.getText()}, ${spent.join(" = ")} = 0][0]`;
+    code = code.slice(0, result.getStart()) + cleared + code.slice(result.end);
+  }
+  addReachable(resident, new Map(functions.map((one) => [nameOf(one), one])));
+  const spent = [...declarations(file).keys()].filter((name) => !resident.has(name));
+  return code + spent.map((name) => `delete ${name};`).join("");
+}
+
+function nameOf({ name }: ts.NamedDeclaration): string {
+  return name?.getText() ?? "";
+}
+
+function namesIn(node: ts.Node, names: Set<string>): void {
+  if (isVariable(node)) names.add(node.text);
+  ts.forEachChild(node, (child) => namesIn(child, names));
+}
+
+/** A set visits what is added to it on the way. */
+function addReachable(names: Set<string>, functions: Map<string, ts.Node>): void {
+  for (const name of names) {
+    const found = functions.get(name);
+    if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, names);
+  }
+}
+
+/** The names used by the functions that may outlive a call of `body`: all that it does not just call. */
+function namesOfClosures(body: ts.Block): Set<string> {
+  const named = new Map<string, ts.Node>();
+  const passedOn: string[] = [];
+  const live = new Set<string>();
+  walkScope(body, (node) => {
+    const { parent } = node;
+    if (ts.isFunctionDeclaration(node)) named.set(nameOf(node), node);
+    else if (ts.isFunctionExpression(node)) {
+      if (ts.isVariableDeclaration(parent)) named.set(nameOf(parent), node);
+      else namesIn(node.body, live);
+    } else if (isVariable(node)) {
+      const isCalled = ts.isCallExpression(parent) && parent.expression === node;
+      if (!isCalled && !(ts.isVariableDeclaration(parent) && parent.name === node))
+        passedOn.push(node.text);
+    }
+  });
+  for (const name of passedOn) {
+    const found = named.get(name);
+    if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, live);
+  }
+  addReachable(live, named);
+  return live;
+}
