@@ -1,4 +1,5 @@
 /** Espruino's console over a port: paced writes, lines in, and commands that are retried. */
+import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { command, uncaught, valueOf, withStorage } from "./commands.js";
 import type { Command, Remote, Reply } from "./commands.js";
@@ -20,15 +21,21 @@ const PACES = [
   { bytes: 32, restMs: 8 },
   { bytes: 16, restMs: 16 },
 ];
-const SUCCESSES_TO_SPEED_UP = 16;
+const SUCCESSES_TO_SPEED_UP = 12;
 /** Whole words, and whole groups of base64. A chunk that fails is halved. */
 const LARGEST_CHUNK = 768;
 const SMALLEST_CHUNK = 96;
+const SUCCESSES_TO_GROW = 4;
 
-const REPLY_MS = 700;
+const GREETINGS = 5;
+const GREETING_MS = 700;
+const REPLY_MS = 300;
+const STRAGGLER_MS = 25;
+/** A command that may take long prints this first. Without it, the command itself was lost. */
+const BUSY = "RL~";
 const ATTEMPTS = 16;
-/** Attempts in a row that draw no sign of Espruino. */
-const UNANSWERED_ATTEMPTS = 5;
+/** Attempts in a row that draw not one byte. */
+const UNANSWERED_ATTEMPTS = 8;
 const BOOT_MS = 5000;
 /** How long a program that has just started is watched for exceptions. */
 const WATCH_MS = 250;
@@ -52,7 +59,7 @@ export class BoardConsole implements Remote {
   private bytesRead = 0;
   private lastReadMs = 0;
   private answered = false;
-  private lineIsClear = false;
+  private byteMs: number;
   private pace = 0;
   private successes = 0;
   private queue: Promise<unknown> = Promise.resolve();
@@ -65,6 +72,7 @@ export class BoardConsole implements Remote {
     private readonly port: Port,
     private readonly options: ConsoleOptions = {},
   ) {
+    this.byteMs = port.byteMs;
     this.ended = new Promise((done) => (this.ending.signal.onabort = () => done()));
     port.stream.on("data", (bytes: Buffer) => this.receive(bytes));
     for (const event of ["error", "end", "close"]) port.stream.on(event, () => this.ending.abort());
@@ -82,11 +90,18 @@ export class BoardConsole implements Remote {
 
   async upload(file: string, text: string, onProgress: (share: number) => void): Promise<void> {
     const bytes = Buffer.from(text, "latin1");
-    // Chunks never grow again, so each is either all written already or not written at all.
     let size = LARGEST_CHUNK;
+    let triedTo = 0;
+    let growAfter = SUCCESSES_TO_GROW;
     for (let at = 0; at < bytes.length; at += size) {
+      // A chunk whose reply was lost is written already, and no later one may overlap it in part.
+      if (size < LARGEST_CHUNK && this.successes >= growAfter && at >= triedTo) {
+        size *= 2;
+        growAfter *= 2;
+      }
       await this.askFor((failures) => {
         if (failures > 0 && failures % 2 === 0) size = Math.max(size / 2, SMALLEST_CHUNK);
+        triedTo = Math.max(triedTo, at + size);
         const chunk = bytes.subarray(at, at + size);
         const write = `s.write(f,d,${at},${at ? 0 : bytes.length})`;
         const data = `atob("${chunk.toString("base64")}")`;
@@ -103,7 +118,7 @@ export class BoardConsole implements Remote {
         const size = Math.max(LARGEST_CHUNK >> (failures >> 1), SMALLEST_CHUNK);
         return withStorage(`btoa(s.read("${file}",${at},${size})||"")`);
       },
-      LARGEST_CHUNK * 1.5 * this.port.byteMs,
+      2 * LARGEST_CHUNK * this.port.byteMs,
     );
     return Buffer.from(String(text), "base64");
   }
@@ -147,54 +162,81 @@ export class BoardConsole implements Remote {
     return result;
   }
 
+  /**
+   * The first words are few: a busy board's input buffer must keep room for Ctrl-C, and a device
+   * that is not Espruino is spared a page of code.
+   */
+  private async greet(): Promise<void> {
+    const number = randomInt(1e8, 1e9);
+    const stop = this.listen((line) => (this.answered ||= line.includes(String(number + 1))));
+    try {
+      for (let attempt = 0; !this.answered; attempt++) {
+        if (attempt === GREETINGS) throw this.stranger();
+        if (attempt >= 2 && this.options.mayInterrupt) await this.interrupt();
+        // Ctrl-C may open the debugger, which would answer too if it were not for the brackets.
+        await this.write(`${ERASE_LINE}${NO_ECHO}(print(${number}+1))\n`);
+        if (!this.answered) await this.nextLine(() => this.answered, GREETING_MS);
+      }
+    } finally {
+      stop();
+    }
+  }
+
   private async persist(
     expression: (failures: number) => string,
     busyMs: number,
   ): Promise<unknown> {
+    if (!this.answered) await this.greet();
     let sent: Command | undefined;
     let source = "";
     let unanswered = 0;
     for (let failures = 0; failures < ATTEMPTS; failures++) {
       // The same command keeps its tag, so that a reply that is only late still counts.
-      const next = expression(failures);
+      const next = `${busyMs ? `print("${BUSY}");` : ""}${expression(failures)}`;
       if (!sent || next !== source) [sent, source] = [command(next), next];
       if (failures > 0) this.retries++;
-      if (unanswered >= 2 && this.options.mayInterrupt) await this.interrupt();
-      const reply = await this.attempt(sent, busyMs);
+      const bytesBefore = this.bytesRead;
+      const reply = await this.attempt(sent, failures, busyMs);
       if (reply && reply !== "damaged") {
-        this.answered = this.lineIsClear = true;
         if (++this.successes % SUCCESSES_TO_SPEED_UP === 0) this.pace = Math.max(this.pace - 1, 0);
         return valueOf(reply);
       }
-      this.lineIsClear = false;
       this.successes = 0;
-      if (failures > 0) this.pace = Math.min(this.pace + 1, PACES.length - 1);
-      unanswered = reply ? 0 : unanswered + 1;
-      if (unanswered === UNANSWERED_ATTEMPTS + (this.answered ? 3 : 0)) throw this.silence();
+      if (failures >= 2) this.pace = Math.min(this.pace + 1, PACES.length - 1);
+      unanswered = this.bytesRead > bytesBefore ? 0 : unanswered + 1;
+      if (unanswered === UNANSWERED_ATTEMPTS)
+        throw new BoardError("the board has stopped answering");
     }
     throw new BoardError(
       `the line loses or damages too many bytes: a command failed ${ATTEMPTS} times; check the cable and --baud`,
     );
   }
 
-  private async attempt(sent: Command, busyMs: number): Promise<Reply | undefined> {
+  private async attempt(
+    sent: Command,
+    failures: number,
+    busyMs: number,
+  ): Promise<Reply | undefined> {
     let reply: Reply | undefined;
-    const read = (line: string): Reply | undefined => {
+    let busy = false;
+    const stop = this.listen((line) => {
       const found = sent.read(line);
+      busy ||= line.includes(BUSY);
       // The exception may be another program's, so a reply that follows it is still taken.
       if (found && (found !== "damaged" || !reply)) reply = found;
-      else if (/Uncaught (Syntax|Reference)Error/.test(line)) reply ??= "damaged";
-      return reply;
-    };
-    const stop = this.listen(read);
+      else if (!busy && /Uncaught (Syntax|Reference)Error/.test(line)) reply ??= "damaged";
+    });
     try {
-      const text = `${this.lineIsClear ? "" : ERASE_LINE}${NO_ECHO}${sent.text}\n`;
-      const startMs = performance.now();
+      const text = `${ERASE_LINE}${NO_ECHO}${sent.text}\n`;
       await this.write(text);
-      const onWireMs = Math.max(text.length * this.port.byteMs - (performance.now() - startMs), 0);
-      if (!reply) await this.nextLine(() => reply, onWireMs + REPLY_MS + busyMs);
-      if (reply === "damaged")
-        await this.nextLine(() => reply !== "damaged" || undefined, QUIET_MS / 4);
+      const startMs = performance.now();
+      const waitMs = text.length * this.byteMs + REPLY_MS * (1 + failures / 2);
+      if (!reply) await this.nextLine(() => reply, waitMs);
+      if (!reply && busy) await this.nextLine(() => reply, busyMs);
+      if (reply === "damaged") await this.nextLine(() => reply !== "damaged", STRAGGLER_MS);
+      else if (reply && failures === 0 && !busy)
+        // USB is far quicker than its baud rate says, and a lost command is then missed sooner.
+        this.byteMs = Math.min((3 * (performance.now() - startMs)) / text.length, this.port.byteMs);
       return reply;
     } finally {
       stop();
@@ -246,10 +288,9 @@ export class BoardConsole implements Remote {
     );
   }
 
-  private silence(): BoardError {
+  private stranger(): BoardError {
     if (this.partial.endsWith("password>"))
       return new BoardError("the console is locked with a password");
-    if (this.answered) return new BoardError("the board has stopped answering");
     if (this.bytesRead === 0)
       return new BoardError("no answer: this is not an Espruino console, or --baud is wrong");
     const flooding = performance.now() - this.lastReadMs < QUIET_MS;

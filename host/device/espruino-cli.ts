@@ -16,8 +16,8 @@ const SCRIPT = "espruino-cli.js";
 const ATTEMPTS = 3;
 /** Enough to find a Bluetooth device and connect to it. */
 const CONNECT_MS = 20_000;
-/** The CLI ends after half a second of silence, which a talkative board never gives it. */
-const LINGER_MS = 3000;
+/** How long a program that is starting is listened to. */
+const BOOT_MS = 2500;
 /** At its slowest the CLI sends 19 bytes each 50 ms, in base64. */
 const UPLOAD_BYTE_MS = 5;
 const LONGEST_OUTPUT = 1 << 20;
@@ -62,6 +62,8 @@ export function findEspruinoCli(folder: string): string {
 interface Run {
   expression: string;
   busyMs: number;
+  /** How long to listen after the reply. Left to itself, the CLI waits for a prompt or for silence. */
+  lingerMs?: number;
   /** More arguments, and the files that they name. */
   args?: string[];
   files?: Record<string, string>;
@@ -97,7 +99,14 @@ export class EspruinoCli implements Remote {
   }
 
   async restart(): Promise<string[]> {
-    return (await this.persist({ expression: "load()", busyMs: 0, args: ["--sleep", "1"] })).after;
+    return (
+      await this.persist({
+        expression: "load()",
+        busyMs: 0,
+        lingerMs: BOOT_MS,
+        args: ["--sleep", "3"],
+      })
+    ).after;
   }
 
   async close(): Promise<void> {}
@@ -123,7 +132,7 @@ export class EspruinoCli implements Remote {
   }
 
   private async run(
-    { expression, busyMs, args = [], files }: Run,
+    { expression, busyMs, lingerMs = 0, args = [], files }: Run,
     replied: (line: string) => boolean,
   ): Promise<string[]> {
     const { port, baud, script } = this;
@@ -152,7 +161,7 @@ export class EspruinoCli implements Remote {
         "-e",
         expression,
       ];
-      return await capture(all, cwd, CONNECT_MS + busyMs, replied);
+      return await capture(all, cwd, CONNECT_MS + busyMs, lingerMs, replied);
     } finally {
       await rm(cwd, { recursive: true, force: true });
     }
@@ -163,6 +172,7 @@ function capture(
   args: string[],
   cwd: string,
   timeoutMs: number,
+  lingerMs: number,
   replied: (line: string) => boolean,
 ): Promise<string[]> {
   return new Promise((done, fail) => {
@@ -172,10 +182,10 @@ function capture(
     child.stdout.setEncoding("utf8").on("data", (text: string) => {
       if (lingering && output.length > LONGEST_OUTPUT) return;
       output = (lingering ? output : output.slice(-LONGEST_OUTPUT / 2)) + text;
-      if (lingering || !output.split("\n").some(replied)) return;
+      if (lingering || !output.split("\n").slice(0, -1).some(replied)) return;
       lingering = true;
       clearTimeout(timer);
-      timer = setTimeout(() => child.kill("SIGKILL"), LINGER_MS);
+      timer = setTimeout(() => child.kill("SIGKILL"), lingerMs);
     });
     child.stderr
       .setEncoding("utf8")

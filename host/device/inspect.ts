@@ -1,6 +1,7 @@
 /** What the host asks a board about itself. Nothing here changes the board. */
 import { LogFile } from "../../firmware/log/stored.js";
 import { ID_FILE } from "../../firmware/platform.js";
+import type { Counters } from "../../firmware/tdma/receiver.js";
 import { storedBytes } from "../harness/timed/storage.js";
 import { withStorage, type Remote } from "./commands.js";
 import { newerVersion, parseLine, type Status } from "./lines.js";
@@ -75,18 +76,23 @@ export async function inspect(remote: Remote): Promise<Inspection> {
 export interface RunningNode {
   status: Status;
   lastFault: string | null;
+  counters: Counters;
 }
 
 /** The node that is running on a board, or null. `first` is an expression to evaluate if there is one. */
 export async function askNode(remote: Remote, first = "0"): Promise<RunningNode | null> {
   const reply = await remote.ask(
-    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||"")]`,
+    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped]`,
   );
   if (!Array.isArray(reply)) return null;
   const [, line, fault] = reply.map(String);
   const status = parseLine(line);
   if (status?.kind === "status")
-    return { status, lastFault: Buffer.from(fault, "base64").toString() || null };
+    return {
+      status,
+      lastFault: Buffer.from(fault, "base64").toString() || null,
+      counters: Object(reply[3]),
+    };
   throw new BoardError(
     newerVersion(line)
       ? "its firmware is from a newer Rootlock; update this one, or flash the board again"

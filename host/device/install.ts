@@ -56,9 +56,9 @@ export async function install(
   const { code, settings } = installation.firmware;
   report("stopping", 0);
   // Stopping a node writes out the rounds that its log still holds in memory.
-  await remote.ask("try{rootlock.stop()}catch(e){}", WRITE_MS);
+  const stop = "try{rootlock.stop()}catch(e){}";
   try {
-    await remote.ask(withStorage(`${erasing(SAVED_FILES)},reset()`), WRITE_MS);
+    await remote.ask(stop + withStorage(`${erasing(SAVED_FILES)},reset()`), COMPACT_MS);
     await uploadVerified(remote, id, installation, report);
   } catch (error) {
     throw new BoardError(`${boardFault(error)}; no partial program will run, so flash it again`);
@@ -92,9 +92,7 @@ async function uploadVerified(
   const compact = `s.getFree()<${code.length + logBytes + SMALL_FILES_BYTES}&&s.compact()`;
   const erase = erasing(eraseLog ? [PROGRAM_FILE, LogFile.Name] : [PROGRAM_FILE]);
   for (let attempt = 0; attempt < UPLOADS; attempt++) {
-    // The reset may swallow a command, and a lost one is best found out without a long wait.
-    await remote.ask(withStorage(erase), WRITE_MS);
-    await remote.ask(withStorage(`${compact},s.write("${ID_FILE}","${id}")`), COMPACT_MS);
+    await remote.ask(withStorage(`${erase},${compact},s.write("${ID_FILE}","${id}")`), COMPACT_MS);
     await remote.upload(PROGRAM_FILE, code, (share) => report("uploading", share));
     report("verifying", 1);
     const checksum = await remote.ask(

@@ -45,7 +45,7 @@ export interface RecordedBoard {
   node: string | null;
   /** Why it was not attached at the end, if it was not. */
   error: string | null;
-  /** Frames that it has dropped and slots that it has missed since it booted. */
+  /** Frames that it dropped and slots that it missed, since it was last attached. */
   counters: Counters | null;
 }
 
@@ -310,7 +310,7 @@ function counterWarnings({ node, counters }: RecordedBoard): string[] {
     );
   if (counters?.missedSlots)
     warnings.push(
-      `node ${node} has been too late for ${Number(counters.missedSlots)} of its slots, which the others log as loss`,
+      `node ${node} was too late for ${counters.missedSlots} of its slots, which the others log as loss`,
     );
   return warnings;
 }

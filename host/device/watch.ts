@@ -29,6 +29,7 @@ export class Watch {
   private onTried = (): void => undefined;
   private board?: BoardConsole;
   private status?: Status;
+  private countedBefore?: Counters;
   private stopped = false;
 
   constructor(
@@ -40,15 +41,19 @@ export class Watch {
     this.finished = this.run();
   }
 
-  /** Tells the node to stop printing. Returns its counters, if it answers. */
+  /** Tells the node to stop printing. Returns what it has counted while attached, if it answers. */
   async stop(): Promise<Counters | null> {
     this.stopped = true;
-    const { board, status } = this;
+    const { board, status, countedBefore } = this;
     const parting =
       status && board?.ask("rootlock.watched=false,rootlock.dropped").catch(() => null);
     const counters = await Promise.race([parting, sleep(PARTING_MS, null, { ref: false })]);
     await board?.close();
-    return counters && typeof counters === "object" ? (counters as Counters) : null;
+    if (!counters || !countedBefore) return null;
+    const counted = { ...countedBefore };
+    for (const name of Object.keys(counted) as (keyof Counters)[])
+      counted[name] = (counters as Counters)[name] - countedBefore[name];
+    return counted;
   }
 
   private async run(): Promise<void> {
@@ -116,6 +121,7 @@ export class Watch {
       throw error;
     }
     this.status = node.status;
+    if (fresh) this.countedBefore = node.counters;
     this.onTried();
     return node.status;
   }
