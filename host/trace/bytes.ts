@@ -4,7 +4,7 @@ import { stat } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { explainFileError, fileError, InputError } from "../errors.js";
-import { MAX_UNPACKED_BYTES } from "./limits.js";
+import { checkLines, MAX_LINES, MAX_UNPACKED_BYTES } from "./limits.js";
 
 const HEAD_BYTES = 1 << 16;
 /** Deflate packs no tighter than this. */
@@ -35,9 +35,9 @@ export async function openBytes(path: string, name: string): Promise<Bytes> {
   const close = (): void => void stream.destroy();
   try {
     const raw = await peek(readChunks(name, stream));
-    if (raw.head[0] !== 0x1f || raw.head[1] !== 0x8b) return { ...raw, close };
-    if (size * MOST_PACKING > MAX_UNPACKED_BYTES) await checkUnpackedSize(path);
-    return { ...(await peek(readChunks(name, gunzip(raw.chunks)))), close };
+    const packed = raw.head[0] === 0x1f && raw.head[1] === 0x8b;
+    if (size * (packed ? MOST_PACKING : 1) > MAX_LINES) await checkSize(path, packed);
+    return { ...(packed ? await peek(readChunks(name, gunzip(raw.chunks))) : raw), close };
   } catch (error) {
     close();
     throw error;
@@ -48,11 +48,15 @@ function tooLarge(name: string): InputError {
   return fileError(name, null, "the text is over the limit of 1 GiB");
 }
 
-/** Unpacking alone is many times faster than parsing, so a file that is too large fails soon. */
-async function checkUnpackedSize(path: string): Promise<void> {
-  const chunks = readChunks(path, gunzip(createReadStream(path), 1 << 20));
+/** Counting is many times faster than parsing, so a file that is too large is refused soon. */
+async function checkSize(path: string, packed: boolean): Promise<void> {
+  const stream = createReadStream(path);
+  let lines = 0;
   try {
-    while (!(await chunks.next()).done);
+    for await (const chunk of readChunks(path, packed ? gunzip(stream, 1 << 20) : stream)) {
+      for (let at = 0; (at = chunk.indexOf(10, at) + 1);) lines++;
+      checkLines(path, lines);
+    }
   } catch (error) {
     if (!(error instanceof CutOffError)) throw error;
   }

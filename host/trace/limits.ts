@@ -27,6 +27,11 @@ export function checkSpan(
     );
 }
 
+export function checkLines(file: string, lines: number): void {
+  if (lines > MAX_LINES)
+    throw fileError(file, null, `the file is over the limit of ${count(MAX_LINES, "line")}`);
+}
+
 export function checkHeldRows(file: string, line: number, rows: number): void {
   if (rows > MAX_HELD_ROWS)
     throw fileError(

@@ -3,7 +3,7 @@ import { fileError, type InputError } from "../errors.js";
 import { count } from "../words.js";
 import { openBytes, type Bytes } from "./bytes.js";
 import { decoderFor, LINE_END, type Decoder } from "./encoding.js";
-import { MAX_LINE_CHARACTERS, MAX_LINES } from "./limits.js";
+import { checkLines, MAX_LINE_CHARACTERS } from "./limits.js";
 
 export class Source {
   /** The first lines, to recognise the format by. */
@@ -51,8 +51,7 @@ export class Source {
       const long = batch.findIndex((line) => line.length > MAX_LINE_CHARACTERS);
       if (long >= 0) throw this.lineTooLong(this.lineCount + long + 1);
       this.rest = batch.pop() as string;
-      if ((this.lineCount += batch.length) > MAX_LINES)
-        throw this.error(null, `the file is over the limit of ${count(MAX_LINES, "line")}`);
+      checkLines(this.name, (this.lineCount += batch.length));
       yield batch;
     }
   }

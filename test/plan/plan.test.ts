@@ -32,7 +32,7 @@ test("repeats are the union of successive rounds", () => {
 });
 
 test("more repeats are tried when few do not work", async () => {
-  const trace = script(2, cycle(1200, ...times(8, "0>1 1>0"), ...times(112, "")));
+  const trace = script(2, cycle(1200, ...times(48, "0>1 1>0"), ...times(120, "")));
   const { recommendation, candidates } = await plan(trace, {
     decide: ["unanimous"],
     diameter: [1],

@@ -130,6 +130,7 @@ describe("the command", () => {
     ["far rounds", "round,src,dst\n1,a,b\n4000000000,a,b\n", /:3: .*limit .* is 5,000,000/],
     ["many nodes", `round,src,dst\n${manyNodes}`, /:1026: .*1,024 nodes/],
     ["long line", `round,src,dst\n1,a,${"b".repeat(6e6)}`, /:2: the line is over the limit/],
+    ["many lines", gzipSync(Buffer.alloc(31e6, "\n")), /30,000,000 lines/],
     ["no line end", "a".repeat(6e6), /:1: the first line is too long/],
   ])("refuses a file: %s", async (_, content, cause) => {
     expectRefusal(await rootlock(["check", scratchFile(content)]), cause);
@@ -139,7 +140,7 @@ describe("the command", () => {
     const sparse = scratchFile(CLEAN);
     truncateSync(sparse, 2 ** 30 + 1);
     expectRefusal(await rootlock(["check", sparse]), /over the limit of 1 GiB/);
-    const member = gzipSync(Buffer.alloc(2 ** 24, "\n"));
+    const member = gzipSync(Buffer.alloc(2 ** 24, " "));
     const bomb = scratchFile(Buffer.concat([gzipSync(CLEAN), ...Array(65).fill(member)]));
     expectRefusal(await rootlock(["check", bomb]), /over the limit of 1 GiB/);
   });
