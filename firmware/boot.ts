@@ -90,8 +90,10 @@ export function boot(board: Espruino, firmware: Firmware): Console {
 
   const log: Log = {
     round(reference, round, heard) {
-      if (handle.watched) say([LineKind.Heard, self, reference, round, heard]);
-      if (relayedLines[0]) board.print(relayedLines.shift() as string);
+      if (handle.watched) {
+        say([LineKind.Heard, self, reference, round, heard]);
+        if (relayedLines.length) board.print(relayedLines.shift() as string);
+      }
       store(reference, round, heard);
     },
     wantsRelayed: () => handle.watched,

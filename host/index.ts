@@ -110,3 +110,7 @@ export type {
 } from "./device/collect.js";
 export { startLab } from "./harness/lab/lab.js";
 export type { Lab, LabOptions } from "./harness/lab/lab.js";
+export type { InstanceRecord } from "./harness/timed/ledger.js";
+export type { Outage } from "./harness/timed/scenario.js";
+export { simulateTimed } from "./harness/timed/simulate.js";
+export type { TimedOptions, TimedResult } from "./harness/timed/simulate.js";

@@ -12,7 +12,8 @@ export interface StandIn {
   /** The board's time, and the frame that the next read returns after STATUS. */
   seconds: number;
   arrived: Uint8Array;
-  dueMs: number;
+  /** Of the timer, from `seconds` when it was set. */
+  delayMs: number;
   wake(): void;
   onEdge(edge: { time: number }): void;
   listening: number;
@@ -45,7 +46,7 @@ export function createStandIn(
     getTime: () => board.seconds,
     setTimeout(wake: () => void, delayMs: number) {
       board.wake = wake;
-      board.dueMs = board.seconds * 1000 + delayMs;
+      board.delayMs = delayMs;
     },
     clearTimeout() {},
     setWatch: (onEdge: StandIn["onEdge"]) => (board.onEdge = onEdge),

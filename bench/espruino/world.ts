@@ -22,6 +22,7 @@ export interface World {
 
 export function createWorld(options: WorldOptions): World {
   const boards: StandIn[] = [];
+  const duesMs: number[] = [];
   let seconds = 0;
   let seed = 1;
   let reach = 0;
@@ -29,6 +30,11 @@ export function createWorld(options: WorldOptions): World {
   function random(): number {
     seed = (seed * 16807) % 2147483647;
     return seed / 2147483647;
+  }
+
+  function noteTimer(board: StandIn, node: number): void {
+    if (!isNaN(board.delayMs)) duesMs[node] = board.seconds * 1000 + board.delayMs;
+    board.delayMs = NaN;
   }
 
   function broadcast(sender: StandIn, frame: Uint8Array): void {
@@ -43,6 +49,7 @@ export function createWorld(options: WorldOptions): World {
       board.seconds = edge.time;
       board.arrived.set(frame, 1);
       board.onEdge(edge);
+      noteTimer(board, node);
     });
   }
 
@@ -54,14 +61,20 @@ export function createWorld(options: WorldOptions): World {
     },
     run(rounds) {
       const endMs = seconds * 1000 + rounds * options.roundMs;
+      boards.forEach(noteTimer);
       for (;;) {
-        const next = boards.reduce((first, board) => (board.dueMs < first.dueMs ? board : first));
-        if (next.dueMs > endMs) break;
-        seconds = next.seconds = Math.max(next.seconds, next.dueMs / 1000);
-        if (next === boards[0] && world.onCue) world.onCue([seconds]);
+        const node = duesMs.reduce(
+          (first, dueMs, other) => (dueMs < duesMs[first] ? other : first),
+          0,
+        );
+        if (duesMs[node] > endMs) break;
+        const next = boards[node];
+        seconds = next.seconds = Math.max(next.seconds, duesMs[node] / 1000);
+        if (!node && world.onCue) world.onCue([seconds]);
         const frame = next.loaded && new Uint8Array(next.loaded);
         next.sent = false;
         next.wake();
+        noteTimer(next, node);
         if (next.sent && frame) broadcast(next, frame);
       }
       seconds = endMs / 1000;

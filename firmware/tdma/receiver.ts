@@ -90,14 +90,16 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       return;
     if (header !== expected) {
       if (((header >> Field.Index) & Mask.Index) % framesPerMessage) return;
-      sender = (header >> Field.Sender) & Mask.Node;
       expected = fragment = 0;
-      if ((heard >> sender) & 1) return;
-      if ((header >>> Field.Age < sync.age || sender === sync.awaited) && !observe(atMs)) return;
+      if ((heard >> (sender = (header >> Field.Sender) & Mask.Node)) & 1) return;
+      if (header >>> Field.Age < sync.age || sender === sync.awaited) {
+        if (!observe(atMs)) return;
+      }
     }
     inbox.set(fragments[fragment], fragment * fragmentBytes);
-    if (++fragment < framesPerMessage) expected = header + (1 << Field.Index);
-    else {
+    if (++fragment < framesPerMessage) {
+      expected = header + (1 << Field.Index);
+    } else {
       expected = 0;
       heard |= 1 << sender;
       onMessage(sender, (header >> Field.Kind) & Mask.Kind);

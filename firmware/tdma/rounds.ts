@@ -82,8 +82,8 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function awaitFrame(): void {
-    if (index < frameCount) clock.wakeAt((dueMs = sync.startMs + timesMs[index]), sendFrame);
-    else clock.wakeAt((dueMs = sync.startMs + settings.activeMs), endRound);
+    dueMs = sync.startMs + (timesMs[index] || settings.activeMs);
+    clock.wakeAt(dueMs, index < frameCount ? sendFrame : endRound);
   }
 
   function sendFrame(): void {

@@ -70,9 +70,10 @@ export function createSync(
   const { roundMs, driftMs } = settings;
   /** A larger error is not drift. */
   const stepMs = settings.slotMs / 2;
+  const pullMs = settings.guardMs / 2;
   let rank = 0;
-  /** The length of the reference's round by our clock. */
-  let periodMs = roundMs;
+  /** How much longer than `roundMs` the reference's round is by our clock. */
+  let skewMs = 0;
   let patience: number = Rounds.Patience;
   let jumpRound = 0;
   let parent = -1;
@@ -141,7 +142,7 @@ export function createSync(
     sync.reference = reference;
     sync.round = jumpRound = round;
     sync.startMs = startMs;
-    periodMs = roundMs;
+    skewMs = 0;
     streaks.fill(0);
     stamp();
     jumped();
@@ -154,17 +155,20 @@ export function createSync(
     sync.scanRounds = Rounds.Scan;
     sync.reference = self;
     sync.round = jumpRound = firstOwnRound(sync.round);
-    periodMs = roundMs;
+    skewMs = 0;
     sync.age = 0;
   }
 
-  /** Corrects offset and rate. The small rate gain keeps errors from growing along a chain. */
+  /**
+   * Corrects offset and rate. The small rate gain keeps errors from growing along a chain, and the
+   * limit keeps one frame that was late, or repeated, from pushing the node out of its slot.
+   */
   function follow(errorMs: number): void {
+    if (errorMs * errorMs > pullMs * pullMs) errorMs = errorMs > 0 ? pullMs : -pullMs;
     sync.awaited = -1;
     sync.startMs += errorMs * 0.75;
-    periodMs += errorMs / 16;
-    if (periodMs > roundMs + driftMs) periodMs = roundMs + driftMs;
-    if (periodMs < roundMs - driftMs) periodMs = roundMs - driftMs;
+    const skew = skewMs + errorMs / 16;
+    if (skew < driftMs && skew > -driftMs) skewMs = skew;
   }
 
   sync.observe = (header, round, startMs) => {
@@ -178,7 +182,7 @@ export function createSync(
     const fresher = header >>> Field.Age < sync.age;
     // A parent that has had no news is still the best guess, and that makes no circle.
     if (fresher || sender === sync.awaited) {
-      const errorMs = startMs - sync.startMs - (round - sync.round) * periodMs;
+      const errorMs = startMs - sync.startMs - (round - sync.round) * roundMs;
       if (errorMs < stepMs && errorMs > -stepMs) {
         if (fresher) sync.age = header >>> Field.Age;
         parent = sender;
@@ -189,7 +193,7 @@ export function createSync(
   };
   sync.advance = (rounds) => {
     sync.round += rounds;
-    sync.startMs += rounds * periodMs;
+    sync.startMs += rounds * (roundMs + skewMs);
     if (sync.reference !== self) {
       if ((sync.age += rounds) >= timeoutRounds) takeOver();
       sync.awaited = parent;

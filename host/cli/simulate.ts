@@ -9,12 +9,14 @@ import {
   desktopAlgorithmOption,
   integer,
   integers,
+  names,
 } from "./options.js";
 
 type Options = Omit<SweepOptions, "runs" | "positions"> & {
   positions?: string;
   sweep?: number;
   scenario?: ScenarioName;
+  timed?: boolean;
   out?: string;
   json?: boolean;
 };
@@ -22,13 +24,18 @@ type Options = Omit<SweepOptions, "runs" | "positions"> & {
 /** All that a scenario takes. */
 const SCENARIO_OPTIONS = ["scenario", "diameter", "bound", "out", "json"];
 
+const TIMED_GROUP = "Timed:";
+/** What a trace of the links leaves no room for. */
+const MODEL_GROUP = "Models:";
+
 export function simulateCommand(program: Command): void {
   defineCommand(
     program,
     "simulate",
-    "make a trace from a seeded adversary or link model",
+    "make a trace from a seeded adversary or link model; with --timed, run the whole firmware",
     "--nodes 5 --rounds 200 --loss 0.2 --seed 1 --out site.trace",
     "--model admissible --nodes 6 --diameter 3 --out hostile.trace",
+    "--timed --nodes 8 --rounds 1000 --loss 0.2 --drift-ppm 500",
     "--sweep 1000 --max-nodes 8",
     "--scenario theorem-2",
   )
@@ -36,14 +43,14 @@ export function simulateCommand(program: Command): void {
       new Option("--model <name>", "what decides who hears whom (default: loss)").choices(MODELS),
     )
     .option("--nodes <n>", "number of nodes (default: 5)", integer)
-    .option("--rounds <count>", "number of rounds (default: 200)", integer)
+    .option("--rounds <count>", "number of rounds (default: 200; timed: 1000)", integer)
     .option("--seed <number>", "the same seed gives the same result (default: 1)", integer)
     .option("--out <file>", "where to write the trace (default: standard output)")
     .addOption(desktopAlgorithmOption())
     .addOption(decideOption())
     .option("--diameter <D>", "dynamic diameter", integer)
     .option("--bound <N>", "bound on the number of nodes (default: that number)", integer)
-    .optionsGroup("Models:")
+    .optionsGroup(MODEL_GROUP)
     .option("--loss <share>", "share of messages lost (default: 0; bursty: 0.2)", decimal)
     .option("--burst <rounds>", "bursty: mean length of a bad spell (default: 5)", decimal)
     .option("--good-loss <share>", "bursty: loss in a good spell (default: 0)", decimal)
@@ -55,6 +62,33 @@ export function simulateCommand(program: Command): void {
     .option("--to <round>", "partition, silent: its last (default: the middle third)", integer)
     .option("--stability <x>", "admissible: rounds with one root (default: enough)", integer)
     .option("--stable-from <round>", "admissible: where they begin (default: late)", integer)
+    .optionsGroup(TIMED_GROUP)
+    .option("--timed", "run the whole firmware on virtual boards")
+    .option(
+      "--config <path>",
+      "a rootlock.json, whose application then runs (default: this folder's)",
+    )
+    .option("--board <id>", "the kind of board (default: mdbt42q)")
+    .option("--radio <id>", "nrf24 or ble (default: the board's first)")
+    .option("--repeats <k>", "send each message k times a round", integer)
+    .option("--instance-rounds <count>", "rounds from one instance to the next", integer)
+    .option("--trace <file>", "take the links from a trace, not from a model")
+    .option(
+      "--drift-ppm <ppm>",
+      "clocks run up to this fast or slow (default: the board's)",
+      decimal,
+    )
+    .option("--jitter-ms <ms>", "timers fire up to this late (default: 1)", decimal)
+    .option("--slowdown <factor>", "boards compute this much slower than planned", decimal)
+    .option(
+      "--boots <rounds>",
+      "spread the boots over so many rounds, or give each node's (default: 10)",
+      boots,
+    )
+    .option("--reboots <count>", "so many nodes lose power for up to 10 rounds", integer)
+    .option("--partitions <count>", "so many splits of up to 100 rounds", integer)
+    .option("--bit-error-rate <share>", "bits flipped, past the radio's own CRC", decimal)
+    .option("--noise <share>", "frames cut, frames repeated and frames of other networks", decimal)
     .optionsGroup("Evidence:")
     .option("--sweep <runs>", "run this many seeds, and shrink a failure into --out", integer)
     .option("--max-nodes <n>", "sweep: draw n from 2 to this (default: 8)", integer)
@@ -75,6 +109,10 @@ function shard(text: string): SweepOptions["shard"] {
   return { index: integer(parts[0]), count: integer(parts[1]) };
 }
 
+function boots(text: string): number | number[] {
+  return text.includes(",") ? names(text).map(decimal) : decimal(text);
+}
+
 async function run(options: Options, command: Command): Promise<void> {
   const refuse = (isStray: (name: string) => boolean, why: string): void => {
     const stray = command.options.find(
@@ -86,10 +124,20 @@ async function run(options: Options, command: Command): Promise<void> {
     refuse((name) => !SCENARIO_OPTIONS.includes(name), "does not go with --scenario");
   if (options.sweep === undefined)
     refuse((name) => ["maxNodes", "shard", "jobs"].includes(name), "needs --sweep");
+  const groupOf = (name: string): string | undefined =>
+    command.options.find((option) => option.attributeName() === name)?.helpGroupHeading;
+  if (!options.timed) refuse((name) => groupOf(name) === TIMED_GROUP, "needs --timed");
+  else refuse((name) => name === "sweep", "does not go with --timed");
+  if ("trace" in options)
+    refuse((name) => name === "model" || groupOf(name) === MODEL_GROUP, "does not go with --trace");
 
   const { positionsFor, runModel, runScenario, runSweep } = await import("./simulate-modes.js");
   if (options.scenario) return runScenario(options.scenario, options);
   const positions = await positionsFor(options);
+  if (options.timed) {
+    const { runTimed } = await import("./simulate-timed.js");
+    return runTimed({ ...options, positions, onProgress: undefined });
+  }
   if (options.sweep !== undefined) return runSweep({ ...options, positions, runs: options.sweep });
   return runModel({ ...options, positions });
 }
