@@ -13,7 +13,7 @@ export interface Blame {
 }
 
 /** The roots of an unrooted round are cut off, but for one that holds most of the nodes. */
-export function cutOffRoots(finder: RootFinder, graphs: Graphs, round: number): number[][] {
+function cutOffRoots(finder: RootFinder, graphs: Graphs, round: number): number[][] {
   return finder
     .list(bestCase(graphs, round), 0)
     .filter((root) => 2 * root.length <= graphs.nodeCount);

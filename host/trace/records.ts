@@ -17,8 +17,12 @@ export function isComment(line: string): boolean {
 export function splitRecord(text: string, delimiter: Delimiter): string[] | null {
   if (text.includes('"')) return parseQuoted(text, delimiter)?.[0] ?? null;
   if (delimiter === " ") return text.trim().split(/[ \t]+/);
-  const fields = text.split(delimiter);
-  for (let at = 0; at < fields.length; at++) fields[at] = fields[at].trim();
+  // Quicker than `split`, and this is most of the time that a long table takes to read.
+  const fields: string[] = [];
+  let start = 0;
+  for (let end; (end = text.indexOf(delimiter, start)) >= 0; start = end + 1)
+    fields.push(text.slice(start, end).trim());
+  fields.push(text.slice(start).trim());
   return fields;
 }
 
