@@ -22,7 +22,7 @@ export function linksText(stats: LinkStats): string[] {
 }
 
 function lengths({ median, p95, longest }: Percentiles): string {
-  return `median ${count(median, "round")}, 95th percentile ${p95}, longest ${longest}`;
+  return `median ${count(median, "round")}, 95th percentile ${p95.toLocaleString("en")}, longest ${longest.toLocaleString("en")}`;
 }
 
 /** Pairs of a heading and a finding. */
