@@ -109,7 +109,7 @@ export async function profileWholeFirmware(
       ${BOOT}
     }
     world.onCue = emit;
-    for (var left = 100; !began && left--; ) world.run(1);
+    for (var left = 200; !began && left--; ) world.run(1);
     world.run(${options.rounds + 1});`)) as Cue[];
   const calls = cues.map(([seconds, frame]) => `cue(${seconds},${JSON.stringify(frame)});`);
   const { loops, values } = await loopsOfCalls(`${script}

@@ -1,0 +1,42 @@
+/** `npm run bench [-- section…]`. docs/performance.md gives the method and the current figures. */
+import { hasValgrind } from "./callgrind.js";
+import { decidingRows } from "./deciding.js";
+import { desktopRows } from "./desktop.js";
+import type { Row } from "./figures.js";
+import { boardRows, growthRows } from "./growth.js";
+import { interpreterRows } from "./interpreter.js";
+import { faultRows, syncRows } from "./timed.js";
+
+const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
+  desktop: desktopRows,
+  deciding: decidingRows,
+  boards: boardRows,
+  interpreter: interpreterRows,
+  growth: growthRows,
+  sync: syncRows,
+  faults: faultRows,
+};
+const PROFILED = ["interpreter", "growth"];
+/** Run only when named. */
+const LONG = ["sync", "faults"];
+
+const named = process.argv.slice(2);
+const all = Object.keys(SECTIONS);
+if (named.some((name) => !all.includes(name))) {
+  console.error(`bench: the sections are ${all.join(", ")}`);
+  process.exit(2);
+}
+for (const name of named.length ? named : all.filter((one) => !LONG.includes(one))) {
+  console.log(`\n${name}`);
+  if (PROFILED.includes(name) && !(process.env.ROOTLOCK_ESPRUINO && hasValgrind())) {
+    console.log("  skipped: needs ROOTLOCK_ESPRUINO and valgrind");
+    continue;
+  }
+  for await (const { what, measured, target, met } of SECTIONS[name]()) {
+    const verdict = met === undefined ? "" : met ? ": met" : ": MISSED";
+    console.log(
+      `  ${what.padEnd(44)} ${measured}${target ? `  (target ${target}${verdict})` : ""}`,
+    );
+    if (met === false) process.exitCode = 1;
+  }
+}
