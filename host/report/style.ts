@@ -36,6 +36,7 @@ pre { font-size: 13px; margin: 0; white-space: pre-wrap; }
 code { white-space: nowrap; }
 table { border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 4px 12px 4px 4px; border-bottom: 1px solid ${line}; white-space: nowrap; font-weight: 400; }
+#links th { white-space: normal; overflow-wrap: normal; vertical-align: bottom; }
 #nodes td:nth-child(3) { white-space: normal; min-width: 9em; }
 .chosen { background: #e3f0fa; }
 .chosen td, tbody th { font-weight: 600; }

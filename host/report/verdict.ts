@@ -37,7 +37,7 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
       answer: "yes",
       headline: model.nodes.length === 1 ? "The one node decides." : `These ${nodes} can agree.`,
       details: [
-        `Use ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
+        `Recommended settings: ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
         facts,
       ],
     };
@@ -46,7 +46,7 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
       answer: "yes",
       headline: `These ${nodes} can agree, with the voting algorithm.`,
       details: [
-        `Use ${describeSetting(plan.alternative)}. ${describeOutcome(plan.alternative)}${doubt}`,
+        `Recommended settings: ${describeSetting(plan.alternative)}. ${describeOutcome(plan.alternative)}${doubt}`,
         ...(plan.move
           ? [
               `Locking, the default, has no setting that works on this trace. ${remedySentences(plan).join(" ")}`,
