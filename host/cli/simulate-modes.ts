@@ -21,7 +21,7 @@ import { formatTrace } from "../trace/native-writer.js";
 import { batches, refuseOverwrite, writeTrace } from "../trace/write.js";
 import { count } from "../words.js";
 import { answerSearch } from "./counterexample.js";
-import { answer, progress } from "./output.js";
+import { answer, progress, warn } from "./output.js";
 
 interface Output {
   out?: string;
@@ -34,7 +34,7 @@ export async function positionsFor({
 }: Output & { positions?: string }): Promise<Position[] | undefined> {
   if (positions === undefined) return undefined;
   if (out !== undefined) await refuseOverwrite(positions, out);
-  return readPositions(positions);
+  return readPositions(positions, warn);
 }
 
 export async function runModel(options: SimulateOptions & Output): Promise<void> {

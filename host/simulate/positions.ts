@@ -21,7 +21,10 @@ interface Header {
   columns: Record<Column, number>;
 }
 
-export function readPositions(path: string): Promise<Position[]> {
+export function readPositions(
+  path: string,
+  onWarning?: (warning: string) => void,
+): Promise<Position[]> {
   return Source.use(path, undefined, async (source) => {
     const header = findHeader(source);
     const positions = new Map<string, Position>();
@@ -37,6 +40,10 @@ export function readPositions(path: string): Promise<Position[]> {
     for await (const lines of source.lines()) lines.forEach(add);
     add(source.unterminated());
     if (positions.size === 0) throw source.error(null, "the file has a header but no positions");
+    if (source.guessedLine !== undefined)
+      onWarning?.(
+        `${source.name}: the file is not UTF-8, and was read as Windows-1252; if names are wrong, save it as UTF-8`,
+      );
     return [...positions.values()];
   });
 }
@@ -69,5 +76,7 @@ function parseRow(text: string, header: Header, error: (cause: string) => Error)
   };
   const node = parseName(fields[columns.node] ?? "");
   if (node === "") throw error("the node has no name");
+  if (/^(total|sum)$/i.test(node))
+    throw error(`this looks like a row of totals; remove it, or rename the node ${node}`);
   return { node, x: metres("x"), y: metres("y"), z: metres("z") };
 }

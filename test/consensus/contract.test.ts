@@ -178,3 +178,14 @@ test("a survey's stand-in sends one byte and announces nothing", () => {
 test("voting keeps no history of heard sets", () => {
   expect(createVoting(SETTINGS, 0).history).toEqual([]);
 });
+
+test("one forged message makes a node decide a value that nobody proposed", () => {
+  const forger = createLockstep(createLocking, SETTINGS);
+  forger.start([66, 66, 66]);
+  for (let round = 0; round < 9; round++) forger.step([7, 7, 7], 0);
+  const victim = createLocking(SETTINGS, 0);
+  victim.start(5);
+  deliver(victim, forger.nodes, [1]);
+  victim.endRound();
+  expect(victim.decision()).toBe(66);
+});

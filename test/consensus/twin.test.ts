@@ -6,7 +6,7 @@ import { createLockstep } from "../../host/harness/lockstep.js";
 import { Twin } from "../../host/harness/twin.js";
 import { members } from "../../host/model/graphs.js";
 import { randomBelow, seededRandom } from "../../host/model/random.js";
-import { randomGraphs } from "../support/graphs.js";
+import { randomGraphs, script } from "../support/graphs.js";
 import { stepTwins } from "../support/twins.js";
 
 function expectSameStates(settings, seed, rooted, rounds) {
@@ -16,6 +16,12 @@ function expectSameStates(settings, seed, rooted, rounds) {
   const values = [0, 1, 256 ** valueBytes - 1, randomBelow(random, 256 ** valueBytes)];
   const inputs = Array.from({ length: nodeCount }, () => values[randomBelow(random, 4)]);
   const { heard } = randomGraphs(random, nodeCount, rounds ?? 2 * window, { rooted });
+  expectSameRun(settings, inputs, heard);
+}
+
+function expectSameRun(settings, inputs, heard) {
+  const { nodeCount, bound, diameter } = settings;
+  const window = historyWindow(bound, diameter);
   const twins = inputs.map((input, node) => new Twin(settings, node, input));
   const network = createLockstep(createLocking, settings);
   // An instance before this one must leave nothing behind.
@@ -49,6 +55,20 @@ function expectSameStates(settings, seed, rooted, rounds) {
   }
 }
 
+// Random graphs meet each of these once in thousands of runs.
+// prettier-ignore
+test.each([
+  ["an older lock on another value arrives after a newer one", [0, 0, 1, 0],
+    ["", "", "", "3>0 0>1 1>2 1>3", "2>1 3>2 0>3 2>3", "3>1 3>2 1>3", "2>0 3>1 1>2 2>3", "1>0 2>0 3>0 2>3", "0>3"]],
+  ["the only known lock is more than N rounds old", [0, 1, 0, 0],
+    ["", "2>0 2>3", "1>2 0>3", "3>0 3>1 1>2 2>3", "3>1 1>2 0>3", "3>1 1>2 2>3", "3>1 1>2", "1>2", ""]],
+  ["the only known lock is just N rounds old", [0, 0, 1, 0],
+    ["", "2>3", "", "3>1 2>3", "3>1 0>2 2>3", "3>1 1>2 2>3", "3>1 2>3", "3>1", ""]],
+])("the firmware equals the twin when %s", (_, inputs, rounds) => {
+  const settings = { nodeCount: 4, bound: 4, diameter: 1, valueBytes: 1, decide: "window" };
+  expectSameRun(settings, inputs, script(4, rounds).graphs.heard);
+});
+
 function settingsOf(nodeCounts, spare) {
   return fc
     .record({
@@ -71,6 +91,11 @@ describe.each([
       expectSameStates(some, seed, rooted),
     );
     fc.assert(property, { seed: 1, numRuns: 150, endOnFailure: true });
+  });
+
+  test("with a queue as long as a word", () => {
+    const settings = { nodeCount: 3, bound: 32, diameter: 2, valueBytes: 1, decide: "window" };
+    for (let seed = 0; seed < 6; seed++) expectSameStates(settings, seed, rooted, 100);
   });
 
   test("at each width of a node set", () => {

@@ -84,10 +84,20 @@ describe("positions", () => {
     ["node,x,y\na,1,north\n", /:2: y must be a number of metres, not "north"/],
     ["node,x,y\na,1,5,2,5\n", /:2: the row has more fields/],
     ["node,x,y\na,1,2\na,3,4\n", /:3: the node a already has a position/],
+    ["node,x,y\na,1,2\nTotal,1,2\n", /:3: this looks like a row of totals/],
     ["node,x,y\n,1,2\n", /:2: the node has no name/],
     ['node,x,y\n"a,1,2\n', /:2: a quote is left open/],
   ])("%j is refused", async (text, pattern) => {
     await expect(readPositions(scratchFile(text))).rejects.toThrow(pattern);
+  });
+
+  test("in a code page are read with a warning", async () => {
+    const warnings = [];
+    const file = scratchFile(Buffer.from("node,x,y\nétang,1,2\n", "latin1"));
+    expect(await readPositions(file, (text) => warnings.push(text))).toMatchObject([
+      { node: "étang" },
+    ]);
+    expect(warnings).toEqual([expect.stringContaining("Windows-1252")]);
   });
 
   test("name the nodes, in natural order, and are never overwritten", async () => {
