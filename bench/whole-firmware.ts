@@ -2,6 +2,7 @@
 import { buildFirmware } from "../host/device/build.js";
 import { bundleScript } from "../host/device/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/device/config.js";
+import { scheduleFor } from "../host/device/schedule.js";
 import { runOnInterpreter } from "../host/harness/interpreter.js";
 import { packageFile } from "../host/package.js";
 import { loopsOfCalls } from "./callgrind.js";
@@ -111,6 +112,9 @@ export async function profileWholeFirmware(
     world.onCue = emit;
     for (var left = 200; !began && left--; ) world.run(1);
     world.run(${options.rounds + 1});`)) as Cue[];
+  // The profiler is slow over each call that it counts, so it is spared the wait for the instance.
+  const fromSeconds =
+    cues[cues.length - 1][0] - ((options.rounds + 3) * scheduleFor(config).roundMs) / 1000;
   const calls = cues.map(([seconds, frame]) => `cue(${seconds},${JSON.stringify(frame)});`);
   const { loops, values } = await loopsOfCalls(`${script}
     board = standIn(${last});
@@ -120,7 +124,9 @@ export async function profileWholeFirmware(
       board.seconds = seconds;
       board.sent = board.loaded = false;
       if (frame) board.arrived.set(frame, 1);
-      (frame ? board.onEdge : board.wake).call(undefined, frame && { time: seconds });
+      var step = frame ? board.onEdge : board.wake, edge = frame && { time: seconds };
+      if (seconds < ${fromSeconds}) return step(edge);
+      step.call(undefined, edge);
       emit(began && (frame ? "frame" : board.sent ? "send" : board.loaded ? "pause" : "wake"));
     }
     ${calls.join("\n")}`);

@@ -38,6 +38,8 @@ export function createInstances(parts: InstanceParts): RoundUser {
   let firstRound = 0;
   /** Whether the application has yet to hear how the instance came out. */
   let pending = false;
+  /** Whether it is known to have begun. A node that has just booted may be in one that nobody holds. */
+  let held = false;
   let lastFault = "";
   let lastFaultRound = 0;
   const { instanceRounds } = settings;
@@ -77,14 +79,17 @@ export function createInstances(parts: InstanceParts): RoundUser {
   function changeInstance(newReference: number, newRound: number): void {
     const first = newRound - (newRound % instanceRounds);
     const another = newReference !== reference || first !== firstRound;
-    if (another && pending) tell(Value.None);
+    if (another && pending && held) tell(Value.None);
     kind = 0;
     reference = newReference;
     round = newRound;
     firstRound = first;
-    if (another) learned = Value.None;
+    if (another) {
+      learned = Value.None;
+      held = round === first && ended;
+    }
     pending = !settings.survey && (pending || another);
-    if (round === first && ended) takePart();
+    if (another && held) takePart();
   }
 
   /** Other nodes' rows leave out beacons, so after one they would show loss where there was none. */
@@ -101,6 +106,7 @@ export function createInstances(parts: InstanceParts): RoundUser {
       if (theirKind !== kind) {
         if (kind && theirKind !== Kind.Message) kind |= Kind.BeaconHeard;
         if (!kind && learned === Value.None) learned = consensus.announced();
+        held = true;
       }
     },
     beginRound(newReference, newRound) {

@@ -16,6 +16,9 @@ export const enum Reference {
 
 const enum Rounds {
   Search = 4,
+  /** A new rate is learned quickly at first, and then slowly, or errors would grow along a chain. */
+  Settling = 3,
+  Settled = 20,
   /** A neighbour heard more rarely than this is too weak to follow. */
   LongestSilence = 16,
   /** How long a neighbour gets to come over, and after how long without a jump that is enough again. */
@@ -76,6 +79,8 @@ export function createSync(
   let skewMs = 0;
   let patience: number = Rounds.Patience;
   let jumpRound = 0;
+  /** Over how many rounds an error in rate is spread. */
+  let settled = 0;
   let parent = -1;
   // For each neighbour that is out of step: its last round, when that began, and how many of its
   // rounds in a row have fitted one clock.
@@ -143,6 +148,7 @@ export function createSync(
     sync.round = jumpRound = round;
     sync.startMs = startMs;
     skewMs = 0;
+    settled = Rounds.Settling;
     streaks.fill(0);
     stamp();
     jumped();
@@ -160,14 +166,15 @@ export function createSync(
   }
 
   /**
-   * Corrects offset and rate. The small rate gain keeps errors from growing along a chain, and the
-   * limit keeps one frame that was late, or repeated, from pushing the node out of its slot.
+   * Corrects offset and rate. The limit keeps one frame that was late, or repeated, from pushing
+   * the node out of its slot.
    */
   function follow(errorMs: number): void {
     if (errorMs * errorMs > pullMs * pullMs) errorMs = errorMs > 0 ? pullMs : -pullMs;
     sync.awaited = -1;
     sync.startMs += errorMs * 0.75;
-    const skew = skewMs + errorMs / 16;
+    const skew = skewMs + errorMs / settled;
+    if (settled < Rounds.Settled) settled++;
     if (skew < driftMs && skew > -driftMs) skewMs = skew;
   }
 

@@ -38,7 +38,7 @@ export function costsOf(config: Config): Costs {
     readFrame: 40,
     writeFrame: 25,
     merge: survey ? 5 : 20 + 2 * words,
-    compute: survey ? 0 : 150 + 25 * nodeCount + nodeCount ** 2 + 5 * diameter + 3 * words,
+    compute: survey ? 0 : 90 + 8 * nodeCount + 7.4 * nodeCount ** 2 + 10 * diameter + 2 * words,
     start: survey ? 0 : 120,
     pause: 150,
   };
@@ -46,5 +46,5 @@ export function costsOf(config: Config): Costs {
 
 /** The interpreter's variables that a running node takes, with its code left in Storage. */
 export function variablesOf(config: Config): number {
-  return Math.ceil(1000 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
+  return Math.ceil(1070 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
 }

@@ -112,7 +112,7 @@ function timingFor(config: Config, framesPerMessage: number): TimingSettings {
     activeMs: tidy(guardMs + slots * slotMs),
     roundMs,
     latencyMs: tidy(latencyMs),
-    lateMs: tidy(guardMs + (costs.wake / 2) * loopMs),
+    lateMs: tidy(TIMER_JITTER_MS + (costs.wake / 2) * loopMs + guardMs / 4),
     driftMs: tidy(driftPerMs * roundMs),
   };
 }

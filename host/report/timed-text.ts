@@ -9,6 +9,7 @@ type Result = Omit<TimedResult, "trace">;
 export function timedText(result: Result, config: Config, out?: string): string[] {
   const { counters, rounds, roundMs } = result;
   const application = config.app === undefined || config.survey ? "" : `, running ${config.app}`;
+  const overloaded = counters.missedSlots > rounds;
   const dropped = [
     `${counters.damaged} damaged`,
     `${counters.otherRound} of another round`,
@@ -16,7 +17,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
     `${counters.otherConfiguration} with other settings`,
   ];
   return [
-    verdict(result, config),
+    verdict(result, config) + (overloaded ? " The boards cannot keep up: raise loopMs." : ""),
     ...table([
       [
         "network",
@@ -45,10 +46,7 @@ function verdict(result: Result, { survey }: Config): string {
   if (survey) return "The nodes kept in step. A survey decides nothing.";
   if (instances === 0)
     return `The nodes found each other, but no instance finished: one takes ${count(result.instanceRounds, "round")}.`;
-  const overloaded =
-    decidedInstances < instances && result.counters.missedSlots > result.rounds / 2;
-  const hint = overloaded ? " The boards cannot keep up: raise loopMs." : "";
-  return `Every node knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.${hint}`;
+  return `Every node knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
 }
 
 function syncRows(result: Result): string[][] {

@@ -110,7 +110,7 @@ export class Network {
     const pass = Math.floor(index / settings.framesPerMessage);
     if (index % settings.framesPerMessage === 0) {
       const turn = pass * settings.nodeCount + from;
-      this.onlooker.sync.slot(place, { node: from, round, turn, atMs: startMs });
+      this.onlooker.sync.slot({ node: from, round, turn, atMs: startMs });
     }
 
     const now = this.trueRound;

@@ -32,11 +32,12 @@ export interface SlotUse {
 
 export class SyncWatch {
   private readonly meetings = new Map<number, Meeting>();
-  private readonly slotsByPlace = new Map<number, number>();
+  /** When the earlier slot of each collision began. */
+  private readonly collisionsMs: number[] = [];
   private lastSlot: SlotUse | undefined;
   private syncedPlace: number | null = null;
   private outOfStep = 0;
-  private collisions = 0;
+  private syncedMs = Infinity;
   private errors = { count: 0, sumMs: 0, maxMs: 0 };
 
   constructor(private readonly settings: NodeSettings) {}
@@ -57,13 +58,13 @@ export class SyncWatch {
     meeting.latestMs = Math.max(meeting.latestMs, startMs);
   }
 
-  slot(place: number, use: SlotUse): void {
+  slot(use: SlotUse): void {
     const last = this.lastSlot;
     this.lastSlot = use;
     if (!last || last.node === use.node) return;
     const early = use.atMs - last.atMs < this.settings.slotMs - this.settings.guardMs;
     if (early || (use.round === last.round && use.turn < last.turn))
-      this.slotsByPlace.set(place, (this.slotsByPlace.get(place) ?? 0) + 1);
+      this.collisionsMs.push(last.atMs);
   }
 
   /** The figures for a run of so many rounds. */
@@ -73,7 +74,7 @@ export class SyncWatch {
     return {
       syncedByRound: this.syncedPlace === null ? null : this.syncedPlace + 1,
       roundsOutOfStep: this.outOfStep,
-      slotCollisions: this.collisions,
+      slotCollisions: this.collisionsMs.filter((atMs) => atMs >= this.syncedMs).length,
       meanSyncErrorMs: count ? sumMs / count : null,
       maxSyncErrorMs: count ? maxMs : null,
     };
@@ -84,11 +85,11 @@ export class SyncWatch {
       if (place > lastPlace) continue;
       this.meetings.delete(place);
       const shared = !split && latestMs - earliestMs < this.settings.slotMs / 2;
-      if (shared && nodes === this.settings.nodeCount) this.syncedPlace ??= place;
-      const collisions = this.slotsByPlace.get(place) ?? 0;
-      this.slotsByPlace.delete(place);
-      if (this.syncedPlace === null) continue;
-      this.collisions += collisions;
+      if (this.syncedPlace === null) {
+        if (!shared || nodes < this.settings.nodeCount) continue;
+        this.syncedPlace = place;
+        this.syncedMs = earliestMs;
+      }
       if (!shared) this.outOfStep++;
       else {
         this.errors.count++;

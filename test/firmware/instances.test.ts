@@ -1,0 +1,100 @@
+/** Repeated agreement, on virtual boards. Instances are 20 rounds long, and node i proposes i + 1. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { loadMarks, MARK_FILES } from "../../firmware/marks.js";
+import { VirtualStorage } from "../../host/harness/timed/storage.js";
+import { graphsFrom } from "../../host/simulate/links.js";
+import { ROOT } from "../support/cli.js";
+import { network } from "../support/timed.js";
+
+const inputsOf = (net) =>
+  net.records().map(({ inputs }) => inputs.map((input) => input ?? "-").join(""));
+
+test("all nodes start each instance together, and each is told once", async () => {
+  const net = await network({ nodes: 3 });
+  net.runThrough(70);
+  expect(inputsOf(net)).toEqual(["123", "123", "123"]);
+  expect(net.told).toEqual(Array(3).fill(["3@1", "3@2", "3@3"]));
+});
+
+test("an application is told when an instance ends with no decision", async () => {
+  const links = graphsFrom({ nodeCount: 2, rounds: 1 }, (src) => src === 0);
+  const net = await network({ nodes: 2, decide: "unanimous" }, { links });
+  net.runThrough(60);
+  expect(net.told[0]).toEqual(["null@1", "null@2"]);
+  expect(net.told[1]).toContain("1@1");
+});
+
+test("a node that boots in mid-instance sits it out, and learns the result", async () => {
+  const net = await network({ nodes: 3, instanceRounds: 40 }, { boots: [1, 1, 25] });
+  net.runThrough(65);
+  expect(inputsOf(net)).toEqual(["12-", "123"]);
+  expect(net.records()[0].decisions[2]).toMatchObject({ value: 2, learned: true });
+});
+
+test("after a reboot a node sits out the rest of its lease", async () => {
+  const net = await network(
+    { nodes: 3, roundMs: 1000, leaseSeconds: 80 },
+    { reboots: [{ from: 20, to: 21, nodes: [2] }] },
+  );
+  net.runThrough(100);
+  expect(inputsOf(net)).toEqual(["123", "12-", "12-", "123", "123"]);
+});
+
+test("when all lose power at once, no instance is used again", async () => {
+  const reboots = [20, 42, 64].map((from) => ({ from, to: from + 1, nodes: [0, 1, 2] }));
+  const net = await network({ nodes: 3 }, { reboots });
+  net.runThrough(100);
+  expect(new Set(net.records().map(({ instance }) => instance)).size).toBeGreaterThanOrEqual(4);
+  expect(net.onlooker.ledger.figures(100).repeatedParts).toBe(0);
+});
+
+test("the same outages do repeat instances if flash is wiped", async () => {
+  const net = await network({ nodes: 3 }, { reboots: [{ from: 20, to: 21, nodes: [0, 1, 2] }] });
+  net.atRound(20.5, () => net.boards.forEach(({ storage }) => storage.eraseAll()));
+  net.runThrough(50);
+  expect(net.onlooker.ledger.figures(50).repeatedParts).toBe(3);
+});
+
+test("flash is written once a lease, not once an instance", async () => {
+  const net = await network({ nodes: 2, roundMs: 1000, leaseSeconds: 200 });
+  net.runThrough(990);
+  expect(net.records().length).toBe(49);
+  expect(net.boards[0].storage.writes).toBe(5 * MARK_FILES.length);
+});
+
+test.each([
+  ["throws", { propose: () => JSON.parse("{") }, /sitting out: SyntaxError/],
+  ["proposes what does not fit", { propose: () => 256 }, /proposal 256 does not fit valueBytes/],
+  ["proposes nothing", { propose() {} }, /proposal undefined does not fit/],
+  ["throws when told", { decided: () => JSON.parse("{") }, /decided: SyntaxError/],
+])("an application that %s is logged, and the rounds go on", async (_, application, fault) => {
+  const net = await network({ nodes: 2 }, { application });
+  net.runThrough(60);
+  expect([...net.onlooker.faults].join()).toMatch(fault);
+  expect(net.onlooker.graphs.heard[2 * 59]).toBe(0b11);
+});
+
+test("a node that cannot write its mark sits out", async () => {
+  const net = await network({ nodes: 2 });
+  net.boards[1].storage.write("other", "x", 0, 40 * 1024 - 40);
+  net.runThrough(40);
+  expect(inputsOf(net)).toEqual(["1-", "1-"]);
+});
+
+test("marks of version 1 open whole, from either copy, and past one that is half written", () => {
+  const stored = readFileSync(join(ROOT, "test/fixtures/marks-v1.bin"));
+  for (const [good, torn] of [MARK_FILES, MARK_FILES.toReversed()]) {
+    const storage = new VirtualStorage();
+    storage.write(good, stored);
+    storage.write(torn, stored.subarray(0, 4), 0, stored.length);
+    const marks = loadMarks({ nodeCount: 3, leaseRounds: 100 }, storage);
+    expect([0, 1, 2].map(marks.of)).toEqual([300, 0, 70_000]);
+    expect([marks.claim(0, 280), marks.claim(0, 300), marks.claim(0, 300)]).toEqual([
+      false,
+      true,
+      false,
+    ]);
+  }
+});

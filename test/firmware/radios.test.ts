@@ -1,0 +1,131 @@
+/** The drivers, against the models of the chip and of Espruino's Bluetooth. */
+import { describe, expect, test } from "vitest";
+import { radios } from "../support/timed.js";
+
+async function listening(radio, count = 2) {
+  const made = await radios(radio, count);
+  for (const { call } of made.stations) {
+    expect(call("check")).toBeUndefined();
+    call("listen");
+  }
+  return made;
+}
+
+describe.each(["nrf24", "ble"])("%s", (radio) => {
+  test("a frame reaches every listener once, and the sender then listens", async () => {
+    const { stations, wait } = await listening(radio, 3);
+    stations[0].send(7);
+    stations[1].send(8);
+    wait(2000);
+    expect(stations.map(({ bytes }) => bytes())).toEqual([[8], [7], [7, 8]]);
+  });
+
+  test("asleep or closed, it hears nothing and is off", async () => {
+    const { stations, timeline } = await listening(radio, 3);
+    const [sender, sleeper, closed] = stations;
+    sleeper.call("sleep");
+    closed.call("close");
+    const onMs = () => [sleeper, closed].map(({ board }) => board.radio.duty.onMs(timeline.nowMs));
+    const before = onMs();
+    sender.send(1);
+    expect(onMs()).toEqual(before);
+    sleeper.call("listen");
+    sender.send(2);
+    expect([sleeper.bytes(), closed.bytes()]).toEqual([[2], []]);
+  });
+
+  test("a frame that was prepared and never sent is replaced", async () => {
+    const [sender, receiver] = (await listening(radio)).stations;
+    sender.driver.sending.fill(1);
+    sender.call("prepare");
+    sender.send(2);
+    sender.send(3);
+    expect(receiver.bytes()).toEqual([2, 3]);
+  });
+});
+
+describe("nrf24", () => {
+  test("frames sent together are lost to all", async () => {
+    const { stations, wait } = await listening("nrf24", 3);
+    for (const { call } of stations.slice(1)) call("prepare");
+    for (const { call } of stations.slice(1)) call("send", 0);
+    wait(30);
+    expect(stations.flatMap(({ bytes }) => bytes())).toEqual([]);
+  });
+
+  test("a busy board finds three frames waiting, and a time for the first", async () => {
+    const { stations, timeline, wait } = await listening("nrf24");
+    const [sender, { board, frames }] = stations;
+    const fromMs = timeline.nowMs;
+    board.processor.post(() => board.processor.charge(1000));
+    for (const byte of [1, 2, 3, 4]) sender.send(byte);
+    wait(300);
+    sender.send(5);
+    expect(frames.map(({ byte, atMs }) => [byte, isNaN(atMs)])).toEqual([
+      [1, false],
+      [2, true],
+      [3, true],
+      [5, false],
+    ]);
+    expect(frames[0].atMs - fromMs).toBeLessThan(6);
+    expect([...sender.board.radio.misuses, ...board.radio.misuses]).toEqual([]);
+  });
+
+  test.each([
+    ["misoMosiSwapped", /reads 255: MISO and MOSI swapped/],
+    ["noPower", /reads 0: check power/],
+    ["looseSck", /check SCK/],
+    ["looseCe", /check CE/],
+    ["looseIrq", /check IRQ/],
+  ])("the self-test names %s, and the radio works once it is mended", async (fault, message) => {
+    const [other, station] = (await radios("nrf24", 2)).stations;
+    other.call("check");
+    const round = (byte) => {
+      const complaint = station.call("check");
+      if (complaint) return complaint;
+      station.call("listen");
+      station.send(byte);
+      other.send(byte);
+    };
+    station.board.wiring.fault = fault;
+    expect([1, 2, 3].map(round).find(Boolean)).toMatch(message);
+    station.board.wiring.fault = null;
+    [4, 5, 6, 7].forEach(round);
+    expect([station.bytes().at(-1), other.bytes().at(-1)]).toEqual([7, 7]);
+  });
+
+  test("a chip that lost its registers is set up again", async () => {
+    const { stations, timeline } = await listening("nrf24");
+    const [sender, receiver] = stations;
+    receiver.board.radio.reset(timeline.nowMs);
+    sender.send(1);
+    expect(receiver.call("check")).toMatch(/was reset/);
+    expect(receiver.call("check")).toBeUndefined();
+    receiver.call("listen");
+    sender.send(2);
+    expect(receiver.bytes()).toEqual([2]);
+  });
+
+  test("the model objects to a register written while it listens", async () => {
+    const [{ board }] = (await listening("nrf24")).stations;
+    board.radio.transfer(Uint8Array.of(0x25, 1), 1000);
+    expect([...board.radio.misuses]).toEqual(["register written outside standby and power-down"]);
+  });
+});
+
+describe("ble", () => {
+  test("it sends while a central is connected", async () => {
+    const [sender, receiver] = (await listening("ble")).stations;
+    sender.board.radio.connected = true;
+    sender.send(9);
+    expect(receiver.bytes()).toEqual([9]);
+  });
+
+  test("the last frame is off the air after the pause", async () => {
+    const { stations, wait } = await listening("ble");
+    stations[0].send(9);
+    stations[0].call("check");
+    wait(60_000);
+    expect(stations[1].bytes()).toEqual([9]);
+  });
+});

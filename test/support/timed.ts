@@ -1,0 +1,67 @@
+import { configFrom } from "../../host/device/config.js";
+import { checkFit } from "../../host/device/fit.js";
+import { Air } from "../../host/harness/timed/air.js";
+import { VirtualBoard } from "../../host/harness/timed/board.js";
+import { Network } from "../../host/harness/timed/network.js";
+import { drawScenario } from "../../host/harness/timed/scenario.js";
+import { Timeline } from "../../host/harness/timed/timeline.js";
+import { RADIOS } from "../../host/device/radios.js";
+import { seededRandom } from "../../host/model/random.js";
+
+/**
+ * The whole firmware on virtual boards. Node i proposes i + 1, unless `application` says otherwise,
+ * and `told[i]` lists what its application heard, as "value@instance".
+ */
+export async function network(fields, { links, application, seed = 1, ...options } = {}) {
+  const config = await configFrom({ board: "mdbt42q", instanceRounds: 20, ...fields });
+  const settings = checkFit(config);
+  const random = seededRandom(seed);
+  const scenario = drawScenario({ boots: 0, ...options }, config, random);
+  const told = config.nodes.map(() => []);
+  const createApplication = (board) => ({
+    propose: (_, node) => node + 1,
+    decided: (value, instance) => told[made.boards.indexOf(board)].push(`${value}@${instance}`),
+    ...application,
+  });
+  const made = new Network({ config, settings, scenario, links, random, createApplication });
+  return Object.assign(made, {
+    settings,
+    told,
+    records: () => made.onlooker.ledger.list(Infinity),
+  });
+}
+
+/** Bare drivers on virtual boards. `frames` lists the first byte and the time of each arrival. */
+export async function radios(radio, count) {
+  const config = await configFrom({ board: "mdbt42q", nodes: 2, radio });
+  const timeline = new Timeline();
+  const shared = {
+    timeline,
+    air: new Air(timeline),
+    random: seededRandom(1),
+    config,
+    loopMs: 0.28,
+  };
+  const wait = (ms) => timeline.runUntil(timeline.nowMs + ms);
+  const stations = Array.from({ length: count }, (_, id) => {
+    const board = new VirtualBoard({ ...shared, id });
+    const driver = RADIOS[radio].create(board.globals(), config);
+    const frames = [];
+    driver.onFrame = (atMs) =>
+      frames.push({ byte: driver.received[0], atMs: board.processor.trueMs(atMs) });
+    /** Makes a call on the board's processor, and waits until any frame has landed. */
+    const call = (name, waitMs = 30) => {
+      let result;
+      board.processor.post(() => (result = driver[name]()));
+      wait(waitMs);
+      return result;
+    };
+    const send = (byte, waitMs) => {
+      driver.sending.fill(byte);
+      call("prepare", 2);
+      call("send", waitMs);
+    };
+    return { board, driver, frames, call, send, bytes: () => frames.map(({ byte }) => byte) };
+  });
+  return { stations, timeline, wait };
+}
