@@ -10,12 +10,12 @@ import type { NodeSettings } from "../settings.js";
 import { Field, Frame, Mask } from "./frame.js";
 
 export const enum Reference {
-  /** The node has just booted, and listens before it sends. */
+  /** The node has just booted, and listens before it sends, for so many rounds. */
   None = -1,
+  SearchRounds = 4,
 }
 
 const enum Rounds {
-  Search = 4,
   /** A new rate is learned quickly at first, and then slowly, or errors would grow along a chain. */
   Settling = 3,
   Settled = 20,
@@ -64,7 +64,7 @@ export function createSync(
   const sync = {
     round: 0,
     header: 0,
-    age: timeoutRounds - Rounds.Search,
+    age: timeoutRounds - Reference.SearchRounds,
     awaited: -1,
     startMs: 0,
     reference: Reference.None as number,

@@ -13,7 +13,7 @@ import { RADIOS } from "./radios.js";
 /** How late a timer may fire on an idle board. */
 export const TIMER_JITTER_MS = 1;
 /** A guard covers two clocks that part, rates uncorrected, for this many rounds and one per hop. */
-const COASTING_ROUNDS = 2;
+const COASTING_ROUNDS = 4;
 /** Beyond this share of a round in guards against drift, a longer round gains nothing. */
 const MOST_DRIFT_SHARE = 0.6;
 
