@@ -115,13 +115,18 @@ export async function collect(options: CollectOptions): Promise<CollectResult> {
 
 async function readCollected(path: string): Promise<Trace | null> {
   if (!existsSync(path)) return null;
-  const trace = (await stat(path)).isFile() && (await readTrace(path).catch(() => null));
-  if (trace && collectedFrom(trace)) return trace;
-  throw fileError(
-    path,
-    null,
-    "already exists, and is no trace from `rootlock collect`; choose another name, or --force replaces it",
-  );
+  const refusal = (cause: string): InputError =>
+    fileError(
+      path,
+      null,
+      `already exists, and ${cause}; choose another name, or --force replaces it`,
+    );
+  if (!(await stat(path)).isFile()) throw refusal("is not a plain file");
+  const trace = await readTrace(path).catch((error: unknown) => {
+    throw error instanceof InputError ? refusal(`cannot be added to (${error.message})`) : error;
+  });
+  if (!collectedFrom(trace)) throw refusal("is not from `rootlock collect`");
+  return trace;
 }
 
 /** Either way, a node that is running first writes out the rounds that it holds in memory. */

@@ -33,19 +33,25 @@ export interface Command {
   read(line: string): Reply | undefined;
 }
 
+/** How a reply begins. */
+export const REPLY = "RL= ";
+
 /** A reply to another program, or to an earlier run of this one, must not pass for ours. */
 let lastTag = randomInt(1e6);
 
 export function command(expression: string): Command {
   const tag = ++lastTag;
-  const run = `if(E.CRC32(c)==${checksumOf(expression)})try{r=[1,eval(c)]}catch(e){r=[0,""+e]}`;
-  const reply = `r=JSON.stringify([${tag},r]);print("RL=",r,E.CRC32(r))`;
+  const start = `${REPLY}[${tag},`;
+  // All that makes the reply is under the checksum too, or damage could change the answer.
+  const run = `try{r=[1,(${expression})]}catch(e){r=[0,""+e]}`;
+  const code = `(r=>{${run}r="[${tag},"+JSON.stringify(r)+"]";print("${REPLY}"+r,E.CRC32(r))})()`;
+  const quoted = `'${code.replace(/['\\]/g, "\\$&")}'`;
   return {
-    text: `(function(c,r){${run}${reply}})('${expression.replace(/['\\]/g, "\\$&")}')`,
+    text: `(c=>E.CRC32(c)==${checksumOf(code)}?eval(c):print("${start}"))(${quoted})`,
     read(line) {
-      const at = line.indexOf(`RL= [${tag},`);
+      const at = line.indexOf(start);
       if (at < 0) return undefined;
-      const [, json, checksum] = /^RL= (.*) (\d+)\s*$/s.exec(line.slice(at)) ?? [];
+      const [, json, checksum] = /^(.*) (\d+)\s*$/s.exec(line.slice(at + REPLY.length)) ?? [];
       if (!json || checksumOf(json) !== Number(checksum)) return "damaged";
       try {
         const [, [returned, value]] = JSON.parse(json);

@@ -1,9 +1,10 @@
 /** Espruino's console over a port: paced writes, lines in, and commands that are retried. */
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { command, uncaught, valueOf, withStorage } from "./commands.js";
+import { command, REPLY, uncaught, valueOf, withStorage } from "./commands.js";
 import type { Command, Remote, Reply } from "./commands.js";
 import { parseLine } from "./lines.js";
+import { Pace } from "./pace.js";
 import { BoardError, openPort, type Port } from "./ports.js";
 
 const NO_ECHO = "\x10";
@@ -14,14 +15,6 @@ const ERASE_LINE = "\x1b[2H";
 const FLOW_CONTROL = [0x11, 0x13];
 const LONGEST_LINE = 1 << 16;
 
-/** From the quickest to the gentlest: bytes written at a time, and the rest after them. */
-const PACES = [
-  { bytes: 128, restMs: 1 },
-  { bytes: 64, restMs: 4 },
-  { bytes: 32, restMs: 8 },
-  { bytes: 16, restMs: 16 },
-];
-const SUCCESSES_TO_SPEED_UP = 12;
 /** Whole words, and whole groups of base64. A chunk that fails is halved. */
 const LARGEST_CHUNK = 768;
 const SMALLEST_CHUNK = 96;
@@ -33,6 +26,9 @@ const REPLY_MS = 300;
 const STRAGGLER_MS = 25;
 /** A command that may take long prints this first. Without it, the command itself was lost. */
 const BUSY = "RL~";
+/** What is left of a reply whose start is damaged, and what a damaged command may draw. */
+const REPLY_END = /\]\] \d+\s*$/;
+const GARBLED = /Uncaught (Syntax|Reference)Error/;
 const ATTEMPTS = 16;
 /** Attempts in a row that draw not one byte. */
 const UNANSWERED_ATTEMPTS = 8;
@@ -60,8 +56,7 @@ export class BoardConsole implements Remote {
   private lastReadMs = 0;
   private answered = false;
   private byteMs: number;
-  private pace = 0;
-  private successes = 0;
+  private readonly pace = new Pace();
   private queue: Promise<unknown> = Promise.resolve();
 
   static async open(name: string, options: ConsoleOptions = {}): Promise<BoardConsole> {
@@ -95,7 +90,7 @@ export class BoardConsole implements Remote {
     let growAfter = SUCCESSES_TO_GROW;
     for (let at = 0; at < bytes.length; at += size) {
       // A chunk whose reply was lost is written already, and no later one may overlap it in part.
-      if (size < LARGEST_CHUNK && this.successes >= growAfter && at >= triedTo) {
+      if (size < LARGEST_CHUNK && this.pace.successes >= growAfter && at >= triedTo) {
         size *= 2;
         growAfter *= 2;
       }
@@ -127,10 +122,10 @@ export class BoardConsole implements Remote {
     const lines: string[] = [];
     const started = (line: string): boolean =>
       !!uncaught(line) || parseLine(line)?.kind === "status";
-    const stop = this.listen((line) => lines.push(line));
+    // What comes before the reply is not the new program's.
+    const stop = this.listen((line) => (line.includes(REPLY) ? lines.splice(0) : lines.push(line)));
     try {
-      // What an attempt that failed has drawn from the board is not the program's.
-      await this.askFor(() => (lines.splice(0), "load()"));
+      await this.ask("load()");
       if (!lines.some(started)) await this.nextLine((line) => started(line) || undefined, BOOT_MS);
       await this.nextLine(() => undefined, WATCH_MS);
       return lines;
@@ -192,17 +187,16 @@ export class BoardConsole implements Remote {
     let unanswered = 0;
     for (let failures = 0; failures < ATTEMPTS; failures++) {
       // The same command keeps its tag, so that a reply that is only late still counts.
-      const next = `${busyMs ? `print("${BUSY}");` : ""}${expression(failures)}`;
+      const next = `${busyMs ? `print("${BUSY}"),` : ""}${expression(failures)}`;
       if (!sent || next !== source) [sent, source] = [command(next), next];
       if (failures > 0) this.retries++;
       const bytesBefore = this.bytesRead;
       const reply = await this.attempt(sent, failures, busyMs);
       if (reply && reply !== "damaged") {
-        if (++this.successes % SUCCESSES_TO_SPEED_UP === 0) this.pace = Math.max(this.pace - 1, 0);
+        this.pace.succeeded();
         return valueOf(reply);
       }
-      this.successes = 0;
-      if (failures >= 2) this.pace = Math.min(this.pace + 1, PACES.length - 1);
+      this.pace.failed();
       unanswered = this.bytesRead > bytesBefore ? 0 : unanswered + 1;
       if (unanswered === UNANSWERED_ATTEMPTS)
         throw new BoardError("the board has stopped answering");
@@ -224,7 +218,7 @@ export class BoardConsole implements Remote {
       busy ||= line.includes(BUSY);
       // The exception may be another program's, so a reply that follows it is still taken.
       if (found && (found !== "damaged" || !reply)) reply = found;
-      else if (!busy && /Uncaught (Syntax|Reference)Error/.test(line)) reply ??= "damaged";
+      else if ((busy ? REPLY_END : GARBLED).test(line)) reply ??= "damaged";
     });
     try {
       const text = `${ERASE_LINE}${NO_ECHO}${sent.text}\n`;
@@ -253,7 +247,7 @@ export class BoardConsole implements Remote {
   }
 
   private async write(text: string): Promise<void> {
-    const { bytes, restMs } = PACES[this.pace];
+    const { bytes, restMs } = this.pace.current;
     for (let at = 0; at < text.length; at += bytes) {
       if (at > 0) await sleep(restMs);
       if (this.ending.signal.aborted) throw this.gone();

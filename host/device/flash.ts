@@ -6,7 +6,7 @@ import type { Remote } from "./commands.js";
 import { loadConfig, type Config } from "./config.js";
 import { BoardConsole } from "./console.js";
 import { EspruinoCli, findEspruinoCli } from "./espruino-cli.js";
-import { inspect, type Inspection } from "./inspect.js";
+import { inspect, logReaches, type Inspection } from "./inspect.js";
 import { checkInstallable, install, type FlashStage, type Installation } from "./install.js";
 import { BoardError, boardFault, choosePorts, type PortOptions } from "./ports.js";
 import { assignIds, loadRoster, saveRoster, wantedIds, type Assignment } from "./roster.js";
@@ -163,7 +163,7 @@ async function flashOne(
   installation: Installation,
 ): Promise<void> {
   if ("error" in assignment) throw new BoardError(assignment.error);
-  const { board, virtual, startupFiles } = job.inspection as Inspection;
+  const { board, virtual, startupFiles, hasLog } = job.inspection as Inspection;
   const { id, warning } = assignment;
   Object.assign(job.result, { id, node: config.nodes[id] });
   if (warning) job.warnings.push(warning);
@@ -173,7 +173,13 @@ async function flashOne(
     );
   if (startupFiles.length > 0)
     job.warnings.push(`${startupFiles.join(", ")} will still run at boot, and may upset the slots`);
-  const { lastFault } = await install(job.remote as Remote, id, installation, job.report);
+  const remote = job.remote as Remote;
+  const { logBytes, eraseLog } = installation;
+  if (hasLog && logBytes > 0 && !eraseLog && (await logReaches(remote, logBytes / 2)))
+    job.warnings.push(
+      "its log has less than half of logKb left; `rootlock collect --erase` empties it",
+    );
+  const { lastFault } = await install(remote, id, installation, job.report);
   if (lastFault) job.warnings.push(lastFault);
   job.result.ok = true;
   job.report("done", 1);

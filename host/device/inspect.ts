@@ -1,11 +1,12 @@
 /** What the host asks a board about itself. Nothing here changes the board. */
-import { LogFile } from "../../firmware/log/stored.js";
+import { LogBytes, LogFile } from "../../firmware/log/stored.js";
 import { ID_FILE } from "../../firmware/platform.js";
 import type { Counters } from "../../firmware/tdma/receiver.js";
 import { storedBytes } from "../harness/timed/storage.js";
 import { withStorage, type Remote } from "./commands.js";
 import { newerVersion, parseLine, type Status } from "./lines.js";
 import { BoardError } from "./ports.js";
+import { reachesEnd } from "./stored-log.js";
 
 /** The bundle goes in a file that Espruino does not run by itself… */
 export const PROGRAM_FILE = "rootlock.js";
@@ -71,6 +72,14 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     hasLog: files.includes(LogFile.Name),
     roomBytes: stats.totalBytes - stats.fileBytes + freed,
   };
+}
+
+/** Whether the log is written as far as `bytes`, or is no longer than that. */
+export async function logReaches(remote: Remote, bytes: number): Promise<boolean> {
+  const text = await remote.ask(
+    withStorage(`btoa(s.read("${LogFile.Name}",${bytes},${LogBytes.Blank})||"")`),
+  );
+  return !reachesEnd(Buffer.from(String(text), "base64"));
 }
 
 export interface RunningNode {

@@ -56,9 +56,9 @@ export async function install(
   const { code, settings } = installation.firmware;
   report("stopping", 0);
   // Stopping a node writes out the rounds that its log still holds in memory.
-  const stop = "try{rootlock.stop()}catch(e){}";
+  const stop = "(()=>{try{rootlock.stop()}catch(e){}})()";
   try {
-    await remote.ask(stop + withStorage(`${erasing(SAVED_FILES)},reset()`), COMPACT_MS);
+    await remote.ask(withStorage(`${stop},${erasing(SAVED_FILES)},reset()`), COMPACT_MS);
     await uploadVerified(remote, id, installation, report);
   } catch (error) {
     throw new BoardError(`${boardFault(error)}; no partial program will run, so flash it again`);

@@ -8,6 +8,8 @@ import { parseLine, type Report, type Status } from "./lines.js";
 import { BoardError, boardFault } from "./ports.js";
 
 const RECONNECT_MS = 500;
+/** A device that has never answered may be no board at all, and is tried less and less often. */
+const LONGEST_RECONNECT_MS = 60_000;
 /** A board that has said nothing for this long, and for `SILENT_ROUNDS`, is asked again. */
 const SILENT_MS = 2000;
 const SILENT_ROUNDS = 4;
@@ -30,7 +32,7 @@ export class Watch {
   private board?: BoardConsole;
   private status?: Status;
   private countedBefore?: Counters;
-  private stopped = false;
+  private readonly stopping = new AbortController();
 
   constructor(
     private readonly port: string,
@@ -43,7 +45,7 @@ export class Watch {
 
   /** Tells the node to stop printing. Returns what it has counted while attached, if it answers. */
   async stop(): Promise<Counters | null> {
-    this.stopped = true;
+    this.stopping.abort();
     const { board, status, countedBefore } = this;
     const parting =
       status && board?.ask("rootlock.watched=false,rootlock.dropped").catch(() => null);
@@ -56,7 +58,12 @@ export class Watch {
     return counted;
   }
 
+  private get stopped(): boolean {
+    return this.stopping.signal.aborted;
+  }
+
   private async run(): Promise<void> {
+    let restMs = RECONNECT_MS;
     while (!this.stopped) {
       try {
         this.board = await BoardConsole.open(this.port, { baud: this.baud });
@@ -68,10 +75,12 @@ export class Watch {
       this.onTried();
       // `stop` is having its last word with the board, and closes it.
       if (this.stopped && this.status) return;
+      const stranger = this.board && !this.countedBefore;
+      restMs = stranger ? Math.min(2 * restMs, LONGEST_RECONNECT_MS) : RECONNECT_MS;
       this.status = undefined;
       await this.board?.close();
       this.board = undefined;
-      if (!this.stopped) await sleep(RECONNECT_MS);
+      await sleep(restMs, undefined, { signal: this.stopping.signal }).catch(() => undefined);
     }
   }
 

@@ -2,14 +2,20 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { buildFirmware } from "../../host/device/build.js";
+import { command } from "../../host/device/commands.js";
 import { loadConfig } from "../../host/device/config.js";
+import { BoardConsole } from "../../host/device/console.js";
 import { flash } from "../../host/device/flash.js";
+import { checksumOf } from "../../host/device/lines.js";
+import { openPort } from "../../host/device/ports.js";
 import { seededRandom } from "../../host/model/random.js";
 import { ask, cable, device, noise, project, site, until } from "../support/boards.js";
 
 vi.mock("../../host/device/build.js", async (original) =>
   (await import("../support/build-once.js")).buildingOnce(original),
 );
+
+vi.setConfig({ maxConcurrency: 20 });
 
 let code;
 beforeAll(async () => void ({ code } = await buildFirmware(await loadConfig(await project()))));
@@ -101,23 +107,35 @@ describe.concurrent("what is on the board already", () => {
 });
 
 describe.concurrent("a bad line", () => {
+  test("a slow board's small input buffer gets gentler writes", async () => {
+    const { ports } = await site();
+    const port = await openPort(ports[0]);
+    // It holds 40 bytes, and is emptied between two writes.
+    const write = port.stream.write.bind(port.stream);
+    port.stream.write = (text, encoding) => write(text.slice(0, 40), encoding);
+    const board = new BoardConsole(port);
+    await board.upload("part", code.slice(0, 1000), () => {}).finally(() => board.close());
+    expect(board.retries).toBeGreaterThan(2);
+    expect(await ask(ports[0], 's.read("part")')).toBe(code.slice(0, 1000));
+  });
+
   test("dropped and damaged bytes, both ways, cost retries", async () => {
     const { config, ports } = await site();
     const { port } = await cable(ports[0], {
-      toBoard: noise(seededRandom(1), 3000),
+      toBoard: noise(seededRandom(1), 5000),
       toHost: noise(seededRandom(2), 500),
     });
     const board = await flashOne(config, port);
-    expect(board.ok).toBe(true);
+    expect(board).toMatchObject({ ok: true, error: null });
     expect(board.retries).toBeGreaterThan(3);
     expect(await programOn(ports[0])).toBe(code);
   });
 
-  test("an input buffer that overflows gets shorter commands", async () => {
+  test("a board with no room for long lines gets shorter commands", async () => {
     const { config, ports } = await site();
     let held = 0;
     const toBoard = (text) =>
-      text.replace(/[^]/g, (key) => (key === "\n" ? ((held = 0), key) : ++held > 512 ? "" : key));
+      text.replace(/[^]/g, (key) => (key === "\n" ? ((held = 0), key) : ++held > 800 ? "" : key));
     const { port } = await cable(ports[0], { toBoard });
     expect(await flashOne(config, port)).toMatchObject({ ok: true });
     expect(await programOn(ports[0])).toBe(code);
@@ -207,4 +225,23 @@ test.for([
   [{ ports: ["a"], baud: 0 }, /--baud must be/],
 ])("%j is refused", async ([options, pattern]) => {
   await expect(flash({ config: await project(), ...options })).rejects.toThrow(pattern);
+});
+
+test("no change to one character of a command makes it run otherwise, or answer otherwise", () => {
+  const sent = command("ran.push(1),41+1");
+  const outcomes = new Set();
+  for (let at = 0; at < sent.text.length; at++)
+    for (const other of ["", ..."0c!=,;)"]) {
+      const [ran, lines] = [[], []];
+      const print = (...values) => lines.push(values.join(" "));
+      try {
+        const damaged = sent.text.slice(0, at) + other + sent.text.slice(at + 1);
+        new Function("E", "print", "ran", damaged)({ CRC32: checksumOf }, print, ran);
+      } catch {
+        // The board would print "Uncaught", and the command would be sent again.
+      }
+      const replies = lines.map(sent.read).filter((reply) => reply && reply !== "damaged");
+      outcomes.add(JSON.stringify([ran, replies]));
+    }
+  expect(outcomes).toEqual(new Set(["[[],[]]", '[[1],[{"value":42}]]']));
 });

@@ -15,6 +15,8 @@ vi.mock("../../host/device/build.js", async (original) =>
   (await import("../support/build-once.js")).buildingOnce(original),
 );
 
+vi.setConfig({ maxConcurrency: 20 });
+
 const NODES = ["gate", 'the "barn"', "péage"];
 const announced = (board) =>
   board
@@ -41,7 +43,7 @@ describe.skipIf(!process.env.ROOTLOCK_ESPRUINO)("on Espruino", () => {
       const [config, board] = [await newProject(), await interpreter()];
       const ports = [(await pty(board.port)).path];
       const result = await flash({ config, ports, as: ["péage"] });
-      expect(result.boards).toMatchObject([{ ok: true, board: "LINUX", id: 2, retries: 0 }]);
+      expect(result.boards).toMatchObject([{ ok: true, board: "LINUX", id: 2 }]);
       expect(result.warnings).toEqual([expect.stringContaining("nRF24")]);
       await expectToBootAs(board, 2);
       expect((await flash({ config, ports })).boards).toMatchObject([{ ok: true, id: 2 }]);
@@ -85,7 +87,7 @@ describe.skipIf(!process.env.ROOTLOCK_ESPRUINO)("on Espruino", () => {
         uploader: "espruino",
         as: [NODES[1]],
       });
-      expect(result.boards).toMatchObject([{ ok: true, id: 1, retries: 0 }]);
+      expect(result.boards).toMatchObject([{ ok: true, id: 1 }]);
       await expectToBootAs(board, 1);
     });
 

@@ -32,6 +32,13 @@ vi.mock("../../host/device/build.js", async (original) =>
   (await import("../support/build-once.js")).buildingOnce(original),
 );
 
+const list = vi.hoisted(() => vi.fn());
+vi.mock("@serialport/bindings-cpp", async (original) => {
+  const { autoDetect } = await original();
+  return { autoDetect: () => ({ ...autoDetect(), list }) };
+});
+vi.setConfig({ maxConcurrency: 20 });
+
 function traceWhere(hears) {
   const graphs = silentGraphs(3, 101);
   for (let round = 0; round < 101; round++)
@@ -67,10 +74,9 @@ function recording(options) {
 const loggedRounds = (port, rounds) =>
   until(async () => Number((await ask(port, "rootlock.describe()")).split(" ")[10]) > rounds);
 
-let shared;
 beforeAll(async () => {
   await buildFirmware(await loadConfig(await project(), { survey: true }));
-  shared = await running();
+  await buildFirmware(await loadConfig(await project()));
 });
 
 describe.concurrent("record", () => {
@@ -104,6 +110,27 @@ describe.concurrent("record", () => {
         (_, round) => +isKnown(trace.graphs, round, 2),
       );
       expect(known.join("")).toMatch(/^1+0+1+$/);
+    },
+  );
+
+  test.skipIf(!hasSocat)(
+    "a board that was found on USB is found again under another name",
+    async () => {
+      const { ports, out } = await running({ survey: true });
+      const plugIn = async () => {
+        const made = await pty(ports[0]);
+        list.mockResolvedValue([{ path: made.path, vendorId: "0483", productId: "5740" }]);
+        return made;
+      };
+      const { unplug } = await plugIn();
+      const { more, event, stop } = recording({ out });
+      await more(5);
+      await unplug();
+      await plugIn();
+      await event("attached");
+      await more(20);
+      expect((await stop()).boards).toMatchObject([{ node: "0" }, { node: "0", error: null }]);
+      expectPlayed(await readTrace(out), played);
     },
   );
 
@@ -149,22 +176,20 @@ describe.concurrent("record", () => {
   test("a trace is replaced only with --force, and only once there is a round to write", async () => {
     const out = join(folder(), "site.trace");
     writeFileSync(out, "precious");
-    await expect(record({ ports: shared.ports, out })).rejects.toThrow(/already exists/);
+    await expect(record({ ports: ["tty"], out })).rejects.toThrow(/already exists/);
     expect(await record({ ports: [`${out}.tty`], out, force: true })).toMatchObject({
       ok: false,
       out: null,
     });
     expect(readFileSync(out, "utf8")).toBe("precious");
-    await expect(record({ ports: shared.ports, out: join(out, "x") })).rejects.toThrow(
-      /not a folder/,
-    );
+    await expect(record({ ports: ["tty"], out: join(out, "x") })).rejects.toThrow(/not a folder/);
   });
 });
 
-describe("the record command's end", () => {
-  function start(limit = "unlimited") {
-    const out = join(folder(), "site.trace");
-    const command = [process.execPath, MAIN, "record", "--out", out, "--port", ...shared.ports];
+describe.concurrent("the record command's end", () => {
+  async function start(limit = "unlimited") {
+    const { ports, out } = await running({ survey: true });
+    const command = [process.execPath, MAIN, "record", "--out", out, "--port", ...ports];
     const child = spawn("sh", ["-c", `ulimit -f ${limit}; exec "$@"`, "sh", ...command]);
     atEnd(() => child.kill("SIGKILL"));
     let printed = "";
@@ -184,7 +209,7 @@ describe("the record command's end", () => {
     ["SIGKILL", null],
     ["SIGINT", 0],
   ])("after %s, every round written can be read", async ([signal, status]) => {
-    const { out, child, written, ended } = start();
+    const { out, child, written, ended } = await start();
     const before = await until(() => written() >= 20 && written());
     child.kill(signal);
     expect((await ended).status).toBe(status);
@@ -192,7 +217,7 @@ describe("the record command's end", () => {
   });
 
   test("a disk that takes no more is named, and the trace ends on a whole round", async () => {
-    const { out, ended } = start(1);
+    const { out, ended } = await start(1);
     const { status, printed } = await ended;
     const trace = await readTrace(out);
     const last = trace.firstRound + trace.graphs.rounds - 1;
@@ -205,9 +230,9 @@ describe("the record command's end", () => {
   });
 
   test.skipIf(!existsSync("/dev/full"))("a full disk is named", async () => {
-    await expect(record({ ports: shared.ports, out: "/dev/full", force: true })).rejects.toThrow(
-      /the disk is full/,
-    );
+    await expect(
+      record({ ports: (await running()).ports, out: "/dev/full", force: true }),
+    ).rejects.toThrow(/the disk is full/);
   });
 });
 
@@ -268,7 +293,9 @@ describe.concurrent("collect", () => {
   test("a full log keeps its oldest rounds, says so, and does not stop the node", async () => {
     const { config, ports } = await site({}, { speed: 20 });
     await ask(ports[0], 's.write("rootlock.log","RLG1",0,200)');
-    await flash({ config, ports });
+    expect((await flash({ config, ports })).warnings).toEqual([
+      expect.stringMatching(/collect --erase/),
+    ]);
     await until(() => ask(ports[0], "rootlock.lastFault"));
     const { boards } = await collect({ ports: [ports[0]], out: join(config, "a.trace") });
     expect(boards).toMatchObject([{ ok: true, full: true }]);
