@@ -12,20 +12,22 @@ import { roundsToDecide } from "./deciding.js";
 import { mean, median, sum, whole, type Row } from "./figures.js";
 import { benchConfig, LOSS, profileWholeFirmware, runWholeFirmware } from "./whole-firmware.js";
 
+/** Short, so that the first one comes soon. */
+const INSTANCE_ROUNDS = 16;
 const SIZES = [4, 8, 16, 32];
 /** Other corners that the cost model must cover. */
 const CORNERS: Partial<ConfigFields>[] = [
   { nodes: 2, diameter: 1 },
   { nodes: 6, diameter: 5, valueBytes: 4 },
-  { nodes: 8, algorithm: "voting" },
+  { nodes: 8, algorithm: "voting", instanceRounds: 28 },
 ];
 
 export async function* growthRows(): AsyncGenerator<Row> {
   for (const fields of [...SIZES.map((nodes) => ({ nodes })), ...CORNERS]) {
-    const config = await benchConfig(fields);
+    const config = await benchConfig({ instanceRounds: INSTANCE_ROUNDS, ...fields });
     const { nodeCount, bound, diameter, valueBytes, decide, algorithm } = config;
     const what = `N = ${nodeCount}, D = ${diameter}, ${algorithm}`;
-    const [variables] = (await runWholeFirmware(config, [nodeCount + 16])).variables;
+    const [variables] = (await runWholeFirmware(config, [INSTANCE_ROUNDS + 8])).variables;
     // The first rounds of an instance are its dearest. A vote takes n-1 rounds.
     const rounds = algorithm === "voting" ? 3 * nodeCount : Math.max(3, 64 / nodeCount);
     const profile = await profileWholeFirmware(config, { rounds, watched: true });

@@ -57,7 +57,7 @@ export function createWorld(options: WorldOptions): World {
     add(board) {
       board.seconds = seconds;
       boards.push(board);
-      seconds = seconds + (random() * options.roundMs) / 1000;
+      seconds = seconds + (random() * options.roundMs) / 1000 / boards.length;
     },
     run(rounds) {
       const endMs = seconds * 1000 + rounds * options.roundMs;

@@ -1,0 +1,85 @@
+/** The manual is true: its commands run, its links lead somewhere, and its flags exist. */
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { rootlock, ROOT, scratchFolder } from "../support/cli.js";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
+].filter((page) => page.endsWith(".md"));
+const FIRST = "simulate --nodes 5 --rounds 200 --loss 0.2 --seed 1 --out site.trace";
+const read = (page) => readFileSync(join(ROOT, page), "utf8");
+
+function commandsIn(text, language, prompt = "") {
+  const blocks = [...text.matchAll(new RegExp("```" + language + "\\n(.*?)```", "gs"))];
+  return blocks
+    .flatMap(([, block]) => block.replaceAll("\\\n", "").split("\n"))
+    .filter((line) => line.startsWith(`${prompt}rootlock `))
+    .map((line) => line.slice(prompt.length).replace(/ +#.*/, "").split(/ +/).slice(1));
+}
+
+const helps = new Map();
+function helpOf(command) {
+  if (!helps.has(command))
+    helps.set(
+      command,
+      rootlock([command, "--help"]).then(({ stdout }) => stdout),
+    );
+  return helps.get(command);
+}
+
+async function expectKnownFlags([command, ...args]) {
+  const [options] = (await helpOf(command)).split("\nExample");
+  expect(options).toContain(`Usage: rootlock ${command}`);
+  for (const flag of args.filter((arg) => /^--\w/.test(arg))) expect(options).toContain(`${flag} `);
+}
+
+test.each(PAGES.filter((page) => commandsIn(read(page), "sh").length))(
+  "the commands of %s run",
+  async (page) => {
+    const cwd = scratchFolder();
+    for (const args of [FIRST.split(" "), ...commandsIn(read(page), "sh")]) {
+      const { status, stderr } = await rootlock(args, { cwd });
+      expect(stderr.replace(/^rootlock: warning: .*\n/gm, ""), args.join(" ")).toBe("");
+      expect([0, 1]).toContain(status);
+    }
+  },
+  300_000,
+);
+
+test("commands that need hardware or a long time use flags that exist", async () => {
+  const commands = PAGES.flatMap((page) => commandsIn(read(page), "console", "$ "));
+  expect(commands.length).toBeGreaterThan(5);
+  for (const command of commands) await expectKnownFlags(command);
+});
+
+test("each command's help has an example, with flags that exist", async () => {
+  const commands = (await rootlock(["--help"])).stdout
+    .split("Commands:")[1]
+    .match(/(?<=^ {2})(?!help)\w+/gm);
+  expect(commands).toEqual(expect.arrayContaining(["check", "lab", "verify"]));
+  for (const command of commands) {
+    const examples = (await helpOf(command)).split("\nExample")[1].match(/(?<=^ {2}rootlock ).*/gm);
+    expect(examples.length).toBeGreaterThan(0);
+    for (const example of examples) await expectKnownFlags(example.split(" "));
+  }
+});
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const broken = [...read(page).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].filter(
+    ([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(join(ROOT, target))) return true;
+      const headings = read(target).match(/(?<=^#+ ).*/gm) ?? [];
+      const anchors = headings.map((heading) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+      return anchor !== "" && !anchors.includes(anchor);
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
