@@ -16,7 +16,7 @@ export function benchConfig(fields: Partial<ConfigFields>): Promise<Config> {
   return configFrom({ board: "joltjs", radio: "nrf24", nodes: 8, logKb: 4, app, ...fields });
 }
 
-/** Defines `world`, `standIn(node)` and `code`. With `inFlash`, code and files are in Storage. */
+/** Defines `world`, `standIn(node)` and `code`. With `inFlash`, the nodes' files are kept. */
 async function preamble(config: Config, inFlash: boolean): Promise<string> {
   const { code, settings } = await buildFirmware(config);
   const imports = {
@@ -31,7 +31,6 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
   const { roundMs, latencyMs, framesPerMessage } = settings;
   return `${parts}
     var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
-    if (flash) { flash.write("code", code); code = flash.read("code"); }
     var world = parts[1](${JSON.stringify({ roundMs, latencyMs, framesPerMessage, loss: LOSS })});
     function standIn(node) { return parts[0](node, ${JSON.stringify(config.pins)}, E, flash); }`;
 }
@@ -48,15 +47,21 @@ export interface MemoryRun {
   faults: string[];
 }
 
-/** A node's variables: what the first one takes to boot, and the mean of what all take on after. */
+/**
+ * A node's variables are what the first one takes to boot, and the mean of what all take on after.
+ * The first runs from Storage, as on a board. The others run from RAM, which on Linux is quicker.
+ */
 export async function runWholeFirmware(config: Config, rounds: number[]): Promise<MemoryRun> {
   const values = await runOnInterpreter(`${await preamble(config, true)}
     function report(kind, value) { emit([kind, value]); }
     function used() { return process.memory().usage; }
+    var inRam = code;
+    flash.write("code", code);
     var boards = [], played = 0, atBoot = 0, before = 0, board;
     for (var node = 0; node < ${config.nodeCount}; node++) {
       boards.push((board = standIn(node)));
       world.add(board);
+      code = node ? inRam : flash.read("code");
       before = used();
       ${BOOT}
       if (!node) atBoot = used() - before;

@@ -32,7 +32,8 @@ export type { PlanOptions, PlanResult } from "./plan/plan.js";
 export type { Candidate, Setting } from "./plan/trial.js";
 export type { Evidence, Move, Obstacle } from "./plan/advice.js";
 export { report } from "./report/report.js";
-export type { ReportOptions, ReportResult } from "./report/report.js";
+export type { ReportOptions } from "./report/report.js";
+export type { ReportResult } from "./report/result.js";
 export type { Verdict } from "./report/verdict.js";
 
 export { check } from "./model/check.js";

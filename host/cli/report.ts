@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import type { ReportOptions, ReportResult } from "../report/report.js";
+import type { ReportOptions } from "../report/report.js";
+import type { ReportResult } from "../report/result.js";
 import type { ReadOptions } from "../trace/read.js";
 import { decideOption, defineCommand, integers, withModel, withTrace } from "./options.js";
 import { answer } from "./output.js";

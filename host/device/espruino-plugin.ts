@@ -43,10 +43,11 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     name: "espruino",
     buildStart({ input }) {
       const entries = Object.values(input).filter((entry) => !Object.hasOwn(virtual, entry));
-      program = ts.createProgram(
-        [...entries, ...sources].map((file) => resolve(file)),
-        COMPILER_OPTIONS,
-      );
+      const roots = [...entries, ...sources].map((file) => resolve(file));
+      const found = ts.createProgram(roots, COMPILER_OPTIONS);
+      // TypeScript emits a file under node_modules, where we are installed, only if it is a root.
+      const all = found.getSourceFiles().map(({ fileName }) => fileName);
+      program = ts.createProgram(all, COMPILER_OPTIONS, undefined, found);
     },
     resolveId(name, importer) {
       if (Object.hasOwn(virtual, name)) return name;

@@ -22,7 +22,7 @@ import {
   planVerdict,
   rankedCandidates,
 } from "./plan-text.js";
-import type { ReportResult } from "./report.js";
+import type { ReportResult } from "./result.js";
 import { STYLE } from "./style.js";
 
 const SHOWN_LINKS = 6;

@@ -3,16 +3,17 @@ import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { InputError } from "../errors.js";
 import { replay, type ReplayOptions, type ReplayResult } from "../harness/replay.js";
 import { MAX_ROSTER } from "../harness/settings.js";
-import { check, type CheckResult } from "../model/check.js";
+import { check } from "../model/check.js";
 import { wordsPerSet } from "../model/graphs.js";
 import { linkStats } from "../model/stability.js";
 import { selectTrace, type Trace } from "../model/trace.js";
-import { plan, type PlanOptions, type PlanResult } from "../plan/plan.js";
+import { plan, type PlanOptions } from "../plan/plan.js";
 import { writeWhole } from "../trace/write.js";
 import { count } from "../words.js";
 import { pageOf } from "./html.js";
 import type { Phase } from "./page/data.js";
-import { verdictOf, type Verdict } from "./verdict.js";
+import type { ReportResult } from "./result.js";
+import { verdictOf } from "./verdict.js";
 
 /** The page unpacks every graph in the browser's memory: 64 MiB at most. */
 const MAX_PAGE_WORDS = 2 ** 24;
@@ -27,16 +28,6 @@ export interface ReportOptions
   /** The page to write. */
   out: string;
   title?: string;
-}
-
-export interface ReportResult {
-  out: string;
-  verdict: Verdict;
-  check: CheckResult;
-  /** Both are null for more nodes than the firmware runs. */
-  replay: ReplayResult | null;
-  plan: PlanResult | null;
-  warnings: string[];
 }
 
 export async function report(trace: Trace, options: ReportOptions): Promise<ReportResult> {
