@@ -3,7 +3,7 @@ import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { InputError } from "../errors.js";
 import { replay, type ReplayOptions, type ReplayResult } from "../harness/replay.js";
 import { MAX_ROSTER } from "../harness/settings.js";
-import { check } from "../model/check.js";
+import { check, type CheckResult } from "../model/check.js";
 import { wordsPerSet } from "../model/graphs.js";
 import { linkStats } from "../model/stability.js";
 import { selectTrace, type Trace } from "../model/trace.js";
