@@ -124,6 +124,8 @@ async function run(options: Options, command: Command): Promise<void> {
     refuse((name) => !SCENARIO_OPTIONS.includes(name), "does not go with --scenario");
   if (options.sweep === undefined)
     refuse((name) => ["maxNodes", "shard", "jobs"].includes(name), "needs --sweep");
+  if (options.sweep === undefined && !options.timed)
+    refuse((name) => name === "decide", "needs --sweep or --timed");
   const groupOf = (name: string): string | undefined =>
     command.options.find((option) => option.attributeName() === name)?.helpGroupHeading;
   if (!options.timed) refuse((name) => groupOf(name) === TIMED_GROUP, "needs --timed");

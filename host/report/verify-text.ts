@@ -27,6 +27,7 @@ export function verifyText(result: VerifyResult): string[] {
 }
 
 function findings({
+  complete,
   depth,
   deadline,
   slowestDecision,
@@ -42,7 +43,7 @@ function findings({
   const termination =
     deadline === null
       ? "not checked, since it is not promised here"
-      : depth === null
+      : complete
         ? `holds: the slowest decision comes ${slowest}`
         : `holds in the executions visited: the longest wait was ${slowest}`;
   return [

@@ -31,8 +31,8 @@ interface Frame {
 export class Search {
   witness: Witness | null = null;
   complete = false;
-  /** Every execution of up to this many steps is safe. */
-  depth = 0;
+  /** Every execution of up to this many steps is safe; null once all are known to be. */
+  depth: number | null = null;
   /** The most steps seen from the end of a stable period until all have decided. */
   slowest = 0;
   private checked = 0;
@@ -59,12 +59,17 @@ export class Search {
   /** Returns whether it got to the end. */
   private reachAll(): boolean {
     const { space } = this;
+    this.depth = 0;
     for (let state = 0, levelEnd = space.size; state < space.size; state++) {
-      if (state === levelEnd) [levelEnd, this.depth] = [space.size, this.depth + 1];
+      if (state === levelEnd) {
+        levelEnd = space.size;
+        this.depth++;
+      }
       if (this.limits.wide(space)) return false;
       space.expand(state);
       if (!this.newStatesAreSafe()) return false;
     }
+    this.depth = null;
     return true;
   }
 

@@ -37,7 +37,7 @@ export interface VerifyResult {
   /** Distinct states, and steps taken between them. */
   states: number;
   steps: number;
-  /** Agreement and validity hold in every execution of up to this many rounds; null if complete. */
+  /** Agreement and validity hold in every execution of up to this many rounds; null if in all. */
   depth: number | null;
   /** The rounds allowed from the end of a stable period to the last decision; null if unchecked. */
   deadline: number | null;
@@ -71,7 +71,7 @@ export function verify(options: VerifyOptions = {}): VerifyResult {
     stoppedBy: witness ? "counterexample" : complete ? null : means.spent,
     states: space.size,
     steps: space.steps,
-    depth: complete ? null : search.depth * roundsPerStep,
+    depth: search.depth === null ? null : search.depth * roundsPerStep,
     deadline: wait === null ? null : wait * roundsPerStep,
     slowestDecision: wait === null || witness ? null : search.slowest * roundsPerStep,
     counterexample: execution && counterexampleOf(witness.fault, { ...execution, settings }),

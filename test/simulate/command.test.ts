@@ -53,6 +53,7 @@ test("a scenario writes a trace for each execution", async () => {
 
 test.each([
   [["--shard", "1/2"], /--shard needs --sweep/],
+  [["--decide", "window"], /--decide needs --sweep or --timed/],
   [["--sweep", 9, "--shard", "2"], /Expected i\/n/],
   [["--scenario", "theorem-2", "--loss", 0.1], /--loss does not go with --scenario/],
   [["--json", "--out", "-"], /must name a file/],
