@@ -5,7 +5,7 @@ import { dirname, format, parse } from "node:path";
 import { LogBytes, LogFile } from "../../firmware/log/stored.js";
 import { fileError, InputError } from "../errors.js";
 import { isKnown, unknownNodes } from "../model/graphs.js";
-import type { Trace } from "../model/trace.js";
+import type { Origin, Trace } from "../model/trace.js";
 import { readTrace } from "../trace/read.js";
 import { writeTrace } from "../trace/write.js";
 import { count } from "../words.js";
@@ -13,6 +13,7 @@ import { baudInFolder } from "./baud.js";
 import { collectedFrom, Collection } from "./collection.js";
 import { withStorage } from "./commands.js";
 import { BoardConsole } from "./console.js";
+import { askOrigin } from "./inspect.js";
 import { networkTag, type Network } from "./lines.js";
 import { blockBytes } from "./log-size.js";
 import { BoardError, boardFault, choosePorts, type PortOptions } from "./ports.js";
@@ -65,7 +66,9 @@ export interface CollectResult {
 
 interface Source {
   result: CollectedBoard;
+  /** Set once the board has answered. */
   board?: BoardConsole;
+  origin?: Origin;
   sections: LogSection[];
 }
 
@@ -144,7 +147,7 @@ async function readLog(
   const { port } = result;
   const board = await BoardConsole.open(port, { baud });
   try {
-    await board.read(LogFile.Name, 0);
+    source.origin = await askOrigin(board);
   } catch (error) {
     await board.close();
     throw error;
@@ -199,6 +202,7 @@ async function save(
   for (const { sections } of sources)
     for (const { status } of sections.toReversed())
       networks.set(networkTag(status.network), status.network);
+  const simulated = sources.some(({ origin }) => origin === "simulated");
   const traces: CollectedTrace[] = [];
   for (const [tag, network] of networks) {
     const isMain = before ? tag === collectedFrom(before) : traces.length === 0;
@@ -216,7 +220,9 @@ async function save(
       warnings.push(
         `${path}: left out ${count(size, "round")} whose numbers the boards have used twice`,
       );
-    const trace = collection.trace();
+    const trace = collection.trace(
+      simulated || earlier?.origin === "simulated" ? "simulated" : "measured",
+    );
     if (!trace) continue;
     await writeTrace(path, trace);
     await syncFolder(dirname(path));

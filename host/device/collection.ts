@@ -4,7 +4,7 @@
  */
 import { unknownGraphs } from "../model/graphs.js";
 import { InputError } from "../errors.js";
-import { maxRounds, type Trace, type TraceEvent } from "../model/trace.js";
+import { maxRounds, type Origin, type Trace, type TraceEvent } from "../model/trace.js";
 import { clockEvent, decisionEvent, faultEvent, type Happening } from "./events.js";
 import { networkTag, type Network } from "./lines.js";
 import type { LogSection } from "./stored-log.js";
@@ -110,7 +110,7 @@ export class Collection {
   }
 
   /** Null if there are no rounds. */
-  trace(): Trace | null {
+  trace(origin: Origin = "measured"): Trace | null {
     const stretches = this.inOrderOfTime(this.stretches());
     if (stretches.length === 0) return null;
     // Stretches follow each other with an unknown round between, so no window spans the seam.
@@ -137,7 +137,7 @@ export class Collection {
           events.push({ round: firstRound + index, ...event });
       }
     });
-    return { nodes, firstRound, graphs, origin: "measured", roundMs, events, warnings: [] };
+    return { nodes, firstRound, graphs, origin, roundMs, events, warnings: [] };
   }
 
   private roundOf(reference: number, round: number): Round {

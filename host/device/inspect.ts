@@ -3,6 +3,7 @@ import { LogBytes, LogFile } from "../../firmware/log/stored.js";
 import { ID_FILE } from "../../firmware/platform.js";
 import type { Counters } from "../../firmware/tdma/receiver.js";
 import { storedBytes } from "../harness/timed/storage.js";
+import type { Origin } from "../model/trace.js";
 import { withStorage, type Remote } from "./commands.js";
 import { newerVersion, parseLine, type Status } from "./lines.js";
 import { BoardError } from "./ports.js";
@@ -82,16 +83,26 @@ export async function logReaches(remote: Remote, bytes: number): Promise<boolean
   return !reachesEnd(Buffer.from(String(text), "base64"));
 }
 
+/** What a lab board has heard is no measurement of a site, and its trace must say so. */
+function originOf(emulated: unknown): Origin {
+  return emulated ? "simulated" : "measured";
+}
+
+export async function askOrigin(remote: Remote): Promise<Origin> {
+  return originOf(await remote.ask("process.env.EMULATED"));
+}
+
 export interface RunningNode {
   status: Status;
   lastFault: string | null;
   counters: Counters;
+  origin: Origin;
 }
 
 /** The node that is running on a board, or null. `first` is an expression to evaluate if there is one. */
 export async function askNode(remote: Remote, first = "0"): Promise<RunningNode | null> {
   const reply = await remote.ask(
-    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped]`,
+    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped,process.env.EMULATED]`,
   );
   if (!Array.isArray(reply)) return null;
   const [, line, fault] = reply.map(String);
@@ -101,6 +112,7 @@ export async function askNode(remote: Remote, first = "0"): Promise<RunningNode 
       status,
       lastFault: Buffer.from(fault, "base64").toString() || null,
       counters: Object(reply[3]),
+      origin: originOf(reply[4]),
     };
   throw new BoardError(
     newerVersion(line)

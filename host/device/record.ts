@@ -2,7 +2,12 @@
 import type { Counters } from "../../firmware/tdma/receiver.js";
 import { InputError, wholeNumber } from "../errors.js";
 import { MAX_ROUNDS, maxRounds, type TraceEvent } from "../model/trace.js";
-import { formatEvent, formatHeader, formatRound } from "../trace/native-writer.js";
+import {
+  formatEvent,
+  formatHeader,
+  formatRound,
+  type TraceHeader,
+} from "../trace/native-writer.js";
 import { baudInFolder } from "./baud.js";
 import { faultEvent } from "./events.js";
 import { between } from "./fields.js";
@@ -170,7 +175,7 @@ class Session {
 
   private onAttached(
     attachment: Attachment,
-    { status, lastFault }: RunningNode,
+    { status, lastFault, origin }: RunningNode,
     fresh: boolean,
   ): void {
     const { id, network, upRounds } = status;
@@ -178,7 +183,7 @@ class Session {
     if (!this.network) {
       this.network = network;
       this.recording = new Recording(network, {
-        onRound: (round) => this.writeRound(network, round),
+        onRound: (round) => this.writeRound({ ...network, origin }, round),
         onEvent: (event) => this.writeEvent(event),
       });
       this.options.onNetwork?.(network);
@@ -238,15 +243,14 @@ class Session {
     this.options.onNotice?.(text);
   }
 
-  private writeRound({ nodes, roundMs }: Network, recorded: RecordedRound): void {
+  private writeRound({ nodes, origin, roundMs }: TraceHeader, recorded: RecordedRound): void {
     const { round, heard } = recorded;
     const nodeCount = nodes.length;
     const tooLong = round - (this.firstRound ?? round) >= maxRounds(nodeCount);
     if (tooLong) this.warn("the trace has as many rounds as one can hold");
     this.full ||= tooLong || this.totals.rounds === this.options.rounds;
     if (this.full) return this.end();
-    const header =
-      this.firstRound === null ? formatHeader({ nodes, origin: "measured", roundMs }) : "";
+    const header = this.firstRound === null ? formatHeader({ nodes, origin, roundMs }) : "";
     this.file.append(header + formatRound({ nodeCount, rounds: 1, heard }, 0, round));
     this.firstRound ??= round;
     this.lastRound = round;

@@ -48,7 +48,11 @@ describe.concurrent("from init to a verdict", () => {
     const away = folder();
     await run(away, "record", "--rounds", 100, "--out", "all.trace", "--port", ...ports);
     expect(expectPlayed(await readTrace(join(away, "all.trace")), played)).toBe(500);
-    expect(await run(away, "check", "all.trace")).toMatchObject({ rounds: 100, admissible: true });
+    expect(await run(away, "check", "all.trace")).toMatchObject({
+      rounds: 100,
+      admissible: true,
+      origin: "simulated",
+    });
 
     await run(away, "record", "--rounds", 150, "--out", "one.trace", "--port", ports[3]);
     expect(expectPlayed(await readTrace(join(away, "one.trace")), played)).toBeGreaterThan(450);

@@ -254,6 +254,7 @@ describe.concurrent("collect", () => {
     expect(complete.to - complete.from).toBeGreaterThan(100);
     const trace = await readTrace(out);
     expectPlayed(trace, played);
+    expect(trace.origin).toBe("simulated");
     expect(trace.events.filter(({ type }) => type === "decision").length).toBeGreaterThan(5);
 
     // The new log goes on from where the erased one ended.
