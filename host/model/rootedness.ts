@@ -75,7 +75,7 @@ export function rootOf({ roots, words }: RootSequence, round: number): number[] 
   return members(roots, round * words, words);
 }
 
-export function sameRoot({ roots, words }: RootSequence, a: number, b: number): boolean {
+function sameRoot({ roots, words }: RootSequence, a: number, b: number): boolean {
   for (let word = 0; word < words; word++)
     if (roots[a * words + word] !== roots[b * words + word]) return false;
   return true;

@@ -8,7 +8,7 @@ export const MAX_UNPACKED_BYTES = 2 ** 30;
 export const MAX_LINES = 30_000_000;
 export const MAX_EVENTS = 10_000_000;
 /** For the formats whose rows must all be held, and sorted, before the first round can be made. */
-export const MAX_HELD_ROWS = 3_000_000;
+const MAX_HELD_ROWS = 3_000_000;
 
 /** Call this before allocating graphs whose size a file has chosen. */
 export function checkSpan(
