@@ -1,6 +1,6 @@
 /**
  * What the firmware's steps cost on the interpreter, in loops: upper bounds fitted to the counts
- * that `npm run bench` makes, which fails if one of them is exceeded.
+ * of `npm run bench -- growth`, which fails if one of them is exceeded.
  */
 import { messageLayout } from "../../firmware/consensus/message.js";
 import { votingMessageBytes } from "../../firmware/consensus/voting.js";
@@ -15,7 +15,7 @@ export interface Costs {
   writeFrame: number;
   /** Merging one message. */
   merge: number;
-  /** The worst `endRound` of the consensus code. */
+  /** The worst `endRound` of the consensus code, which is mostly the search for a root. */
   compute: number;
   /** Beginning an instance, with the write to flash. */
   start: number;
@@ -36,9 +36,9 @@ export function costsOf(config: Config): Costs {
   return {
     wake: 12,
     readFrame: 40,
-    writeFrame: 25,
+    writeFrame: 24 + words / 6,
     merge: survey ? 5 : 20 + 2 * words,
-    compute: survey ? 0 : 90 + 8 * nodeCount + 7.4 * nodeCount ** 2 + 10 * diameter + 2 * words,
+    compute: survey ? 0 : 90 + 8 * nodeCount + 7.6 * nodeCount ** 2 + 10 * diameter + 2 * words,
     start: survey ? 0 : 120,
     pause: 150,
   };
@@ -46,5 +46,5 @@ export function costsOf(config: Config): Costs {
 
 /** The interpreter's variables that a running node takes, with its code left in Storage. */
 export function variablesOf(config: Config): number {
-  return Math.ceil(1070 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
+  return Math.ceil(1080 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
 }

@@ -16,7 +16,7 @@ export interface RadioKind {
   airMs: number;
   /** How far a single frame may be from that average. */
   jitterMs: number;
-  /** The driver's work, in loops. */
+  /** The driver's work, in loops. Counted with stand-ins for the nRF24, and estimated for BLE. */
   loops: {
     /** From the start of `send` until the radio takes over. */
     launch: number;
