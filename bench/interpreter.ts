@@ -31,7 +31,11 @@ export async function* interpreterRows(): AsyncGenerator<Row> {
     const steps = profile.rounds.flat().filter(({ did }) => did === kind);
     return `${kind} ${whole(sum(steps.map(({ loops }) => loops)) / rounds)}`;
   });
-  yield { what: "  of which", measured: shares.join(", ") };
+  const frames = profile.rounds.flat().filter(({ did }) => did === "frame").length / rounds;
+  yield {
+    what: "  of which",
+    measured: `${shares.join(", ")}; ${frames.toFixed(1)} frames arrive`,
+  };
 
   let twin = 0;
   for (const round of TWIN_ROUNDS) twin += await twinWork(settings, graphs, round);

@@ -71,24 +71,26 @@ const enum Arrivals {
 }
 
 export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
-  let spi: Spi, csn: Pin, ce: Pin;
+  // Bound once, because the interpreter takes longer to find a method than to run it.
+  let readPayload: () => Uint8Array, clearFlags: () => string;
+  let ceLow: () => void, ceHigh: () => void;
+  let spi: Spi, csn: Pin;
   let arrivals = Arrivals.None;
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
   // A read returns STATUS and then the frame, so it lands one byte short of a word.
   const reply = new Uint8Array(new ArrayBuffer(4 + Limit.FrameBytes), 3);
-  const readPayload = new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload);
+  const setReply = reply.set.bind(reply);
   const radio = {
     sending: new Uint8Array(Limit.FrameBytes),
     received: new Uint8Array(reply.buffer, 4),
   } as Radio;
 
   function onEdge(edge: { time: number }): void {
-    reply.set(spi.send(readPayload, csn));
+    setReply(readPayload());
     arrivals = Arrivals.Served;
-    if (spi.send(Transfer.ClearFlags, csn)[0] === Transfer.LastArrival)
-      radio.onFrame(edge.time * 1000);
+    if (clearFlags()[0] === Transfer.LastArrival) radio.onFrame(edge.time * 1000);
     else drain(edge.time * 1000);
   }
 
@@ -97,8 +99,8 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
     for (let left = Limit.FramesPerEdge; !(reply[0] & Bits.RxEmpty); atMs = NaN) {
       radio.onFrame(atMs);
       if (!--left) return;
-      reply.set(spi.send(readPayload, csn));
-      spi.send(Transfer.ClearFlags, csn);
+      setReply(readPayload());
+      clearFlags();
     }
   }
 
@@ -110,8 +112,17 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
     };
     spi = named("spi");
     csn = named("csn");
-    ce = named("ce");
+    const ce = named<Pin>("ce");
+    radio.sleep = ceLow = ce.write.bind(ce, 0);
+    radio.listen = ceHigh = ce.write.bind(ce, 1);
     const irq = named<Pin>("irq");
+    const command = new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload);
+    readPayload = spi.send.bind(spi, command, csn);
+    clearFlags = (spi.send as (data: string, select: Pin) => string).bind(
+      spi,
+      Transfer.ClearFlags,
+      csn,
+    );
     csn.write(1);
     irq.mode("input_pullup");
     spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
@@ -124,7 +135,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
     const address = [0x52, 0x4c, 0x6b, 0x39, 0xd3];
     const write = (register: Register, value: number | number[]): void =>
       spi.write(Command.Write | register, value, csn);
-    ce.write(0);
+    ceLow();
     write(Register.AutoAcknowledge, 0);
     write(Register.Retransmission, 0);
     write(Register.DynamicPayloads, 0);
@@ -180,21 +191,19 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
   };
   radio.send = () => {
     // Registers may be written in standby only. The interpreter makes the pulse last over 10 µs.
-    ce.write(0);
+    ceLow();
     spi.write(Command.Write | Register.Config, Bits.ConfigTx, csn);
-    ce.write(1);
-    ce.write(0);
+    ceHigh();
+    ceLow();
     let polls: number = Limit.SendPolls;
     while (!(spi.send(Transfer.ReadFifoStatus, csn).charCodeAt(1) & Bits.TxEmpty) && --polls);
     spi.write(Command.Write | Register.Config, Bits.ConfigRx, csn);
-    ce.write(1);
+    ceHigh();
     loaded = false;
   };
-  radio.listen = () => ce.write(1);
-  radio.sleep = () => ce.write(0);
   radio.close = () => {
     if (watch === undefined) return;
-    ce.write(0);
+    ceLow();
     board.clearWatch(watch);
   };
   return radio;

@@ -41,7 +41,8 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   /** The header that would continue the message in `inbox`, its sender, and its next fragment. */
   let expected = 0;
   let sender: number, fragment: number;
-  const { sync, inbox, onMessage, counters, received, settings } = parts;
+  const { sync, onMessage, counters, received, settings } = parts;
+  const setInbox = parts.inbox.set.bind(parts.inbox);
   const { words, syndrome, fragments } = frameView(received, settings, parts.crc32);
   const { framesPerMessage, fragmentBytes } = settings;
   /** This node, and any that is not on the roster, counts as heard already. */
@@ -96,7 +97,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
         if (!observe(atMs)) return;
       }
     }
-    inbox.set(fragments[fragment], fragment * fragmentBytes);
+    setInbox(fragments[fragment], fragment * fragmentBytes);
     if (++fragment < framesPerMessage) {
       expected = header + (1 << Field.Index);
     } else {

@@ -183,8 +183,9 @@ export function createSync(
       consider(header, round, startMs);
       return false;
     }
-    if ((header ^ sync.header) & Mask.Alike && rankLead(header) > 0)
-      rank = (header >> Field.Rank) & Mask.Rank;
+    if ((header ^ sync.header) & Mask.Alike) {
+      rank = rank + Math.max(rankLead(header), 0);
+    }
     const sender = (header >> Field.Sender) & Mask.Node;
     const fresher = header >>> Field.Age < sync.age;
     // A parent that has had no news is still the best guess, and that makes no circle.
@@ -194,7 +195,9 @@ export function createSync(
         if (fresher) sync.age = header >>> Field.Age;
         parent = sender;
         follow(errorMs);
-      } else consider(header, round, startMs);
+      } else {
+        consider(header, round, startMs);
+      }
     }
     return round === sync.round;
   };

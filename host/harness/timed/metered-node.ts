@@ -72,6 +72,8 @@ export function startMeteredNode(parts: MeteredParts): Node {
     };
     const metered: Radio = {
       ...radio,
+      listen: () => radio.listen(),
+      sleep: () => radio.sleep(),
       prepare: () => taking(costs.writeFrame + loops.prepare, radio.prepare),
       send: () => taking(loops.send, radio.send),
       check() {
