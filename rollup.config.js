@@ -1,8 +1,15 @@
-// Bundles for the interpreter. `tsc` runs first, because the plugin is part of the host tool:
+// `tsc` runs first, because the plugin for the interpreter is part of the host tool:
 // `rootlock build` puts users' firmware through the same one.
 import { espruino } from "./dist/host/device/espruino-plugin.js";
 
 export default [
+  // The command's shell as one CommonJS file, which Node loads far sooner than its modules.
+  {
+    input: "dist/host/cli/main.js",
+    external: (name) => name === "commander" || name.startsWith("node:"),
+    plugins: [{ name: "leave-work-lazy", resolveDynamicImport: () => false }],
+    output: { file: "dist/host/cli/main.cjs", format: "cjs" },
+  },
   {
     input: "host/harness/engine-entry.ts",
     plugins: [espruino()],

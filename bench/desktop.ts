@@ -14,7 +14,7 @@ import { independentLoss } from "../host/simulate/links.js";
 import { writeTrace } from "../host/trace/write.js";
 import { leastTime, sum, whole, type Row } from "./figures.js";
 
-const MAIN = packageFile("dist/host/cli/main.js");
+const MAIN = packageFile("dist/host/cli/main.cjs");
 const REPORT_PEAK =
   "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
 
@@ -111,9 +111,10 @@ async function* checkRows(): AsyncGenerator<Row> {
   }
 }
 
+/** With no environment, since a variable such as NODE_EXTRA_CA_CERTS slows bare Node down. */
 function helpRow(): Row {
   const startUp = (...args: string[]): number =>
-    leastTime(20, () => spawnSync(process.execPath, args));
+    leastTime(20, () => spawnSync(process.execPath, args, { env: {} }));
   const ratio = startUp(MAIN, "--help") / startUp("-e", "");
   const measured = `${ratio.toFixed(2)} times bare Node`;
   return { what: "rootlock --help", measured, target: "2 times", met: ratio <= 2 };

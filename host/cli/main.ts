@@ -3,7 +3,6 @@
 // other command work where the serial port's native binding does not load.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { printable } from "../words.js";
 import { buildCommand } from "./build.js";
@@ -65,10 +64,9 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? process.exitCode : 2);
 });
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof InputError) complain(error.message);
+program.parseAsync().catch((error: Error) => {
+  // By name, since the bundle of this file has a copy of the class that the commands' work throws.
+  if (error.name === "InputError") complain(error.message);
   else if (!(error instanceof CommanderError)) throw error;
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-}
+});

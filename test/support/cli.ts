@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
-export const MAIN = join(ROOT, "dist/host/cli/main.js");
+export const MAIN = join(ROOT, "dist/host/cli/main.cjs");
 /** Other people's measurements, which are not part of the project. */
 export const TRACES = resolve(ROOT, process.env.ROOTLOCK_TRACES ?? "../shared/traces");
 
