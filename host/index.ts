@@ -88,7 +88,7 @@ export type { InitOptions, InitResult } from "./device/init.js";
 export type { RadioId } from "./device/radios.js";
 export { scheduleFor } from "./device/schedule.js";
 
-export type { PortOptions } from "./device/ports.js";
+export type { PortOptions } from "./device/port-options.js";
 export { flash } from "./device/flash.js";
 export type {
   FlashedBoard,

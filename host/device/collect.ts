@@ -16,7 +16,8 @@ import { BoardConsole } from "./console.js";
 import { askOrigin } from "./inspect.js";
 import { networkTag, type Network } from "./lines.js";
 import { blockBytes } from "./log-size.js";
-import { BoardError, boardFault, choosePorts, type PortOptions } from "./ports.js";
+import type { PortOptions } from "./port-options.js";
+import { BoardError, boardFault, choosePorts } from "./ports.js";
 import { parseStoredLog, reachesEnd, type LogSection } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
 

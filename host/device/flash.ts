@@ -8,7 +8,8 @@ import { BoardConsole } from "./console.js";
 import { EspruinoCli, findEspruinoCli } from "./espruino-cli.js";
 import { inspect, logReaches, type Inspection } from "./inspect.js";
 import { checkInstallable, install, type FlashStage, type Installation } from "./install.js";
-import { BoardError, boardFault, choosePorts, type PortOptions } from "./ports.js";
+import type { PortOptions } from "./port-options.js";
+import { BoardError, boardFault, choosePorts } from "./ports.js";
 import { assignIds, loadRoster, saveRoster, wantedIds, type Assignment } from "./roster.js";
 
 export const UPLOADERS = ["serial", "espruino"] as const;

@@ -5,6 +5,7 @@ import type { Duplex } from "node:stream";
 import type { AutoDetectTypes } from "@serialport/bindings-cpp";
 import { InputError, wholeNumber } from "../errors.js";
 import { compareNames } from "../model/trace.js";
+import type { PortOptions } from "./port-options.js";
 
 /** One board could not be worked with. The others go on, and the command exits 1. */
 export class BoardError extends Error {
@@ -15,13 +16,6 @@ export class BoardError extends Error {
 export function boardFault(error: unknown): string {
   if (error instanceof BoardError) return error.message;
   throw error;
-}
-
-export interface PortOptions {
-  /** Serial devices or `tcp://HOST:PORT`. By default, each USB port that may be an Espruino board. */
-  ports?: string[];
-  /** Defaults to Espruino's 9,600, or 115,200 if rootlock.json names an ESP32. USB ignores it. */
-  baud?: number;
 }
 
 export interface Port {
