@@ -46,5 +46,5 @@ export function costsOf(config: Config): Costs {
 
 /** The interpreter's variables that a running node takes, with its code left in Storage. */
 export function variablesOf(config: Config): number {
-  return Math.ceil(1080 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
+  return Math.ceil(1100 + 2 * config.nodeCount + 10 * config.diameter + messageBytesOf(config) / 2);
 }

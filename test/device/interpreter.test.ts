@@ -78,8 +78,10 @@ describe.skipIf(!process.env.ROOTLOCK_ESPRUINO)("on Espruino", () => {
     expect(await ask(board.port, 's.read("kept")')).toBe("y");
   });
 
-  describe.skipIf(!process.env.ROOTLOCK_ESPRUINO_CLI).concurrent("with the Espruino CLI", () => {
-    test("--uploader espruino installs firmware that boots from Storage", async () => {
+  describe.concurrent("with the Espruino CLI", () => {
+    const testWithCli = test.skipIf(!process.env.ROOTLOCK_ESPRUINO_CLI);
+
+    testWithCli("--uploader espruino installs firmware that boots from Storage", async () => {
       const [config, board] = [await newProject(), await interpreter()];
       const result = await flash({
         config,
@@ -87,11 +89,11 @@ describe.skipIf(!process.env.ROOTLOCK_ESPRUINO)("on Espruino", () => {
         uploader: "espruino",
         as: [NODES[1]],
       });
-      expect(result.boards).toMatchObject([{ ok: true, id: 1 }]);
+      expect(result.boards, result.boards[0].error).toMatchObject([{ ok: true, id: 1 }]);
       await expectToBootAs(board, 1);
     });
 
-    test("the bundle works as the IDE sends it, and counts as ours afterwards", async () => {
+    testWithCli("the bundle works as the IDE sends it, and counts as ours afterwards", async () => {
       const [config, board] = [await newProject(), await interpreter()];
       const description = { info: { builtin_modules: ["Storage"], binary_version: "2v29" } };
       writeFileSync(join(config, "board.json"), JSON.stringify(description));
