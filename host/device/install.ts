@@ -68,14 +68,19 @@ export async function install(
     throw new BoardError(`${BOOT_FILE} does not read back as it was written`);
 
   report("starting", 1);
-  const thrown = (await remote.restart()).map(uncaught).find(Boolean);
-  if (thrown) throw new BoardError(`the firmware threw at boot: ${thrown}`);
-  const node = await askNode(remote);
+  // The Espruino CLI presses Ctrl-C after half a second with no prompt, which can cut a boot short.
+  const node = (await startNode(remote)) ?? (await startNode(remote));
   if (node?.status.id !== id || node.status.network.fingerprint !== settings.fingerprint)
     throw new BoardError(
       `all ${count(code.length, "byte")} are on the board, but the node did not announce itself`,
     );
   return node;
+}
+
+async function startNode(remote: Remote): Promise<RunningNode | null> {
+  const thrown = (await remote.restart()).map(uncaught).find(Boolean);
+  if (thrown) throw new BoardError(`the firmware threw at boot: ${thrown}`);
+  return askNode(remote);
 }
 
 function erasing(files: string[]): string {
