@@ -1,5 +1,5 @@
 /** Hard sites for the timed simulator. The tests run a few seeds of each, and the benchmark many. */
-import { configFrom, type Config } from "../host/device/config.js";
+import { configFrom } from "../host/device/config.js";
 import {
   simulateTimed,
   type TimedOptions,
@@ -39,10 +39,7 @@ export async function runSite(
 }
 
 /** `unanimous` under every fault at once, with the network's size and radio drawn from the seed. */
-export async function runFaults(
-  seed: number,
-  decide: Config["decide"] = "unanimous",
-): Promise<TimedResult> {
+export async function runFaults(seed: number): Promise<TimedResult> {
   const random = seededRandom(seed);
   const [nodeCount, rounds] = [3 + randomBelow(random, 6), 300];
   const config = await configFrom({
@@ -50,8 +47,8 @@ export async function runFaults(
     radio: seed % 4 ? "nrf24" : "ble",
     nodes: nodeCount,
     valueBytes: seed % 2 ? 1 : 4,
-    decide,
-    instanceRounds: decide === "unanimous" ? 16 : undefined,
+    decide: "unanimous",
+    instanceRounds: 16,
     leaseSeconds: 5,
   });
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());

@@ -1,8 +1,7 @@
 /** What `simulate` does in each of its modes. It is loaded only when the command runs. */
-import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { explainFileError, InputError } from "../errors.js";
+import { InputError } from "../errors.js";
 import { check } from "../model/check.js";
 import { checkText } from "../report/check-text.js";
 import { scenarioText, sweepText } from "../report/simulate-text.js";
@@ -18,7 +17,7 @@ import {
 } from "../simulate/simulate.js";
 import { sweep, type SweepOptions } from "../sweep/sweep.js";
 import { formatTrace } from "../trace/native-writer.js";
-import { batches, refuseOverwrite, writeTrace } from "../trace/write.js";
+import { batches, makeFolder, refuseOverwrite, writeTrace } from "../trace/write.js";
 import { count } from "../words.js";
 import { answerSearch } from "./counterexample.js";
 import { answer, progress, warn } from "./output.js";
@@ -73,10 +72,7 @@ export async function runScenario(
 ): Promise<void> {
   const { out } = options;
   const result = scenario(name, options);
-  if (out !== undefined)
-    await mkdir(out, { recursive: true }).catch((error) =>
-      Promise.reject(explainFileError(out, error)),
-    );
+  if (out !== undefined) await makeFolder(out);
   const executions = [];
   for (const { trace, ...facts } of result.executions) {
     const file = out === undefined ? null : join(out, `${facts.name}.trace`);

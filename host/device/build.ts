@@ -1,9 +1,8 @@
 /** `rootlock build`: the bundle for a rootlock.json, if the board can carry it. */
-import { mkdir } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import type { NodeSettings } from "../../firmware/settings.js";
-import { explainFileError, InputError } from "../errors.js";
-import { writeWhole } from "../trace/write.js";
+import { InputError } from "../errors.js";
+import { makeFolder, writeWhole } from "../trace/write.js";
 import { bundleFirmware } from "./bundle.js";
 import { loadConfig, type Config } from "./config.js";
 import { variablesOf } from "./costs.js";
@@ -73,9 +72,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const config = await loadConfig(options.config, { survey: options.survey });
   const { code, settings, variables } = await buildFirmware(config);
   const bundle = resolve(options.out ?? resolve(config.folder, "build/firmware.js"));
-  await mkdir(dirname(bundle), { recursive: true }).catch((error: unknown) => {
-    throw explainFileError(dirname(bundle), error);
-  });
+  await makeFolder(dirname(bundle));
   await writeWhole(bundle, [code]);
   const { messageBytes, framesPerMessage, roundMs, slotMs, guardMs, instanceRounds } = settings;
   return {

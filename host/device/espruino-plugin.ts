@@ -66,14 +66,19 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : ""),
     transform: (code, id) => (Object.hasOwn(virtual, id) ? code : compile(program, id)),
     async renderChunk(code) {
-      const regex = new RegExp(`^(${privateNames(program).join("|")})$`);
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
       const { code: small = "" } = await minify(sealed ? releaseAfterBoot(code) : code, {
         ecma: 5,
         compress: false,
         format: { ascii_only: true, max_line_len: 500 },
         ...(sealed && {
-          mangle: { toplevel: true, properties: { regex, builtins: true } },
+          mangle: {
+            toplevel: true,
+            properties: {
+              regex: new RegExp(`^(${privateNames(program).join("|")})$`),
+              builtins: true,
+            },
+          },
           nameCache: { vars: { props: shortGlobals(code) } },
         }),
       });

@@ -1,5 +1,5 @@
 /** Checks the fields of a settings file one at a time, and points at the line of a bad one. */
-import { fileError, InputError, oneOf, wholeNumber } from "../errors.js";
+import { fileError, InputError, numberBetween, oneOf, wholeNumber } from "../errors.js";
 import type { JsonFile } from "./json-file.js";
 
 /** Returns the value if it is sound, and otherwise throws an `InputError` about `what`. */
@@ -55,12 +55,7 @@ export function choice<T>(choices: readonly T[]): Rule<T> {
 }
 
 export function between(least: number, most: number): Rule<number> {
-  return (what, value) => {
-    if (typeof value === "number" && value >= least && value <= most) return value;
-    throw new InputError(
-      `${what} must be a number from ${least} to ${most}, not ${JSON.stringify(value)}`,
-    );
-  };
+  return (what, value) => numberBetween(what, value, least, most);
 }
 
 export function text(what: string, value: unknown): string {

@@ -1,9 +1,8 @@
 /** `rootlock init`: a new project, with its settings and a small application. */
 import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
-import { explainFileError, fileError, InputError } from "../errors.js";
-import { writeWhole } from "../trace/write.js";
+import { fileError, InputError } from "../errors.js";
+import { makeFolder, writeWhole } from "../trace/write.js";
 import { isBoardFile, type Pins } from "./boards.js";
 import {
   CONFIG_FILE,
@@ -78,9 +77,7 @@ export async function init(
   if (existsSync(configPath) && !force)
     throw fileError(configPath, null, "already exists; --force replaces it");
   const warnings = fitWarnings(config);
-  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
-    throw explainFileError(folder, error);
-  });
+  await makeFolder(folder);
 
   const {
     board,

@@ -69,7 +69,7 @@ export async function install(
 
   report("starting", 1);
   // The Espruino CLI presses Ctrl-C after half a second with no prompt, which can cut a boot short.
-  const node = (await startNode(remote)) ?? (await startNode(remote));
+  const node = (await restartNode(remote)) ?? (await restartNode(remote));
   if (node?.status.id !== id || node.status.network.fingerprint !== settings.fingerprint)
     throw new BoardError(
       `all ${count(code.length, "byte")} are on the board, but the node did not announce itself`,
@@ -77,7 +77,7 @@ export async function install(
   return node;
 }
 
-async function startNode(remote: Remote): Promise<RunningNode | null> {
+async function restartNode(remote: Remote): Promise<RunningNode | null> {
   const thrown = (await remote.restart()).map(uncaught).find(Boolean);
   if (thrown) throw new BoardError(`the firmware threw at boot: ${thrown}`);
   return askNode(remote);

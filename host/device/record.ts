@@ -1,6 +1,6 @@
 /** `rootlock record`: the reports of the attached boards as one trace, written as it arrives. */
 import type { Counters } from "../../firmware/tdma/receiver.js";
-import { InputError, wholeNumber } from "../errors.js";
+import { InputError, numberBetween, wholeNumber } from "../errors.js";
 import { MAX_ROUNDS, maxRounds, type TraceEvent } from "../model/trace.js";
 import {
   formatEvent,
@@ -10,7 +10,6 @@ import {
 } from "../trace/native-writer.js";
 import { baudInFolder } from "./baud.js";
 import { faultEvent } from "./events.js";
-import { between } from "./fields.js";
 import type { RunningNode } from "./inspect.js";
 import { networkTag, type Network } from "./lines.js";
 import type { PortOptions } from "./port-options.js";
@@ -74,7 +73,8 @@ export interface RecordResult {
 
 export async function record(options: RecordOptions): Promise<RecordResult> {
   if (options.rounds !== undefined) wholeNumber("--rounds", options.rounds, 1, MAX_ROUNDS);
-  if (options.seconds !== undefined) between(0.001, MOST_SECONDS)("--seconds", options.seconds);
+  if (options.seconds !== undefined)
+    numberBetween("--seconds", options.seconds, 0.001, MOST_SECONDS);
   const file = new GrowingFile(options.out, options.force ?? false);
   const ports = await choosePorts(options);
   return new Session(options, file, options.baud ?? (await baudInFolder())).run(ports);

@@ -1,5 +1,13 @@
+import { wholeNumber } from "../errors.js";
+
 /** Returns numbers from 0 up to, but not including, 1. */
 export type Random = () => number;
+
+export const MAX_SEED = 2 ** 32 - 1;
+
+export function checkSeed(seed = 1): number {
+  return wholeNumber("--seed", seed, 0, MAX_SEED);
+}
 
 /** A Weyl sequence through a 32-bit mixer. Each pair of seed and stream repeats exactly. */
 export function seededRandom(seed: number, stream = 0): Random {

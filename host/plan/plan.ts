@@ -13,6 +13,7 @@ import {
 import { linkStats } from "../model/stability.js";
 import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import { count } from "../words.js";
+import { checkSeed } from "../model/random.js";
 import { evidenceFor, nodesToMove, obstaclesIn, reasonFor } from "./advice.js";
 import type { Evidence, Findings, Move, Obstacle } from "./advice.js";
 import { SCREENING_WORK, searchSettings, works, type Search } from "./search.js";
@@ -138,7 +139,7 @@ function searchFor(
     rules: voting ? ["early"] : rules,
     target: between(0.01, 1)("--target", options.target ?? 0.99),
     starts: wholeNumber("--starts", options.starts ?? 1000, 1, 1_000_000),
-    seed: wholeNumber("--seed", options.seed ?? 1, 0, 2 ** 32 - 1),
+    seed: checkSeed(options.seed),
     screeningWork: options.starts === undefined ? SCREENING_WORK : Infinity,
     onProgress: options.onProgress,
   };

@@ -9,7 +9,13 @@ import {
 } from "../harness/settings.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
-import { randomBetween, randomOrder, seededRandom, type Random } from "../model/random.js";
+import {
+  checkSeed,
+  randomBetween,
+  randomOrder,
+  seededRandom,
+  type Random,
+} from "../model/random.js";
 import { compareNames, MAX_NODES, maxRounds, traceOf, type Trace } from "../model/trace.js";
 import { admissible, chain, churn } from "./adversaries.js";
 import {
@@ -83,8 +89,6 @@ const DEFAULT_NODES = 5;
 const DEFAULT_ROUNDS = 200;
 const DEFAULT_RANGE = 30;
 
-export const MAX_SEED = 2 ** 32 - 1;
-
 export function modelFor(options: SimulateOptions, usual: Model = "loss"): Model {
   const given = SPECIFIC.filter((option) => options[option] !== undefined);
   const takers = (option: Option): Model[] => MODELS.filter((some) => TAKES[some].includes(option));
@@ -96,10 +100,6 @@ export function modelFor(options: SimulateOptions, usual: Model = "loss"): Model
   if (!stray) return model;
   const flag = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   throw new InputError(`--${flag} is for --model ${takers(stray).join(", ")}, not for ${model}`);
-}
-
-export function checkSeed(seed = 1): number {
-  return wholeNumber("--seed", seed, 0, MAX_SEED);
 }
 
 /** The same options give the same trace. Nodes are named from 0, or as in `positions`. */

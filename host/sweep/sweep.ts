@@ -7,7 +7,8 @@ import { counterexampleOf, type Counterexample, type Property } from "../harness
 import { MAX_ROSTER, type DesktopAlgorithm, type SettingsOptions } from "../harness/settings.js";
 import { packageFile } from "../package.js";
 import type { Model } from "../simulate/models.js";
-import { checkSeed, MAX_SEED, modelFor, type SimulateOptions } from "../simulate/simulate.js";
+import { modelFor, type SimulateOptions } from "../simulate/simulate.js";
+import { checkSeed, MAX_SEED } from "../model/random.js";
 import { judge } from "./judge.js";
 import { shrink } from "./shrink.js";
 import { addTallies, emptyTally, runTrials, trialFor, type Recipe, type Tally } from "./trials.js";

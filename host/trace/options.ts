@@ -1,5 +1,6 @@
 import { InputError, oneOf, wholeNumber } from "../errors.js";
 import { MAX_ROUNDS, ORIGINS, type Origin, type Selection } from "../model/trace.js";
+import { checkSeed } from "../model/random.js";
 
 export interface ReadOptions extends Selection {
   /**
@@ -24,6 +25,6 @@ export function checkReadOptions({ roundMs, channel, rounds, seed, origin }: Rea
     throw new InputError(`--round-ms must be from 0.001 to 1000000000, not ${roundMs}`);
   if (channel !== undefined) wholeNumber("--channel", channel, 0, 9999);
   if (rounds !== undefined) wholeNumber("--rounds", rounds, 1, MAX_ROUNDS);
-  if (seed !== undefined) wholeNumber("--seed", seed, 0, 2 ** 32 - 1);
+  checkSeed(seed);
   if (origin !== undefined) oneOf("--origin", origin, ORIGINS);
 }

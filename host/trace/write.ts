@@ -1,4 +1,4 @@
-import { open, realpath, rename, rm, stat } from "node:fs/promises";
+import { mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { gzipSync } from "node:zlib";
 import { explainFileError, fileError } from "../errors.js";
 import type { Trace } from "../model/trace.js";
@@ -56,6 +56,12 @@ export async function refuseOverwrite(input: string, output: string): Promise<vo
 }
 
 /** Writes a trace in our own format. */
+export async function makeFolder(path: string): Promise<void> {
+  await mkdir(path, { recursive: true }).catch((error: unknown) => {
+    throw explainFileError(path, error);
+  });
+}
+
 export function writeTrace(path: string, trace: Trace): Promise<void> {
   return writeWhole(path, formatTrace(trace));
 }

@@ -2,10 +2,9 @@
 import { existsSync } from "node:fs";
 import { createContext, Script } from "node:vm";
 import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../../device/config.js";
-import { between } from "../../device/fields.js";
 import { scheduleFor } from "../../device/schedule.js";
-import { InputError, wholeNumber } from "../../errors.js";
-import { seededRandom } from "../../model/random.js";
+import { InputError, numberBetween, wholeNumber } from "../../errors.js";
+import { checkSeed, seededRandom } from "../../model/random.js";
 import type { Trace } from "../../model/trace.js";
 import { MAX_ROSTER } from "../settings.js";
 import { Air } from "../timed/air.js";
@@ -53,8 +52,8 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   const { trace } = options;
   const config = await labConfig(options);
   const count = wholeNumber("--nodes", options.nodes ?? config.nodeCount, 1, MAX_ROSTER);
-  const speed = between(0.01, MOST_SPEED)("--speed", options.speed ?? defaultSpeed(config));
-  const seed = wholeNumber("--seed", options.seed ?? 1, 0, 2 ** 32 - 1);
+  const speed = numberBetween("--speed", options.speed ?? defaultSpeed(config), 0.01, MOST_SPEED);
+  const seed = checkSeed(options.seed);
   const firstPort =
     options.firstPort === undefined
       ? 0

@@ -20,7 +20,7 @@ export interface Propagation {
   /** The set of antennas that a packet reaches. Asked once, as it begins. */
   reach(packet: Packet): number;
   /** What one antenna makes of it, if not the bytes that were sent. */
-  distort?(packet: Packet, antenna: number): Uint8Array;
+  distort?(packet: Packet): Uint8Array;
 }
 
 interface Flight {
@@ -62,7 +62,7 @@ export class Air {
     const clear = flight.reach & ~flight.jammed;
     this.antennas.forEach((antenna, id) => {
       if (!(clear & (1 << id))) return;
-      const bytes = this.propagation.distort?.(packet, id) ?? packet.bytes;
+      const bytes = this.propagation.distort?.(packet) ?? packet.bytes;
       antenna.arrive(bytes === packet.bytes ? packet : { ...packet, bytes });
     });
   }

@@ -15,7 +15,6 @@ export interface BoardOptions extends ProcessorOptions {
   id: number;
   /** What kind of board it is, and how its radio is wired. */
   config: Pick<Config, "board" | "radio" | "pins">;
-  print?(text: string): void;
 }
 
 export class VirtualBoard {
@@ -65,7 +64,7 @@ export class VirtualBoard {
       load() {
         throw new Error("this board has no saved program");
       },
-      print: (text) => this.options.print?.(text),
+      print() {},
       E: { CRC32: (data) => crc32(typeof data === "string" ? Buffer.from(data, "latin1") : data) },
       NRF: radio instanceof VirtualBluetooth ? radio : undefined,
     };

@@ -11,8 +11,6 @@ export interface ProcessorOptions {
   driftPpm?: number;
   /** Timers fire up to this late, and interrupts are stamped up to half of it off. Defaults to 0. */
   jitterMs?: number;
-  /** Takes what the board's code throws. By default it ends the run. */
-  onError?(error: unknown): void;
 }
 
 const LONGEST_UPTIME_MS = 86_400_000;
@@ -96,17 +94,12 @@ export class Processor {
   }
 
   private readonly serve = (): void => {
-    const { timeline, onError } = this.options;
+    const { timeline } = this.options;
     while (this.waiting.length > 0) {
       if (this.nowMs > timeline.nowMs) return timeline.at(this.nowMs, this.serve);
       this.nowMs = this.taskStartMs = timeline.nowMs;
       const task = this.waiting[0];
-      try {
-        task();
-      } catch (error) {
-        if (!onError) throw error;
-        onError(error);
-      }
+      task();
       // A task that resets the board has emptied the queue itself.
       if (this.waiting[0] === task) this.waiting.shift();
     }

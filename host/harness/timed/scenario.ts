@@ -1,6 +1,5 @@
 /** What a timed run is put through: checked, with the random parts drawn. */
-import { InputError, wholeNumber } from "../../errors.js";
-import { between } from "../../device/fields.js";
+import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import type { Config } from "../../device/config.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { maxRounds } from "../../model/trace.js";
@@ -50,7 +49,7 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
   const everyone = [...config.nodes.keys()];
   const anyNode = (): number => randomBelow(random, nodeCount);
 
-  const driftPpm = between(0, 200_000)("--drift-ppm", options.driftPpm ?? config.clockPpm);
+  const driftPpm = numberBetween("--drift-ppm", options.driftPpm ?? config.clockPpm, 0, 200_000);
   const fastest = anyNode();
   const slowest = (fastest + 1 + randomBelow(random, nodeCount - 1)) % nodeCount;
   const driftsPpm = everyone.map(
@@ -62,8 +61,8 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
     throw new InputError(`--boots needs a round for each of ${nodeCount} nodes, or one number`);
   const bootRound = (node: number): number =>
     Array.isArray(boots)
-      ? between(1, rounds)("--boots", boots[node])
-      : 1 + random() * Math.min(between(0, 1e9)("--boots", boots), rounds);
+      ? numberBetween("--boots", boots[node], 1, rounds)
+      : 1 + random() * Math.min(numberBetween("--boots", boots, 0, 1e9), rounds);
 
   const outages = (
     what: string,
@@ -89,10 +88,10 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
   return {
     rounds,
     driftsPpm,
-    jitterMs: between(0, 1000)("--jitter-ms", options.jitterMs ?? 1),
-    slowdown: between(0.01, 100)("--slowdown", options.slowdown ?? 1),
-    bitErrorRate: between(0, 0.5)("--bit-error-rate", options.bitErrorRate ?? 0),
-    noise: between(0, 1)("--noise", options.noise ?? 0),
+    jitterMs: numberBetween("--jitter-ms", options.jitterMs ?? 1, 0, 1000),
+    slowdown: numberBetween("--slowdown", options.slowdown ?? 1, 0.01, 100),
+    bitErrorRate: numberBetween("--bit-error-rate", options.bitErrorRate ?? 0, 0, 0.5),
+    noise: numberBetween("--noise", options.noise ?? 0, 0, 1),
     boots: everyone.map(bootRound),
     reboots: outages("--reboots", options.reboots, LONGEST.rebootRounds, () => [anyNode()]),
     partitions: outages("--partitions", options.partitions, LONGEST.partitionRounds, anyGroup),

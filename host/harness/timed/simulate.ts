@@ -3,9 +3,9 @@ import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { Config } from "../../device/config.js";
 import { checkFit } from "../../device/fit.js";
-import { InputError, wholeNumber } from "../../errors.js";
+import { InputError } from "../../errors.js";
 import type { Graphs } from "../../model/graphs.js";
-import { seededRandom } from "../../model/random.js";
+import { checkSeed, seededRandom } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication } from "./applications.js";
 import type { InstanceFigures, InstanceRecord } from "./ledger.js";
@@ -54,7 +54,7 @@ export async function simulateTimed(
   options: TimedOptions = {},
 ): Promise<TimedResult> {
   const settings = checkFit(config);
-  const seed = wholeNumber("--seed", options.seed ?? 1, 0, 2 ** 32 - 1);
+  const seed = checkSeed(options.seed);
   const { links } = options;
   if (links && links.nodeCount !== config.nodeCount)
     throw new InputError(
