@@ -1,6 +1,6 @@
 // `tsc` runs first, because the plugin for the interpreter is part of the host tool:
 // `rootlock build` puts users' firmware through the same one.
-import { espruino } from "./dist/host/device/espruino-plugin.js";
+import { espruino } from "./dist/host/bundle/espruino-plugin.js";
 
 export default [
   // The command's shell as one CommonJS file, which Node loads far sooner than its modules.
@@ -11,7 +11,7 @@ export default [
     output: { file: "dist/host/cli/main.cjs", format: "cjs" },
   },
   {
-    input: "host/harness/engine-entry.ts",
+    input: "host/harness/replay/engine-entry.ts",
     plugins: [espruino()],
     output: { file: "dist/espruino/core.js", format: "iife", name: "Rootlock", strict: false },
   },

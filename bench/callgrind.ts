@@ -5,7 +5,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { runOnInterpreter } from "../host/harness/interpreter.js";
+import { runOnInterpreter } from "../host/harness/replay/interpreter.js";
 
 /** The interpreter's own name for `Function.prototype.call`. */
 const CALL = "jswrap_function_apply_or_call";

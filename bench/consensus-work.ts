@@ -1,8 +1,9 @@
 /** One node's consensus work on the real interpreter. Node plays the others, and hands it their messages. */
-import { bundleScript } from "../host/device/bundle.js";
-import { createLockstep } from "../host/harness/lockstep.js";
-import { FACTORIES, type Algorithm, type Settings } from "../host/harness/settings.js";
-import { Twin } from "../host/harness/twin.js";
+import { bundleScript } from "../host/bundle/bundle.js";
+import { createLockstep } from "../host/harness/replay/lockstep.js";
+import { FACTORIES, type Settings } from "../host/harness/replay/settings.js";
+import { type Algorithm } from "../host/project/limits.js";
+import { Twin } from "../host/harness/twins/locking.js";
 import { members, type Graphs } from "../host/model/graphs.js";
 import { randomOrder, seededRandom } from "../host/model/random.js";
 import { packageFile } from "../host/package.js";
@@ -72,7 +73,7 @@ export async function twinWork(settings: Settings, graphs: Graphs, round: number
     );
   }
   const messages = sendersOf(graphs, round).map((sender) => twins[sender].message());
-  const imports = { "{ Twin }": packageFile("host/harness/twin.ts") };
+  const imports = { "{ Twin }": packageFile("host/harness/twins/locking.ts") };
   const { loops } =
     await loopsOfCalls(`${await bundleScript("Twin", imports, "export default Twin;")}
     var twin = Object.assign(new Twin(${JSON.stringify(settings)}, 0, 0), ${JSON.stringify(twins.at(-1))});

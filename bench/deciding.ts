@@ -3,14 +3,15 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { historyWindow, type DecideRule } from "../firmware/consensus/consensus.js";
 import { createLocking } from "../firmware/consensus/locking.js";
-import { startInstance } from "../host/harness/instance.js";
-import { createLockstep } from "../host/harness/lockstep.js";
+import { startInstance } from "../host/harness/replay/instance.js";
+import { createLockstep } from "../host/harness/replay/lockstep.js";
 import { check } from "../host/model/check.js";
 import { sliceRounds, type Graphs } from "../host/model/graphs.js";
 import { randomOrder, seededRandom } from "../host/model/random.js";
 import { packageFile } from "../host/package.js";
 import { readTrace } from "../host/trace/read.js";
-import { median, type Row } from "./figures.js";
+import { type Row } from "./figures.js";
+import { upperMedian } from "../host/model/percentile.js";
 
 const TRACES = resolve(packageFile("."), process.env.ROOTLOCK_TRACES ?? "../shared/traces");
 const TARGETS = { "iotlab-5a": 8, "basement-10": 25 };
@@ -54,7 +55,7 @@ export async function* decidingRows(): AsyncGenerator<Row> {
     for (const diameter of [check(trace).minDiameter, 2]) {
       const starts = graphs.rounds - 2 * historyWindow(graphs.nodeCount, diameter);
       const [early, window] = (["early", "window"] as const).map((rule) =>
-        median(roundsToDecide(graphs, diameter, rule, starts)),
+        upperMedian(roundsToDecide(graphs, diameter, rule, starts)),
       );
       yield {
         what: `rounds to decide, ${name}, D = ${diameter}`,

@@ -4,7 +4,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createLocking } from "../firmware/consensus/locking.js";
-import { createLockstep } from "../host/harness/lockstep.js";
+import { createLockstep } from "../host/harness/replay/lockstep.js";
 import { RootFinder } from "../host/model/components.js";
 import { members, type Graphs } from "../host/model/graphs.js";
 import { seededRandom } from "../host/model/random.js";

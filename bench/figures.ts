@@ -11,8 +11,6 @@ export interface Row {
 
 export const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 export const mean = (values: number[]): number => sum(values) / values.length;
-export const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1];
 export const whole = (value: number): string => Math.round(value).toLocaleString("en");
 
 /** Seconds. The least of a few tries is the one that other programs disturbed least. */

@@ -1,15 +1,16 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
-import { listBoards } from "../host/device/boards.js";
-import { buildFirmware } from "../host/device/build.js";
-import type { Config, ConfigFields } from "../host/device/config.js";
-import { costsOf, messageBytesOf, variablesOf } from "../host/device/costs.js";
-import { RADIOS } from "../host/device/radios.js";
+import { listBoards } from "../host/project/boards.js";
+import { buildFirmware } from "../host/bundle/build.js";
+import type { Config, ConfigFields } from "../host/project/config.js";
+import { costsOf, messageBytesOf, variablesOf } from "../host/project/costs.js";
+import { RADIOS } from "../host/project/radios.js";
 import { InputError } from "../host/errors.js";
 import { seededRandom } from "../host/model/random.js";
 import { independentLoss } from "../host/simulate/links.js";
 import { consensusWork, hardestGraphs } from "./consensus-work.js";
 import { roundsToDecide } from "./deciding.js";
-import { mean, median, sum, whole, type Row } from "./figures.js";
+import { mean, sum, whole, type Row } from "./figures.js";
+import { upperMedian } from "../host/model/percentile.js";
 import { benchConfig, LOSS, profileWholeFirmware, runWholeFirmware } from "./whole-firmware.js";
 
 /** Short, so that the first one comes soon. */
@@ -81,7 +82,7 @@ export async function* boardRows(): AsyncGenerator<Row> {
   const rounds: number[] = [];
   for (const nodeCount of SIZES) {
     const graphs = independentLoss(seededRandom(1), { nodeCount, rounds: 400 }, LOSS);
-    rounds.push(median(roundsToDecide(graphs, 2, "early", 200)));
+    rounds.push(upperMedian(roundsToDecide(graphs, 2, "early", 200)));
   }
   yield { what: `rounds to decide, N = ${SIZES.join(", ")}`, measured: rounds.join(", ") };
   for (const board of await listBoards())

@@ -1,6 +1,6 @@
 /** The targets on the real interpreter, at N = 8, D = 2. */
-import { buildFirmware } from "../host/device/build.js";
-import { defaultInstanceRounds } from "../host/device/schedule.js";
+import { buildFirmware } from "../host/bundle/build.js";
+import { defaultInstanceRounds } from "../host/project/schedule.js";
 import { seededRandom } from "../host/model/random.js";
 import { independentLoss } from "../host/simulate/links.js";
 import { instructionsPerLoop } from "./callgrind.js";

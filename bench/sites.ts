@@ -1,5 +1,5 @@
 /** Hard sites for the timed simulator. The tests run a few seeds of each, and the benchmark many. */
-import { configFrom } from "../host/device/config.js";
+import { configFrom } from "../host/project/config.js";
 import {
   simulateTimed,
   type TimedOptions,

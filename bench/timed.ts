@@ -1,6 +1,7 @@
 /** The long runs of the timed simulator. */
 import type { TimedResult } from "../host/harness/timed/simulate.js";
-import { median, sum, whole, type Row } from "./figures.js";
+import { sum, whole, type Row } from "./figures.js";
+import { upperMedian } from "../host/model/percentile.js";
 import { runFaults, runSite, SITES } from "./sites.js";
 
 const SEEDS = 50;
@@ -21,7 +22,7 @@ export async function* syncRows(): AsyncGenerator<Row> {
     yield {
       what: `sync: ${site}`,
       measured:
-        `median ${median(waits)} rounds, most ${Math.max(...waits)}, ${slow} of ${SEEDS} over 30; ` +
+        `median ${upperMedian(waits)} rounds, most ${Math.max(...waits)}, ${slow} of ${SEEDS} over 30; ` +
         `${collisions} collisions, ${outOfStep} rounds out of step, error to ${Math.max(...errors).toFixed(1)} ms`,
       target: "30 rounds, no collision",
       met: slow + collisions + outOfStep === 0,

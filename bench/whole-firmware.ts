@@ -1,9 +1,9 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
-import { buildFirmware } from "../host/device/build.js";
-import { bundleScript } from "../host/device/bundle.js";
-import { configFrom, type Config, type ConfigFields } from "../host/device/config.js";
-import { scheduleFor } from "../host/device/schedule.js";
-import { runOnInterpreter } from "../host/harness/interpreter.js";
+import { buildFirmware } from "../host/bundle/build.js";
+import { bundleScript } from "../host/bundle/bundle.js";
+import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
+import { scheduleFor } from "../host/project/schedule.js";
+import { runOnInterpreter } from "../host/harness/replay/interpreter.js";
 import { packageFile } from "../host/package.js";
 import { loopsOfCalls } from "./callgrind.js";
 import type { Cue } from "./espruino/world.js";

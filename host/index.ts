@@ -31,10 +31,10 @@ export { plan } from "./plan/plan.js";
 export type { PlanOptions, PlanResult } from "./plan/plan.js";
 export type { Candidate, Setting } from "./plan/trial.js";
 export type { Evidence, Move, Obstacle } from "./plan/advice.js";
-export { report } from "./report/report.js";
-export type { ReportOptions } from "./report/report.js";
-export type { ReportResult } from "./report/result.js";
-export type { Verdict } from "./report/verdict.js";
+export { report } from "./report/html/report.js";
+export type { ReportOptions } from "./report/html/report.js";
+export type { ReportResult } from "./report/html/result.js";
+export type { Verdict } from "./report/html/verdict.js";
 
 export { check } from "./model/check.js";
 export type {
@@ -46,69 +46,66 @@ export type {
   UnrootedWitness,
 } from "./model/check.js";
 export type { SplitWitness, VotingCheck } from "./model/check-voting.js";
-export type { Algorithm, DesktopAlgorithm, Settings } from "./harness/settings.js";
-export { replay } from "./harness/replay.js";
+export type { DesktopAlgorithm, Settings } from "./harness/replay/settings.js";
+export type { Algorithm } from "./project/limits.js";
+export { replay } from "./harness/replay/replay.js";
 export type {
   Decision,
   NodeState,
   ReplayOptions,
   ReplayResult,
   ReplayRound,
-} from "./harness/replay.js";
-export type { Cause } from "./harness/diagnosis.js";
+} from "./harness/replay/replay.js";
+export type { Cause } from "./harness/replay/diagnosis.js";
 
 export type { Model, ScenarioName } from "./simulate/models.js";
 export { readPositions } from "./simulate/positions.js";
 export { simulate } from "./simulate/simulate.js";
 export type { Position, SimulateOptions } from "./simulate/simulate.js";
-export { scenario } from "./scenarios/scenario.js";
+export { scenario } from "./evidence/scenarios/scenario.js";
 export type {
   Likeness,
   ScenarioExecution,
   ScenarioOptions,
   ScenarioResult,
-} from "./scenarios/scenario.js";
-export { sweep } from "./sweep/sweep.js";
-export type { SweepOptions, SweepResult } from "./sweep/sweep.js";
-export type { Counterexample, NodeDecision, Property } from "./harness/counterexample.js";
-export type { GraphClass } from "./verify/graph-classes.js";
-export { verify } from "./verify/verify.js";
-export type { VerifyOptions, VerifyResult } from "./verify/verify.js";
+} from "./evidence/scenarios/scenario.js";
+export { sweep } from "./evidence/sweep/sweep.js";
+export type { SweepOptions, SweepResult } from "./evidence/sweep/sweep.js";
+export type { Counterexample, NodeDecision, Property } from "./harness/replay/counterexample.js";
+export type { GraphClass } from "./evidence/verify/graph-classes.js";
+export { verify } from "./evidence/verify/verify.js";
+export type { VerifyOptions, VerifyResult } from "./evidence/verify/verify.js";
 
 export type { Application } from "../firmware/application.js";
 export type { NodeSettings } from "../firmware/settings.js";
-export { listBoards } from "./device/boards.js";
-export type { Board, Pins } from "./device/boards.js";
-export { build } from "./device/build.js";
-export type { BuildOptions, BuildResult } from "./device/build.js";
-export { configFrom, loadConfig } from "./device/config.js";
-export type { Config, ConfigFields } from "./device/config.js";
-export { init } from "./device/init.js";
-export type { InitOptions, InitResult } from "./device/init.js";
-export type { RadioId } from "./device/radios.js";
-export { scheduleFor } from "./device/schedule.js";
+export { listBoards } from "./project/boards.js";
+export type { Board, Pins } from "./project/boards.js";
+export { build } from "./bundle/build.js";
+export type { BuildOptions, BuildResult } from "./bundle/build.js";
+export { configFrom, loadConfig } from "./project/config.js";
+export type { Config, ConfigFields } from "./project/config.js";
+export { init } from "./project/init.js";
+export type { InitOptions, InitResult } from "./project/init.js";
+export type { RadioId } from "./project/radios.js";
+export { scheduleFor } from "./project/schedule.js";
 
-export type { PortOptions } from "./device/port-options.js";
-export { flash } from "./device/flash.js";
+export type { PortOptions } from "./device/console/port-options.js";
+export { flash } from "./device/flash/flash.js";
 export type {
   FlashedBoard,
   FlashOptions,
   FlashProgress,
   FlashResult,
   Uploader,
-} from "./device/flash.js";
-export type { FlashStage } from "./device/install.js";
-export { record } from "./device/record.js";
-export type { RecordedBoard, RecordOptions, RecordResult } from "./device/record.js";
-export type { RecordedRound } from "./device/recording.js";
-export type { Network } from "./device/lines.js";
-export { collect } from "./device/collect.js";
-export type {
-  CollectedBoard,
-  CollectedTrace,
-  CollectOptions,
-  CollectResult,
-} from "./device/collect.js";
+} from "./device/flash/flash.js";
+export type { FlashStage } from "./device/flash/install.js";
+export { record } from "./device/logs/record.js";
+export type { RecordedBoard, RecordOptions, RecordResult } from "./device/logs/record-options.js";
+export type { RecordedRound } from "./device/logs/live-rounds.js";
+export type { Network } from "./device/console/lines.js";
+export { collect } from "./device/logs/collect.js";
+export type { CollectedBoard, CollectOptions, CollectResult } from "./device/logs/collect.js";
+export type { CollectedTrace } from "./device/logs/collected-traces.js";
 export { startLab } from "./harness/lab/lab.js";
 export type { Lab, LabOptions } from "./harness/lab/lab.js";
 export type { InstanceRecord } from "./harness/timed/ledger.js";

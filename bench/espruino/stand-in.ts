@@ -4,7 +4,7 @@
  */
 import type { Espruino } from "../../firmware/espruino.js";
 import { ID_FILE, type Storage } from "../../firmware/platform.js";
-import type { Pins } from "../../host/device/boards.js";
+import type { Pins } from "../../host/project/boards.js";
 
 export interface StandIn {
   /** What the firmware takes for its global object. */

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { BuildOptions } from "../device/build.js";
+import type { BuildOptions } from "../bundle/build.js";
 import { defineCommand } from "./options.js";
 import { answer } from "./output.js";
 
@@ -18,7 +18,7 @@ export function buildCommand(program: Command): void {
 }
 
 async function run(options: BuildOptions & { json?: boolean }): Promise<void> {
-  const { build } = await import("../device/build.js");
-  const { buildText } = await import("../report/build-text.js");
+  const { build } = await import("../bundle/build.js");
+  const { buildText } = await import("../report/text/build.js");
   answer(await build(options), options, buildText, true);
 }

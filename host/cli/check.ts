@@ -16,7 +16,7 @@ export function checkCommand(program: Command): void {
     async (path: string, options: ReadOptions & CheckOptions & { json?: boolean }) => {
       const { readTrace } = await import("../trace/read.js");
       const { check } = await import("../model/check.js");
-      const { checkText } = await import("../report/check-text.js");
+      const { checkText } = await import("../report/text/check.js");
       const result = check(await readTrace(path, options), options);
       answer(result, options, checkText, result.admissible === true);
     },

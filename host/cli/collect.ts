@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { CollectOptions } from "../device/collect.js";
+import type { CollectOptions } from "../device/logs/collect.js";
 import { count, table } from "../words.js";
 import { Panel, withPortList, withPorts } from "./boards.js";
 import { defineCommand } from "./options.js";
@@ -21,8 +21,8 @@ export function collectCommand(program: Command): void {
 }
 
 async function run(options: CollectOptions & { port?: string[]; json?: boolean }): Promise<void> {
-  const { collect } = await import("../device/collect.js");
-  const { collectText } = await import("../report/boards-text.js");
+  const { collect } = await import("../device/logs/collect.js");
+  const { collectText } = await import("../report/text/boards.js");
   const read = new Map<string, string>();
   const panel = new Panel(() => table([...read]));
   const result = await panel.during(

@@ -1,7 +1,7 @@
 /** How `verify` and a sweep end: with a verdict, and with any counterexample in a file. */
 import { existsSync } from "node:fs";
-import type { Counterexample } from "../harness/counterexample.js";
-import { counterexampleText, replayArguments } from "../report/counterexample-text.js";
+import type { Counterexample } from "../harness/replay/counterexample.js";
+import { counterexampleText, replayArguments } from "../report/text/counterexample.js";
 import { writeTrace } from "../trace/write.js";
 import { answer, progress } from "./output.js";
 

@@ -2,10 +2,10 @@
 import { addEdge, silentGraphs } from "../model/graphs.js";
 import { seededRandom } from "../model/random.js";
 import { traceOf, type Trace } from "../model/trace.js";
-import { checkText } from "../report/check-text.js";
-import { planText } from "../report/plan-text.js";
-import { replayText } from "../report/replay-text.js";
-import { report } from "../report/report.js";
+import { checkText } from "../report/text/check.js";
+import { planText } from "../report/text/plan.js";
+import { replayText } from "../report/text/replay.js";
+import { report } from "../report/html/report.js";
 import { printLines } from "./output.js";
 
 /** Where each node stands, in metres, and how far its radio carries. */

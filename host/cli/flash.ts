@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { FlashOptions, FlashProgress } from "../device/flash.js";
+import type { FlashOptions, FlashProgress } from "../device/flash/flash.js";
 import { Panel, withPortList, withPorts } from "./boards.js";
 import { defineCommand, names } from "./options.js";
 import { answer } from "./output.js";
@@ -33,8 +33,8 @@ export function flashCommand(program: Command): void {
 }
 
 async function run(options: FlashOptions & { port?: string[]; json?: boolean }): Promise<void> {
-  const { flash } = await import("../device/flash.js");
-  const { flashProgressText, flashText } = await import("../report/boards-text.js");
+  const { flash } = await import("../device/flash/flash.js");
+  const { flashProgressText, flashText } = await import("../report/text/boards.js");
   const boards = new Map<string, FlashProgress>();
   const onProgress = (progress: FlashProgress): void => void boards.set(progress.port, progress);
   const panel = new Panel(() => flashProgressText([...boards.values()]));

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { InitOptions } from "../device/init.js";
+import type { InitOptions } from "../project/init.js";
 import {
   algorithmOption,
   decideOption,
@@ -42,7 +42,7 @@ async function run(
   folder: string,
   { json, ...options }: InitOptions & { json?: boolean },
 ): Promise<void> {
-  const { init } = await import("../device/init.js");
-  const { initText } = await import("../report/build-text.js");
+  const { init } = await import("../project/init.js");
+  const { initText } = await import("../report/text/build.js");
   answer(await init(folder, options), { json }, initText, true);
 }

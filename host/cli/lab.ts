@@ -27,7 +27,7 @@ async function run(
 ): Promise<void> {
   const { startLab } = await import("../harness/lab/lab.js");
   const { readTrace } = await import("../trace/read.js");
-  const { labText } = await import("../report/boards-text.js");
+  const { labText } = await import("../report/text/boards.js");
   const trace = options.trace === undefined ? undefined : await readTrace(options.trace);
   const lab = await startLab({ ...options, trace });
   const stopped = once(stopSignal(), "abort");

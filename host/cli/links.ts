@@ -20,7 +20,7 @@ export function linksCommand(program: Command): void {
     .action(async (path: string, options: ReadOptions & LinkStatsOptions & { json?: boolean }) => {
       const { readTrace } = await import("../trace/read.js");
       const { linkStats } = await import("../model/stability.js");
-      const { linksText } = await import("../report/links-text.js");
+      const { linksText } = await import("../report/text/links.js");
       answer(linkStats(await readTrace(path, options), options), options, linksText, true);
     });
 }

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import type { PlanOptions } from "../plan/plan.js";
 import type { ReadOptions } from "../trace/read.js";
@@ -50,8 +49,8 @@ export async function onSite<Options extends { config?: string }, Result>(
   options: Options,
   work: (options: Options & Pick<PlanOptions, "onProgress">) => Promise<Result>,
 ): Promise<Result> {
-  const { CONFIG_FILE } = await import("../device/config.js");
-  const config = options.config ?? (existsSync(CONFIG_FILE) ? CONFIG_FILE : undefined);
+  const { configInUse } = await import("../project/config.js");
+  const config = configInUse(options.config);
   try {
     return await work({ ...options, config, onProgress: progress });
   } finally {
@@ -65,7 +64,7 @@ async function run(
 ): Promise<void> {
   const { readTrace } = await import("../trace/read.js");
   const { plan } = await import("../plan/plan.js");
-  const { planText } = await import("../report/plan-text.js");
+  const { planText } = await import("../report/text/plan.js");
   const trace = await readTrace(path, options);
   const result = await onSite(options, (all) => plan(trace, all));
   answer(result, options, planText, result.recommendation !== null);

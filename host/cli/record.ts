@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { RecordOptions } from "../device/record.js";
+import type { RecordOptions } from "../device/logs/record-options.js";
 import { Panel, stopSignal, withPortList, withPorts } from "./boards.js";
 import { decimal, defineCommand, integer } from "./options.js";
 import { answer, warn } from "./output.js";
@@ -22,9 +22,9 @@ export function recordCommand(program: Command): void {
 
 async function run(options: RecordOptions & { port?: string[]; json?: boolean }): Promise<void> {
   const signal = stopSignal();
-  const { record } = await import("../device/record.js");
-  const { recordText } = await import("../report/boards-text.js");
-  const { LiveView } = await import("../report/live-view.js");
+  const { record } = await import("../device/logs/record.js");
+  const { recordText } = await import("../report/text/boards.js");
+  const { LiveView } = await import("../report/text/live-view.js");
   const view = new LiveView(options.rounds);
   const panel = new Panel(() => view.lines());
   const told = new Set<string>();

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { ReplayOptions, ReplayRound } from "../harness/replay.js";
+import type { ReplayOptions, ReplayRound } from "../harness/replay/replay.js";
 import type { ReadOptions } from "../trace/read.js";
 import {
   desktopAlgorithmOption,
@@ -39,9 +39,9 @@ export function replayCommand(program: Command): void {
 
 async function run(path: string, options: Options): Promise<void> {
   const { readTrace } = await import("../trace/read.js");
-  const { replay } = await import("../harness/replay.js");
-  const { isVoting } = await import("../harness/settings.js");
-  const { replayText, roundText } = await import("../report/replay-text.js");
+  const { replay } = await import("../harness/replay/replay.js");
+  const { isVoting } = await import("../harness/replay/settings.js");
+  const { replayText, roundText } = await import("../report/text/replay.js");
   const explanation: ReplayRound[] = [];
   const onRound = (round: ReplayRound): void => {
     if (options.json) explanation.push(round);

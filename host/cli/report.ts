@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import type { ReportOptions } from "../report/report.js";
-import type { ReportResult } from "../report/result.js";
+import type { ReportOptions } from "../report/html/report.js";
+import type { ReportResult } from "../report/html/result.js";
 import type { ReadOptions } from "../trace/read.js";
 import { decideOption, defineCommand, integers, withModel, withTrace } from "./options.js";
 import { answer } from "./output.js";
@@ -28,7 +28,7 @@ async function run(
 ): Promise<void> {
   const { readTrace } = await import("../trace/read.js");
   const { refuseOverwrite } = await import("../trace/write.js");
-  const { report } = await import("../report/report.js");
+  const { report } = await import("../report/html/report.js");
   await refuseOverwrite(path, options.out);
   const trace = await readTrace(path, options);
   const title = options.title ?? (path === "-" ? undefined : basename(path));

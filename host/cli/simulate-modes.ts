@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { InputError } from "../errors.js";
 import { check } from "../model/check.js";
-import { checkText } from "../report/check-text.js";
-import { scenarioText, sweepText } from "../report/simulate-text.js";
-import { scenario, type ScenarioOptions } from "../scenarios/scenario.js";
+import { checkText } from "../report/text/check.js";
+import { scenarioText, sweepText } from "../report/text/simulate.js";
+import { scenario, type ScenarioOptions } from "../evidence/scenarios/scenario.js";
 import type { ScenarioName } from "../simulate/models.js";
 import { readPositions } from "../simulate/positions.js";
 import {
@@ -15,7 +15,7 @@ import {
   type Position,
   type SimulateOptions,
 } from "../simulate/simulate.js";
-import { sweep, type SweepOptions } from "../sweep/sweep.js";
+import { sweep, type SweepOptions } from "../evidence/sweep/sweep.js";
 import { formatTrace } from "../trace/native-writer.js";
 import { batches, makeFolder, refuseOverwrite, writeTrace } from "../trace/write.js";
 import { count } from "../words.js";

@@ -1,12 +1,12 @@
 /** `simulate --timed`. It is loaded only when that runs. */
-import { existsSync } from "node:fs";
-import { CONFIG_FILE, configFrom, loadConfig } from "../device/config.js";
-import type { Config, ConfigFields } from "../device/config.js";
+import { configFrom, configInUse, loadConfig } from "../project/config.js";
+import type { Config, ConfigFields } from "../project/config.js";
 import { InputError, wholeNumber } from "../errors.js";
-import { checkRosterSize, MAX_ROSTER } from "../harness/settings.js";
+import { checkRosterSize } from "../harness/replay/settings.js";
+import { MAX_ROSTER } from "../project/limits.js";
 import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
 import { maxRounds } from "../model/trace.js";
-import { timedText } from "../report/timed-text.js";
+import { timedText } from "../report/text/timed.js";
 import { simulate, type SimulateOptions } from "../simulate/simulate.js";
 import { readTrace } from "../trace/read.js";
 import { refuseOverwrite, writeTrace } from "../trace/write.js";
@@ -71,8 +71,8 @@ function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
   const algorithm = flags.algorithm as ConfigFields["algorithm"];
   const overrides = { board, radio, algorithm, diameter, bound, decide, repeats, instanceRounds };
   const nodes = count ?? names;
-  if (flags.config !== undefined || (count === undefined && !board && existsSync(CONFIG_FILE)))
-    return loadConfig(flags.config, { ...overrides, nodes });
+  const path = count === undefined && !board ? configInUse(flags.config) : flags.config;
+  if (path !== undefined) return loadConfig(path, { ...overrides, nodes });
   return configFrom({
     ...overrides,
     board: board ?? DEFAULTS.board,

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { InputError } from "../errors.js";
 import { MODELS, SCENARIOS, type ScenarioName } from "../simulate/models.js";
-import type { SweepOptions } from "../sweep/sweep.js";
+import type { SweepOptions } from "../evidence/sweep/sweep.js";
 import {
   decideOption,
   decimal,

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
-import { GRAPH_CLASSES } from "../verify/graph-classes.js";
-import type { VerifyOptions } from "../verify/verify.js";
+import { GRAPH_CLASSES } from "../evidence/verify/graph-classes.js";
+import type { VerifyOptions } from "../evidence/verify/verify.js";
 import { count } from "../words.js";
 import {
   decideOption,
@@ -40,8 +40,8 @@ export function verifyCommand(program: Command): void {
 }
 
 async function run(options: VerifyOptions & { out?: string; json?: boolean }): Promise<void> {
-  const { verify } = await import("../verify/verify.js");
-  const { verifyText } = await import("../report/verify-text.js");
+  const { verify } = await import("../evidence/verify/verify.js");
+  const { verifyText } = await import("../report/text/verify.js");
   const { answerSearch } = await import("./counterexample.js");
   const result = verify({
     ...options,

@@ -1,6 +1,6 @@
 /** What a plan says beside its numbers: why this setting, how sure that is, and what is in the way. */
 import { historyWindow, type DecideRule } from "../../firmware/consensus/consensus.js";
-import type { Config } from "../device/config.js";
+import type { Config } from "../project/config.js";
 import { neverHeardOf } from "../model/reach.js";
 import type { LinkStats } from "../model/stability.js";
 import type { Origin, Trace } from "../model/trace.js";

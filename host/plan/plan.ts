@@ -1,16 +1,12 @@
 /** `rootlock plan`: which settings make the nodes of a trace's site agree, and how soon. */
 import type { DecideRule } from "../../firmware/consensus/consensus.js";
-import { MAX_REPEATS } from "../device/config.js";
-import { between } from "../device/fields.js";
-import { RADIOS, type RadioId } from "../device/radios.js";
+import { MAX_REPEATS } from "../project/config.js";
+import { between } from "../project/fields.js";
+import { RADIOS, type RadioId } from "../project/radios.js";
 import { InputError, oneOf, wholeNumber } from "../errors.js";
-import {
-  checkRosterSize,
-  DECIDE_RULES,
-  MAX_DIAMETER,
-  type Algorithm,
-} from "../harness/settings.js";
-import { linkStats } from "../model/stability.js";
+import { checkRosterSize } from "../harness/replay/settings.js";
+import { DECIDE_RULES, MAX_DIAMETER, type Algorithm } from "../project/limits.js";
+import { linkStats, type LinkStats } from "../model/stability.js";
 import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import { count } from "../words.js";
 import { checkSeed } from "../model/random.js";
@@ -65,10 +61,18 @@ export interface PlanResult {
 }
 
 export async function plan(trace: Trace, options: PlanOptions = {}): Promise<PlanResult> {
+  checkRosterSize(trace.nodes.length);
+  return planWith(trace, linkStats(trace), options);
+}
+
+/** For a caller that has the trace's statistics already, at its smallest D. */
+export async function planWith(
+  trace: Trace,
+  stats: LinkStats,
+  options: PlanOptions,
+): Promise<PlanResult> {
   const { nodes, graphs } = trace;
-  checkRosterSize(nodes.length);
   const { config, path, warnings } = await loadSite(nodes, options);
-  const stats = linkStats(trace);
   const search = searchFor(config.algorithm, stats.diameter, config.diameter, options);
   const { target } = search;
   if (search.repeats[0].every((repeats) => repeats > graphs.rounds))

@@ -1,6 +1,6 @@
 /** Tries settings, and spends its effort on those that may win. */
 import type { DecideRule } from "../../firmware/consensus/consensus.js";
-import type { Config } from "../device/config.js";
+import type { Config } from "../project/config.js";
 import type { Graphs } from "../model/graphs.js";
 import { findRoots, RoundKind } from "../model/rootedness.js";
 import { Trial, withRepeats, type Candidate } from "./trial.js";

@@ -1,12 +1,13 @@
 /** One setting on trial: the firmware's consensus code, started at many points of a trace. */
 import { Value, type DecideRule } from "../../firmware/consensus/consensus.js";
-import type { Config } from "../device/config.js";
-import { checkFit } from "../device/fit.js";
-import { defaultInstanceRounds } from "../device/schedule.js";
+import type { Config } from "../project/config.js";
+import { checkFit } from "../project/fit.js";
+import { defaultInstanceRounds } from "../project/schedule.js";
 import { InputError } from "../errors.js";
-import { startInstance } from "../harness/instance.js";
-import { createLockstep, type Lockstep } from "../harness/lockstep.js";
-import { FACTORIES, type Algorithm } from "../harness/settings.js";
+import { startInstance } from "../harness/replay/instance.js";
+import { createLockstep, type Lockstep } from "../harness/replay/lockstep.js";
+import { FACTORIES } from "../harness/replay/settings.js";
+import { type Algorithm } from "../project/limits.js";
 import { sliceRounds, unknownGraphs, type Graphs } from "../model/graphs.js";
 import { percentiles, type Percentiles } from "../model/percentile.js";
 import { randomBelow, seededRandom } from "../model/random.js";
@@ -147,6 +148,7 @@ function spreadStarts(possible: number, wanted: number): number[] {
     .map((index) => Math.floor((index * possible) / amount));
 }
 
+/** Not `randomOrder`, which makes another order of the same draws: a seed's plan must not change. */
 function shuffled(length: number, seed: number, stream: number): number[] {
   const random = seededRandom(seed, stream);
   const values: number[] = [];

@@ -1,12 +1,8 @@
 /** From options to a trace, by way of an adversary or a link model. */
 import { InputError, oneOf, wholeNumber } from "../errors.js";
-import { needsOf } from "../harness/guarantees.js";
-import {
-  DESKTOP_ALGORITHMS,
-  MAX_DIAMETER,
-  MAX_ROSTER,
-  type DesktopAlgorithm,
-} from "../harness/settings.js";
+import { needsOf } from "../harness/replay/guarantees.js";
+import { DESKTOP_ALGORITHMS, type DesktopAlgorithm } from "../harness/replay/settings.js";
+import { MAX_DIAMETER, MAX_ROSTER } from "../project/limits.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
 import {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { replay } from "../../host/harness/replay.js";
+import { replay } from "../../host/harness/replay/replay.js";
 import { expectRefusal, rootlock, scratchFile, testWithTraces, TRACES } from "../support/cli.js";
 import { script, times } from "../support/graphs.js";
 

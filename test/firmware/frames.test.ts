@@ -5,8 +5,8 @@ import { expect, test } from "vitest";
 import { createLocking } from "../../firmware/consensus/locking.js";
 import { createReceiver } from "../../firmware/tdma/receiver.js";
 import { createSync } from "../../firmware/tdma/sync.js";
-import { configFrom } from "../../host/device/config.js";
-import { scheduleFor } from "../../host/device/schedule.js";
+import { configFrom } from "../../host/project/config.js";
+import { scheduleFor } from "../../host/project/schedule.js";
 
 const settings = scheduleFor(await configFrom({ board: "mdbt42q", nodes: 8, repeats: 2 }));
 const MESSAGE = Array.from({ length: 33 }, (_, at) => at + 1);

@@ -1,7 +1,7 @@
 /** The whole bundle on the real interpreter, with stand-ins for the clock and the radio's pins. */
 import { expect } from "vitest";
 import { benchConfig, runWholeFirmware } from "../../bench/whole-firmware.js";
-import { variablesOf } from "../../host/device/costs.js";
+import { variablesOf } from "../../host/project/costs.js";
 import { testOnEspruino } from "../support/cli.js";
 
 /** The instances that every node decided, after checking agreement and validity in all. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { replay } from "../../host/harness/replay.js";
+import { replay } from "../../host/harness/replay/replay.js";
 import { check } from "../../host/model/check.js";
 import { hears } from "../../host/model/graphs.js";
 import { randomBelow, randomOrder, seededRandom } from "../../host/model/random.js";

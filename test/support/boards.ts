@@ -6,11 +6,11 @@ import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, vi } from "vitest";
-import { withStorage } from "../../host/device/commands.js";
-import { BoardConsole } from "../../host/device/console.js";
-import { init } from "../../host/device/init.js";
+import { withStorage } from "../../host/device/console/commands.js";
+import { BoardConsole } from "../../host/device/console/console.js";
+import { init } from "../../host/project/init.js";
 import { startLab } from "../../host/harness/lab/lab.js";
-import { interpreterPath } from "../../host/harness/interpreter.js";
+import { interpreterPath } from "../../host/harness/replay/interpreter.js";
 
 export const hasSocat = spawnSync("socat", ["-V"]).status === 0;
 

@@ -1,6 +1,6 @@
 import { onTestFinished } from "vitest";
 import { createLocking } from "../../firmware/consensus/locking.js";
-import { FACTORIES } from "../../host/harness/settings.js";
+import { FACTORIES } from "../../host/harness/replay/settings.js";
 
 /** For the length of a test, the harness runs `create` in place of Algorithm 1. */
 export function withLocking(create) {

@@ -1,12 +1,11 @@
 /** `rootlock lab`: virtual boards on loopback TCP ports, sharing a simulated air. */
-import { existsSync } from "node:fs";
 import { createContext, Script } from "node:vm";
-import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../../device/config.js";
-import { scheduleFor } from "../../device/schedule.js";
+import { configFrom, configInUse, loadConfig, type Config } from "../../project/config.js";
+import { scheduleFor } from "../../project/schedule.js";
 import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import { checkSeed, seededRandom } from "../../model/random.js";
 import type { Trace } from "../../model/trace.js";
-import { MAX_ROSTER } from "../settings.js";
+import { MAX_ROSTER } from "../../project/limits.js";
 import { Air } from "../timed/air.js";
 import { Timeline } from "../timed/timeline.js";
 import { ConsoleServer } from "./console-server.js";
@@ -109,7 +108,8 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
 }
 
 function labConfig({ config, nodes, trace }: LabOptions): Promise<Config> {
-  if (config !== undefined || existsSync(CONFIG_FILE)) return loadConfig(config);
+  const path = configInUse(config);
+  if (path !== undefined) return loadConfig(path);
   if (nodes === undefined && trace && trace.nodes.length > MAX_ROSTER)
     throw new InputError(
       `the trace has ${trace.nodes.length} nodes, and a network has at most ${MAX_ROSTER}`,

@@ -1,7 +1,7 @@
 /** What proposes values in a timed run: the user's own application, or a stand-in. */
 import { createContext, Script } from "node:vm";
 import type { Application } from "../../../firmware/application.js";
-import type { Config } from "../../device/config.js";
+import type { Config } from "../../project/config.js";
 import { InputError } from "../../errors.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { VirtualBoard } from "./board.js";
@@ -18,7 +18,7 @@ export async function usersApplication(
   config: Config,
   random: Random,
 ): Promise<ApplicationFactory> {
-  const { bundleApplication } = await import("../../device/bundle.js");
+  const { bundleApplication } = await import("../../bundle/bundle.js");
   const code = await bundleApplication(config, "application");
   const script = new Script(`Math.random = seededRandom; ${code}; application`);
   return (board) => {

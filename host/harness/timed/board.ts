@@ -1,7 +1,7 @@
 /** A board in virtual time, with one radio. It offers the globals that Espruino does. */
 import { crc32 } from "node:zlib";
 import type { Espruino } from "../../../firmware/espruino.js";
-import type { Config } from "../../device/config.js";
+import type { Config } from "../../project/config.js";
 import type { Air } from "./air.js";
 import { VirtualBluetooth } from "./bluetooth.js";
 import { Nrf24Chip } from "./nrf24-chip.js";

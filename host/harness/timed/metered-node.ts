@@ -8,10 +8,10 @@ import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import type { Config } from "../../device/config.js";
-import { costsOf } from "../../device/costs.js";
-import { RADIOS } from "../../device/radios.js";
-import { FACTORIES } from "../settings.js";
+import type { Config } from "../../project/config.js";
+import { costsOf } from "../../project/costs.js";
+import { RADIOS } from "../../project/radios.js";
+import { FACTORIES } from "../replay/settings.js";
 import type { VirtualBoard } from "./board.js";
 
 /** What an onlooker is told, besides the node's own log. */

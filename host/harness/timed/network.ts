@@ -4,7 +4,7 @@ import type { Node } from "../../../firmware/node.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Field, Mask } from "../../../firmware/tdma/frame.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import type { Config } from "../../device/config.js";
+import type { Config } from "../../project/config.js";
 import { hears, type Graphs } from "../../model/graphs.js";
 import type { Random } from "../../model/random.js";
 import { Air, type Packet } from "./air.js";

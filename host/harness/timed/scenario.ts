@@ -1,6 +1,6 @@
 /** What a timed run is put through: checked, with the random parts drawn. */
 import { InputError, numberBetween, wholeNumber } from "../../errors.js";
-import type { Config } from "../../device/config.js";
+import type { Config } from "../../project/config.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { maxRounds } from "../../model/trace.js";
 import type { NoiseRates } from "./noise.js";

@@ -1,8 +1,8 @@
 /** `rootlock simulate --timed`: the whole firmware, drivers included, in virtual time. */
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import type { Config } from "../../device/config.js";
-import { checkFit } from "../../device/fit.js";
+import type { Config } from "../../project/config.js";
+import { checkFit } from "../../project/fit.js";
 import { InputError } from "../../errors.js";
 import type { Graphs } from "../../model/graphs.js";
 import { checkSeed, seededRandom } from "../../model/random.js";

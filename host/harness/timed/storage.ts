@@ -1,7 +1,7 @@
 /** A model of Espruino's `Storage` module, which a test holds against the real interpreter. */
 import type { Storage } from "../../../firmware/platform.js";
+import { HEADER_BYTES, storedBytes } from "../../project/storage-size.js";
 
-const HEADER_BYTES = 32;
 const NAME_CHARACTERS = 28;
 const ERASED = 0xff;
 
@@ -12,11 +12,6 @@ export interface StorageStats {
   fileCount: number;
   trashBytes: number;
   trashCount: number;
-}
-
-/** Files begin on word boundaries, each behind a header. */
-export function storedBytes(fileBytes: number): number {
-  return HEADER_BYTES + ((fileBytes + 3) & ~3);
 }
 
 /**

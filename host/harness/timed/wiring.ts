@@ -1,6 +1,6 @@
 /** The pins and the SPI port between a board and its nRF24L01+, with the faults that people meet. */
 import type { Espruino, Pin, Spi } from "../../../firmware/espruino.js";
-import type { Pins } from "../../device/boards.js";
+import type { Pins } from "../../project/boards.js";
 import type { Nrf24Chip } from "./nrf24-chip.js";
 import type { Processor } from "./processor.js";
 

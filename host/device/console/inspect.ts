@@ -1,0 +1,113 @@
+/** What the host asks a board about itself. Nothing here changes the board. */
+import { LogFile } from "../../../firmware/log/stored.js";
+import { ID_FILE } from "../../../firmware/platform.js";
+import type { Counters } from "../../../firmware/tdma/receiver.js";
+import { storedBytes } from "../../project/storage-size.js";
+import type { Origin } from "../../model/trace.js";
+import { withStorage, type Remote } from "./commands.js";
+import { newerVersion, parseLine, type Status } from "./lines.js";
+import { BoardError } from "./ports.js";
+
+/** The bundle goes in a file that Espruino does not run by itself… */
+export const PROGRAM_FILE = "rootlock.js";
+/** …and this, which is written last of all, starts it. Functions stay in flash through `eval`. */
+export const LOADER = `eval(require("Storage").read("${PROGRAM_FILE}"))`;
+export const BOOT_FILE = ".bootcde";
+/** Where Espruino keeps a saved program. Each of them would run instead of ours, or under it. */
+export const SAVED_FILES = [BOOT_FILE, ".bootrst", ".varimg"];
+/** How a bundle begins that the Espruino IDE has saved. */
+const BUNDLE_START = "var rootlock=";
+/** The Linux build makes up the same serial number everywhere. */
+const NO_SERIAL = /^0+-addeadde-addeadde$/;
+
+export interface Inspection {
+  /** `process.env.BOARD`. */
+  board: string;
+  version: string;
+  serial: string | null;
+  /** A board of `rootlock lab`, or the Linux interpreter. */
+  virtual: boolean;
+  id: number | null;
+  /** Files of a saved program that is not Rootlock. */
+  foreignFiles: string[];
+  /** Files that Espruino runs before any program, and that flashing leaves alone. */
+  startupFiles: string[];
+  hasLog: boolean;
+  /** Bytes of Storage that are free once the saved program is gone. */
+  roomBytes: number;
+}
+
+export async function inspect(remote: Remote): Promise<Inspection> {
+  const replaced = [...SAVED_FILES, PROGRAM_FILE];
+  const parts = [
+    "e.BOARD,e.VERSION,e.SERIAL,e.EMULATED,s.getStats&&s.getStats()",
+    `s.list(/^(.boot[0-3]|${LogFile.Name})$/)`,
+    `${JSON.stringify(replaced)}.map(f=>(s.read(f)||"").length)`,
+    `["${BOOT_FILE}","${ID_FILE}"].map(f=>btoa(s.read(f,0,64)||""))`,
+  ];
+  const reply = await remote.ask(withStorage(`(e=>[${parts.join()}])(process.env)`));
+  const [board, version, serial, emulated, stats, files, sizes, heads] = Array.isArray(reply)
+    ? reply
+    : [];
+  if (![files, sizes, heads].every(Array.isArray))
+    throw new BoardError("the device does not answer as Espruino does");
+  if (!stats)
+    throw new BoardError(`Espruino ${version} is too old; update it from espruino.com/Download`);
+
+  const [bootHead, idText] = heads.map((text: string) =>
+    Buffer.from(String(text), "base64").toString("latin1"),
+  );
+  // A loader that lost its power while it was written ends in erased flash.
+  const ours =
+    LOADER.startsWith(bootHead.replace(/\xff+$/, "")) || bootHead.startsWith(BUNDLE_START);
+  const freed = sizes.reduce((sum: number, size: number) => sum + (size && storedBytes(size)), 0);
+  return {
+    board: String(board),
+    version: String(version),
+    serial: typeof serial === "string" && !NO_SERIAL.test(serial) ? serial : null,
+    virtual: Boolean(emulated) || board === "LINUX",
+    id: /^\d{1,2}\s*$/.test(idText) ? Number(idText) : null,
+    foreignFiles: SAVED_FILES.filter((file, at) => sizes[at] > 0 && !(file === BOOT_FILE && ours)),
+    startupFiles: files.filter((file: string) => file !== LogFile.Name),
+    hasLog: files.includes(LogFile.Name),
+    roomBytes: stats.totalBytes - stats.fileBytes + freed,
+  };
+}
+
+/** What a lab board has heard is no measurement of a site, and its trace must say so. */
+function originOf(emulated: unknown): Origin {
+  return emulated ? "simulated" : "measured";
+}
+
+export async function askOrigin(remote: Remote): Promise<Origin> {
+  return originOf(await remote.ask("process.env.EMULATED"));
+}
+
+export interface RunningNode {
+  status: Status;
+  lastFault: string | null;
+  counters: Counters;
+  origin: Origin;
+}
+
+/** The node that is running on a board, or null. `first` is an expression to evaluate if there is one. */
+export async function askNode(remote: Remote, first = "0"): Promise<RunningNode | null> {
+  const reply = await remote.ask(
+    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped,process.env.EMULATED]`,
+  );
+  if (!Array.isArray(reply)) return null;
+  const [, line, fault] = reply.map(String);
+  const status = parseLine(line);
+  if (status?.kind === "status")
+    return {
+      status,
+      lastFault: Buffer.from(fault, "base64").toString() || null,
+      counters: Object(reply[3]),
+      origin: originOf(reply[4]),
+    };
+  throw new BoardError(
+    newerVersion(line)
+      ? "its firmware is from a newer Rootlock; update this one, or flash the board again"
+      : "its firmware does not describe itself; flash it again",
+  );
+}

@@ -1,0 +1,110 @@
+/** Reads the lines of firmware/log/lines.ts. Whatever is not a whole, sound line is no report. */
+import { crc32 } from "node:zlib";
+import { Value } from "../../../firmware/consensus/consensus.js";
+import { lowBits } from "../../../firmware/consensus/packing.js";
+import { Line, LineKind } from "../../../firmware/log/lines.js";
+import { MAX_ROSTER } from "../../project/limits.js";
+import { formatRoster, parseRoster } from "../../project/node-names.js";
+
+/** What the nodes of one network have in common. */
+export interface Network {
+  networkId: number;
+  fingerprint: number;
+  nodes: string[];
+  diameter: number;
+  instanceRounds: number;
+  roundMs: number;
+  survey: boolean;
+}
+
+export interface Status {
+  kind: "status";
+  /** -1 while the board has no roster id. */
+  id: number;
+  network: Network;
+  /** How long the node has been running, in rounds. */
+  upRounds: number;
+}
+
+interface OfRound {
+  id: number;
+  reference: number;
+  round: number;
+}
+
+export type RoundReport =
+  | (OfRound & { kind: "heard"; set: number })
+  | (OfRound & { kind: "relayed"; sets: number[] })
+  | (OfRound & { kind: "outcome"; firstRound: number; value: number | null });
+
+export type Report = Status | RoundReport | { kind: "fault"; id: number; message: string };
+
+/** Eight hexadecimal digits that differ between any two networks whose rounds must not be mixed. */
+export function networkTag({ networkId, fingerprint, nodes }: Network): string {
+  const hash = crc32(`${networkId} ${fingerprint} ${formatRoster(nodes)}`);
+  return hash.toString(16).padStart(8, "0");
+}
+
+/** `text` holds a character for each byte. */
+export function checksumOf(text: string): number {
+  return crc32(Buffer.from(text, "latin1"));
+}
+
+/** Whether `set` can be what node `id` heard: itself, and nobody who is not on the roster. */
+export function isHeardSet(set: number, id: number, nodeCount: number): boolean {
+  return id < nodeCount && (set & (1 << id)) !== 0 && (set & ~lowBits(nodeCount)) === 0;
+}
+
+/** A line may follow a prompt, or what is left of a line that lost its end. */
+export function parseLine(line: string): Report | undefined {
+  for (let at = line.indexOf(Line.Start); at >= 0; at = line.indexOf(Line.Start, at + 1)) {
+    const [, text, checksum] = /^(.*) (\d{1,8})\s*$/s.exec(line.slice(at)) ?? [];
+    if (text && (checksumOf(text) & Line.ChecksumMask) === Number(checksum))
+      return parseFields(text.slice(Line.Start.length).split(" "));
+  }
+  return undefined;
+}
+
+/** The format's version, if the line is from a firmware that is newer than this release. */
+export function newerVersion(line: string): number | undefined {
+  const [, text, version, checksum] = /(RL([2-9]|[1-9]\d) .*) (\d{1,8})\s*$/s.exec(line) ?? [];
+  const sound = text && (checksumOf(text) & Line.ChecksumMask) === Number(checksum);
+  return sound ? Number(version) : undefined;
+}
+
+function parseFields([kind, idText, ...fields]: string[]): Report | undefined {
+  const id = Number(idText);
+  if (!Number.isInteger(id) || id < -1 || id >= MAX_ROSTER) return undefined;
+  if (kind === LineKind.Status) return parseStatus(id, fields);
+  if (kind === LineKind.Fault) return { kind: "fault", id, message: unquoted(fields.join(" ")) };
+
+  const [reference, round, ...rest] = fields.join().split(",").map(Number);
+  const whole = rest.length > 0 && [reference, round, ...rest].every(Number.isSafeInteger);
+  if (!whole || id < 0 || reference < 0 || reference >= MAX_ROSTER) return undefined;
+  const where = { id, reference, round };
+  if (kind === LineKind.Heard) return { kind: "heard", ...where, set: rest[0] | 0 };
+  if (kind === LineKind.Relayed) return { kind: "relayed", ...where, sets: rest };
+  if (kind !== LineKind.Outcome || rest.length < 2) return undefined;
+  const [firstRound, value] = rest;
+  return { kind: "outcome", ...where, firstRound, value: value === Value.None ? null : value };
+}
+
+function parseStatus(id: number, fields: string[]): Status | undefined {
+  const numbers = fields.slice(0, 8).map(Number);
+  const [networkId, fingerprint, nodeCount, diameter, instanceRounds, roundMs, survey, upRounds] =
+    numbers;
+  if (fields.length < 9 || !numbers.every(Number.isFinite)) return undefined;
+  if (!(nodeCount > Math.max(id, 0) && nodeCount <= MAX_ROSTER && roundMs > 0)) return undefined;
+  const nodes = parseRoster(fields[8], nodeCount);
+  const network = { networkId, fingerprint, nodes, diameter, instanceRounds, roundMs };
+  return { kind: "status", id, network: { ...network, survey: survey !== 0 }, upRounds };
+}
+
+/** Espruino's JSON can have escapes that JSON lacks, such as `\x1B`. */
+function unquoted(json: string): string {
+  try {
+    return String(JSON.parse(json));
+  } catch {
+    return json.replace(/^"|"$/g, "");
+  }
+}

@@ -1,0 +1,260 @@
+/** Follows the boards that are attached, as they come and go, and writes what they report. */
+import { InputError } from "../../errors.js";
+import { maxRounds, type TraceEvent } from "../../model/trace.js";
+import {
+  formatEvent,
+  formatHeader,
+  formatRound,
+  type TraceHeader,
+} from "../../trace/native-writer.js";
+import type { RunningNode } from "../console/inspect.js";
+import { networkTag, type Network } from "../console/lines.js";
+import { BoardError, discoverPorts } from "../console/ports.js";
+import { Watch, type WatchListener } from "./attachment.js";
+import { faultEvent } from "./events.js";
+import { Recording, type RecordedRound } from "./live-rounds.js";
+import type { RecordedBoard, RecordOptions, RecordResult } from "./record-options.js";
+import type { GrowingFile } from "./trace-file.js";
+
+const TICK_MS = 250;
+const DISCOVERY_MS = 2000;
+
+interface Attachment {
+  result: RecordedBoard;
+  watch: Watch;
+  /** The node that is reporting on this port. */
+  id?: number;
+  lastFault?: string;
+}
+
+export class Recorder {
+  private readonly attachments: Attachment[] = [];
+  private readonly warnings = new Set<string>();
+  private readonly totals = { rounds: 0, knownRows: 0, decisions: 0 };
+  private firstRound: number | null = null;
+  private lastRound: number | null = null;
+  private network?: Network;
+  private recording?: Recording;
+  /** Until every port has been tried, it is not known which boards a round should wait for. */
+  private started = false;
+  /** Nothing more is to be written. */
+  private full = false;
+  private failure?: unknown;
+  private end = (): void => undefined;
+
+  constructor(
+    private readonly options: RecordOptions,
+    private readonly file: GrowingFile,
+    private readonly baud: number,
+  ) {}
+
+  async run(ports: string[]): Promise<RecordResult> {
+    const { signal, seconds } = this.options;
+    const ended = new Promise<void>((done) => (this.end = done));
+    signal?.addEventListener("abort", this.end);
+    if (signal?.aborted) this.end();
+    const timers = [
+      setInterval(() => this.guard(() => this.recording?.release(performance.now())), TICK_MS),
+    ];
+    if (seconds !== undefined) timers.push(setTimeout(this.end, seconds * 1000));
+
+    ports.forEach((port) => this.attach(port));
+    await Promise.race([ended, Promise.all(this.attachments.map(({ watch }) => watch.tried))]);
+    this.started = true;
+    // A board that is plugged in again may come back under another name.
+    if (!this.options.ports?.length)
+      timers.push(setInterval(() => void this.discover(), DISCOVERY_MS));
+    if (this.network) {
+      for (const { port, error } of this.attachments.map(({ result }) => result))
+        if (error) this.options.onNotice?.(`${port}: ${error}`);
+      await ended;
+    }
+
+    this.started = false;
+    timers.forEach(clearTimeout);
+    signal?.removeEventListener("abort", this.end);
+    this.guard(() => this.recording?.finish());
+    this.file.close();
+    this.full = true;
+    await Promise.all(
+      this.attachments.map(async (each) => (each.result.counters = await each.watch.stop())),
+    );
+    if (this.failure instanceof InputError && this.lastRound !== null)
+      throw new InputError(`${this.failure.message}; it holds the rounds up to ${this.lastRound}`);
+    if (this.failure) throw this.failure;
+    return this.result();
+  }
+
+  private async discover(): Promise<void> {
+    for (const port of await discoverPorts().catch(() => []))
+      if (this.started && !this.attachments.some(({ result }) => result.port === port))
+        this.attach(port);
+  }
+
+  private attach(port: string): void {
+    const listener: WatchListener = {
+      attached: (node, fresh) => this.onAttached(attachment, node, fresh),
+      lost: (cause) => this.guard(() => this.onLost(attachment, cause)),
+      report: (report) =>
+        this.guard(() => {
+          if (report.kind === "fault") this.onFault(attachment, report.message);
+          else if (this.started) this.recording?.add(report, performance.now());
+        }),
+    };
+    const result = {
+      port,
+      ok: false,
+      node: null,
+      error: "it had not answered yet",
+      counters: null,
+    };
+    const attachment: Attachment = { result, watch: new Watch(port, this.baud, listener) };
+    attachment.watch.finished.catch((error: unknown) => this.fail(error));
+    this.attachments.push(attachment);
+  }
+
+  private onAttached(
+    attachment: Attachment,
+    { status, lastFault, origin }: RunningNode,
+    fresh: boolean,
+  ): void {
+    const { id, network, upRounds } = status;
+    const { result } = attachment;
+    if (!this.network) {
+      this.network = network;
+      this.recording = new Recording(network, {
+        onRound: (round) => this.writeRound({ ...network, origin }, round),
+        onEvent: (event) => this.writeEvent(event),
+      });
+      this.options.onNetwork?.(network);
+    }
+    const [first] = this.attachments.filter((other) => other !== attachment && other.result.ok);
+    if (networkTag(network) !== networkTag(this.network))
+      throw new BoardError(
+        `it was flashed with other settings than ${first?.result.port ?? "before"}; flash all boards from one rootlock.json`,
+      );
+    const twin = this.attachments.find((other) => other !== attachment && other.id === id);
+    if (twin)
+      throw new BoardError(
+        `it is node ${network.nodes[id]}, and so is ${twin.result.port}; flash one of them --as another`,
+      );
+
+    if (fresh || attachment.id !== id) {
+      const rebooted = attachment.id !== undefined;
+      if (attachment.id !== undefined) this.recording?.detach(attachment.id);
+      this.recording?.attach(id, upRounds);
+      const node = network.nodes[id];
+      if (this.started) {
+        this.recording?.note({ type: rebooted ? "reboot" : "attached", node });
+        this.options.onNotice?.(
+          `${result.port}: node ${node} ${rebooted ? "has rebooted" : "is attached"}`,
+        );
+      }
+      attachment.id = id;
+      Object.assign(result, { ok: true, node, error: null });
+    }
+    if (lastFault) this.onFault(attachment, lastFault);
+  }
+
+  private onLost(attachment: Attachment, cause: string): void {
+    const { result, id } = attachment;
+    if (id !== undefined) {
+      this.recording?.detach(id);
+      this.recording?.note({ type: "detached", node: result.node });
+      this.warnings.add(`${result.port}: node ${result.node} was away for a time`);
+    }
+    attachment.id = undefined;
+    if (this.started && cause !== result.error) this.options.onNotice?.(`${result.port}: ${cause}`);
+    result.error = cause;
+  }
+
+  private onFault(attachment: Attachment, message: string): void {
+    const { id, result } = attachment;
+    if (id === undefined || message === attachment.lastFault) return;
+    attachment.lastFault = message;
+    this.recording?.note(faultEvent(this.network as Network, id, message));
+    this.warn(`node ${result.node}: ${message}`);
+  }
+
+  private warn(text: string): void {
+    // A program that throws something new each time must not fill this computer's memory.
+    if (this.warnings.has(text) || this.warnings.size > 100) return;
+    this.warnings.add(text);
+    this.options.onNotice?.(text);
+  }
+
+  private writeRound({ nodes, origin, roundMs }: TraceHeader, recorded: RecordedRound): void {
+    const { round, heard } = recorded;
+    const nodeCount = nodes.length;
+    const tooLong = round - (this.firstRound ?? round) >= maxRounds(nodeCount);
+    if (tooLong) this.warn("the trace has as many rounds as one can hold");
+    this.full ||= tooLong || this.totals.rounds === this.options.rounds;
+    if (this.full) return this.end();
+    const header = this.firstRound === null ? formatHeader({ nodes, origin, roundMs }) : "";
+    this.file.append(header + formatRound({ nodeCount, rounds: 1, heard }, 0, round));
+    this.firstRound ??= round;
+    this.lastRound = round;
+    this.totals.knownRows += heard.filter(Boolean).length;
+    this.options.onRound?.(recorded);
+    if (++this.totals.rounds === this.options.rounds) this.end();
+  }
+
+  private writeEvent(event: TraceEvent): void {
+    if (this.full) return;
+    this.file.append(formatEvent(event));
+    if (event.type === "decision" && event.value !== null) this.totals.decisions++;
+    if (event.type === "apart")
+      this.warn(
+        `node ${event.node} keeps a clock of its own group, which is cut off from the rest`,
+      );
+    this.options.onEvent?.(event);
+  }
+
+  /** What goes wrong in a timer or on a port ends the recording in good order. */
+  private guard(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= error;
+    this.full = true;
+    this.end();
+  }
+
+  private result(): RecordResult {
+    const { firstRound, lastRound } = this;
+    const { rounds, knownRows, decisions } = this.totals;
+    const nodes = this.network?.nodes ?? [];
+    const boards = this.attachments.map(({ result }) => result);
+    const span = firstRound === null || lastRound === null ? 0 : lastRound - firstRound + 1;
+    return {
+      ok: rounds > 0 && boards.every(({ ok }) => ok),
+      out: rounds > 0 ? this.options.out : null,
+      nodes,
+      rounds,
+      firstRound,
+      lastRound,
+      unknownRows: span * nodes.length - knownRows,
+      decisions,
+      boards,
+      warnings: [...this.warnings, ...boards.flatMap(counterWarnings)],
+    };
+  }
+}
+
+function counterWarnings({ node, counters }: RecordedBoard): string[] {
+  const warnings: string[] = [];
+  if (counters?.otherConfiguration)
+    warnings.push(
+      `node ${node} has heard a board with other settings; flash all from one rootlock.json`,
+    );
+  if (counters?.missedSlots)
+    warnings.push(
+      `node ${node} was too late for ${counters.missedSlots} of its slots, which the others log as loss`,
+    );
+  return warnings;
+}

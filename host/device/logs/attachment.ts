@@ -1,0 +1,137 @@
+/** Keeps one port's board reporting, through reboots, silence and unplugging. */
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Counters } from "../../../firmware/tdma/receiver.js";
+import { uncaught } from "../console/commands.js";
+import { BoardConsole } from "../console/console.js";
+import { askNode, type RunningNode } from "../console/inspect.js";
+import { parseLine, type Report, type Status } from "../console/lines.js";
+import { BoardError, boardFault } from "../console/ports.js";
+
+const RECONNECT_MS = 500;
+/** A device that has never answered may be no board at all, and is tried less and less often. */
+const LONGEST_RECONNECT_MS = 60_000;
+/** A board that has said nothing for this long, and for `SILENT_ROUNDS`, is asked again. */
+const SILENT_MS = 2000;
+const SILENT_ROUNDS = 4;
+const PARTING_MS = 1500;
+
+export interface WatchListener {
+  /** The node has answered. `fresh` unless it has been running and attached since the last time. */
+  attached(node: RunningNode, fresh: boolean): void;
+  report(report: Exclude<Report, Status>): void;
+  /** Called again for each attempt to get it back that fails. */
+  lost(cause: string): void;
+}
+
+export class Watch {
+  /** Resolves when the first attempt has come out either way. */
+  readonly tried: Promise<void>;
+  /** Resolves after `stop`, and rejects with whatever a listener throws that is no `BoardError`. */
+  readonly finished: Promise<void>;
+  private onTried = (): void => undefined;
+  private board?: BoardConsole;
+  private status?: Status;
+  private countedBefore?: Counters;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    private readonly port: string,
+    private readonly baud: number,
+    private readonly listener: WatchListener,
+  ) {
+    this.tried = new Promise((done) => (this.onTried = done));
+    this.finished = this.run();
+  }
+
+  /** Tells the node to stop printing. Returns what it has counted while attached, if it answers. */
+  async stop(): Promise<Counters | null> {
+    this.stopping.abort();
+    const { board, status, countedBefore } = this;
+    const parting =
+      status && board?.ask("rootlock.watched=false,rootlock.dropped").catch(() => null);
+    const counters = await Promise.race([parting, sleep(PARTING_MS, null, { ref: false })]);
+    await board?.close();
+    if (!counters || !countedBefore) return null;
+    const counted = { ...countedBefore };
+    for (const name of Object.keys(counted) as (keyof Counters)[])
+      counted[name] = (counters as Counters)[name] - countedBefore[name];
+    return counted;
+  }
+
+  private get stopped(): boolean {
+    return this.stopping.signal.aborted;
+  }
+
+  private async run(): Promise<void> {
+    let restMs = RECONNECT_MS;
+    while (!this.stopped) {
+      try {
+        this.board = await BoardConsole.open(this.port, { baud: this.baud });
+        await this.follow(this.board);
+      } catch (error) {
+        const cause = boardFault(error);
+        if (!this.stopped) this.listener.lost(cause);
+      }
+      this.onTried();
+      // `stop` is having its last word with the board, and closes it.
+      if (this.stopped && this.status) return;
+      const stranger = this.board && !this.countedBefore;
+      restMs = stranger ? Math.min(2 * restMs, LONGEST_RECONNECT_MS) : RECONNECT_MS;
+      this.status = undefined;
+      await this.board?.close();
+      this.board = undefined;
+      await sleep(restMs, undefined, { signal: this.stopping.signal }).catch(() => undefined);
+    }
+  }
+
+  private async follow(board: BoardConsole): Promise<void> {
+    let heardMs = 0;
+    let wake = (): void => undefined;
+    board.listen((line) => {
+      const { status } = this;
+      const report = parseLine(line);
+      const thrown = report ? undefined : uncaught(line);
+      if (!status || this.stopped) return;
+      if (thrown) this.listener.report({ kind: "fault", id: status.id, message: thrown });
+      else if (report?.kind === "status") {
+        // The board has booted, perhaps into other firmware, and no longer prints its rounds.
+        this.status = undefined;
+        wake();
+      } else if (report?.id === status.id) {
+        heardMs = performance.now();
+        this.listener.report(report);
+      }
+    });
+    let ended = false;
+    void board.ended.then(() => ((ended = true), wake()));
+
+    while (!this.stopped) {
+      const { network } = await this.greet(board);
+      const patienceMs = Math.max(SILENT_MS, SILENT_ROUNDS * network.roundMs);
+      heardMs = performance.now();
+      while (this.status && !ended && performance.now() - heardMs < patienceMs)
+        await new Promise<void>((done) => {
+          const timer = setTimeout(done, heardMs + patienceMs - performance.now());
+          wake = () => (clearTimeout(timer), done());
+        });
+    }
+  }
+
+  private async greet(board: BoardConsole): Promise<Status> {
+    const node = await askNode(board, "rootlock.watched=true");
+    if (!node)
+      throw new BoardError("no Rootlock node is running on it; `rootlock flash` starts one");
+    const before = this.status;
+    const fresh = !before || node.status.upRounds < before.upRounds;
+    try {
+      if (!this.stopped) this.listener.attached(node, fresh);
+    } catch (error) {
+      await board.ask("rootlock.watched=false").catch(boardFault);
+      throw error;
+    }
+    this.status = node.status;
+    if (fresh) this.countedBefore = node.counters;
+    this.onTried();
+    return node.status;
+  }
+}

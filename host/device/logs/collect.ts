@@ -1,0 +1,158 @@
+/** `rootlock collect`: the logs in the boards' Storage, as a trace or added to one. */
+import { existsSync } from "node:fs";
+import { stat } from "node:fs/promises";
+import { LogBytes, LogFile } from "../../../firmware/log/stored.js";
+import { fileError } from "../../errors.js";
+import { blockBytes } from "../../project/log-size.js";
+import { count } from "../../words.js";
+import { baudInFolder } from "../console/baud.js";
+import { withStorage } from "../console/commands.js";
+import { BoardConsole } from "../console/console.js";
+import { askOrigin } from "../console/inspect.js";
+import type { PortOptions } from "../console/port-options.js";
+import { BoardError, boardFault, choosePorts } from "../console/ports.js";
+import { readCollected, saveLogs, type CollectedTrace, type ReadLog } from "./collected-traces.js";
+import { parseStoredLog, reachesEnd } from "./stored-log.js";
+import { checkWritable } from "./trace-file.js";
+
+/** Making a new log may have to compact Storage first. */
+const STORAGE_MS = 20_000;
+
+export interface CollectOptions extends PortOptions {
+  /** The trace to write. If `collect` wrote it before, the logs are merged into it. */
+  out: string;
+  /** Erase each board's log once it is on disk. */
+  erase?: boolean;
+  /** Replace `out` if it exists, instead of merging. */
+  force?: boolean;
+  onProgress?(progress: { port: string; bytes: number }): void;
+}
+
+export interface CollectedBoard {
+  port: string;
+  ok: boolean;
+  node: string | null;
+  /** Rounds that its log gave. */
+  rounds: number;
+  /** The log has no room for more, so later rounds are missing from it. */
+  full: boolean;
+  erased: boolean;
+  error: string | null;
+}
+
+export interface CollectResult {
+  /** Every board was read, and there is a trace. */
+  ok: boolean;
+  boards: CollectedBoard[];
+  /** `out`, and a file beside it for each other set of settings that the logs were made with. */
+  traces: CollectedTrace[];
+  warnings: string[];
+}
+
+interface Source extends ReadLog {
+  result: CollectedBoard;
+  /** Set once the board has answered. */
+  board?: BoardConsole;
+}
+
+export async function collect(options: CollectOptions): Promise<CollectResult> {
+  const { out, erase = false, force = false } = options;
+  checkWritable(out);
+  if (erase && existsSync(out) && !(await stat(out)).isFile())
+    throw fileError(out, null, "--erase needs a file on disk to write to");
+  const before = force ? null : await readCollected(out);
+  const ports = await choosePorts(options);
+  const baud = options.baud ?? (await baudInFolder());
+  const warnings: string[] = [...(before?.warnings ?? [])];
+  const sources = ports.map((port): Source => {
+    const result = {
+      port,
+      ok: false,
+      node: null,
+      rounds: 0,
+      full: false,
+      erased: false,
+      error: null,
+    };
+    return { result, sections: [] };
+  });
+  const each = (work: (source: Source) => Promise<unknown>): Promise<unknown> =>
+    Promise.all(
+      sources.map((source) =>
+        work(source).catch((error: unknown) => {
+          source.result.error ??= boardFault(error);
+          source.result.ok = false;
+        }),
+      ),
+    );
+
+  let traces: CollectedTrace[];
+  try {
+    await each((source) => readLog(source, baud, options, warnings));
+    traces = await saveLogs(sources, out, before, force, warnings);
+    if (erase) await each(eraseLog);
+  } finally {
+    if (erase) await each(async ({ board }) => board && keepLog(board, true));
+    await each(async ({ board }) => board?.close());
+  }
+  const boards = sources.map(({ result }) => result);
+  return { ok: traces.length > 0 && boards.every(({ ok }) => ok), boards, traces, warnings };
+}
+
+/** Either way, a node that is running first writes out the rounds that it holds in memory. */
+function keepLog(board: BoardConsole, keep: boolean): Promise<unknown> {
+  return board.ask(`global.rootlock&&rootlock.node&&rootlock.keepLog(${keep})`, STORAGE_MS);
+}
+
+async function readLog(
+  source: Source,
+  baud: number,
+  options: CollectOptions,
+  warnings: string[],
+): Promise<void> {
+  const { result } = source;
+  const { port } = result;
+  const board = await BoardConsole.open(port, { baud });
+  try {
+    source.origin = await askOrigin(board);
+  } catch (error) {
+    await board.close();
+    throw error;
+  }
+  source.board = board;
+  // A log that is to be erased must not grow after it has been read.
+  await keepLog(board, !options.erase);
+  let bytes = Buffer.alloc(0);
+  for (let more = true; more && !reachesEnd(bytes) && bytes.length < LogBytes.Most;) {
+    const chunk = await board.read(LogFile.Name, bytes.length);
+    bytes = Buffer.concat([bytes, chunk]);
+    more = chunk.length > 0;
+    options.onProgress?.({ port, bytes: bytes.length });
+  }
+  if (bytes.length === 0)
+    throw new BoardError("it has no log; flash it with a logKb that is not 0");
+
+  const { sections, damagedBytes } = parseStoredLog(bytes);
+  const status = sections.at(-1)?.status;
+  source.sections = sections;
+  result.ok = true;
+  if (damagedBytes > 0)
+    warnings.push(
+      `${port}: ${count(damagedBytes, "byte")} of its log are damaged, as by a loss of power, and their rounds are unknown`,
+    );
+  if (!status) return;
+  const { nodes } = status.network;
+  result.node = nodes[status.id];
+  result.full =
+    bytes.length - 1 - bytes.findLastIndex((byte) => byte !== 0xff) < blockBytes(nodes.length);
+  const faults = sections.flatMap(({ entries }) =>
+    entries.flatMap((entry) => (entry.kind === "fault" ? [entry.message] : [])),
+  );
+  for (const fault of new Set(faults)) warnings.push(`node ${result.node} logged: ${fault}`);
+}
+
+async function eraseLog({ result, board }: Source): Promise<void> {
+  if (!result.ok || !board) return;
+  await board.ask(withStorage(`s.erase("${LogFile.Name}")`), STORAGE_MS);
+  result.erased = true;
+}

@@ -1,0 +1,261 @@
+/**
+ * Merges the reports of several boards into rounds, in order. It does no I/O and reads no clock.
+ *
+ * Two boards mean the same round only if they follow the same reference, so the trace goes by the
+ * clock that most of them follow. A row that nobody has reported stays unknown.
+ */
+import type { TraceEvent } from "../../model/trace.js";
+import { clockEvent, decisionEvent, type Happening } from "./events.js";
+import { isHeardSet, type Network, type RoundReport } from "../console/lines.js";
+import { WarmUp } from "./warm-up.js";
+
+export interface RecordedRound {
+  /** The trace's number for it. */
+  round: number;
+  /** For each node the set that it heard, with bit i for node i, or 0 if that is unknown. */
+  heard: Int32Array;
+}
+
+export interface RecordingSink {
+  onRound(round: RecordedRound): void;
+  onEvent(event: TraceEvent): void;
+}
+
+/** How long a round waits for a board whose lines are late. */
+const GRACE_MS = 2000;
+/** A board that keeps another clock for this long is cut off from the rest, not just starting. */
+const APART_ROUNDS = 40;
+/** The trace changes clocks when most boards have been on another for this long. */
+const CHANGE_ROUNDS = 3;
+/** A longer jump is closed up instead of being left as unknown rounds. */
+const LONGEST_GAP = 200_000;
+/** How far ahead of the trace the rounds of a board that is apart may drift. */
+const MOST_LEAD = 64;
+
+interface Member {
+  warmUp: WarmUp;
+  /** Its last report. The reference is -1 before the first. */
+  reference: number;
+  round: number;
+  reportedMs: number;
+  /** For how many rounds in a row it has been off the trace's clock, or waiting for one. */
+  astray: number;
+  /** The last round of the trace's clock for which it has given its row. */
+  reached: number;
+}
+
+/** Rounds that follow each other on one clock. */
+interface Stretch {
+  reference: number;
+  /** What to add to the boards' round numbers to get the trace's. */
+  offset: number;
+  /** The first round that is not yet written, and the last that any board has reported. */
+  next: number;
+  newest: number;
+  /** The last round that was written, if any was. */
+  written?: number;
+}
+
+interface Pending {
+  heard: Int32Array;
+  events: Happening[];
+  /** When the leading board had said all that it could about this round. */
+  ripeMs?: number;
+}
+
+export class Recording {
+  private readonly members = new Map<number, Member>();
+  private readonly pending = new Map<number, Pending>();
+  /** For each other reference, what to add to its round numbers to get the stretch's. */
+  private readonly shifts = new Map<number, number>();
+  private stretch?: Stretch;
+  /** The last stretch that has rounds in the trace. */
+  private previous?: Stretch;
+  /** Events that wait for the next round to be written. */
+  private notes: Happening[] = [];
+
+  constructor(
+    private readonly network: Network,
+    private readonly sink: RecordingSink,
+  ) {}
+
+  /** Reports of node `id` count from now on. `upRounds` is how long it has been running. */
+  attach(id: number, upRounds: number): void {
+    const warmUp = new WarmUp(this.network.nodes.length, upRounds);
+    const last = { reference: -1, round: 0, reportedMs: -Infinity };
+    this.members.set(id, { warmUp, ...last, astray: 0, reached: -Infinity });
+  }
+
+  detach(id: number): void {
+    this.members.delete(id);
+  }
+
+  /** An event that belongs to no particular round. */
+  note(event: Happening): void {
+    const { previous } = this;
+    if (previous?.written === undefined) this.notes.push(event);
+    else this.sink.onEvent({ round: previous.written + previous.offset, ...event });
+  }
+
+  add(report: RoundReport, nowMs: number): void {
+    const member = this.members.get(report.id);
+    if (!member) return;
+    if (report.kind === "heard") this.addHeard(member, report, nowMs);
+    else if (member.astray === 0 && report.reference === this.stretch?.reference) {
+      if (report.kind === "relayed") this.addRelayed(report.round, report.sets);
+      else
+        this.addEvent(
+          report.round,
+          decisionEvent(this.network, report.id, report.firstRound, report.value),
+        );
+    }
+    this.release(nowMs);
+  }
+
+  /** Writes the rounds of which no more is to be heard. Call it now and then, too. */
+  release(nowMs: number): void {
+    const { stretch } = this;
+    if (!stretch) return;
+    const members = [...this.members.values()];
+    let held = false;
+    for (const [round, pending] of this.inOrder()) {
+      // Decisions follow a round's own line, and other nodes' rows come in later rounds.
+      const last = round + (pending.heard.includes(0) ? 2 * this.network.diameter + 4 : 1);
+      if (stretch.newest >= last) pending.ripeMs ??= nowMs;
+      const late = members.some((member) => member.reached < last);
+      held ||= pending.ripeMs === undefined || (late && nowMs < pending.ripeMs + GRACE_MS);
+      if (!held) this.write(stretch, round, pending);
+    }
+  }
+
+  /** Ends the stretch. Rounds whose lines were still on their way are left out, not left unknown. */
+  finish(): void {
+    const { stretch } = this;
+    if (!stretch) return;
+    const keepingUp = [...this.members.values()].filter(({ reached }) => reached >= stretch.next);
+    const last = Math.min(stretch.newest, ...keepingUp.map(({ reached }) => reached));
+    for (const [round, pending] of this.inOrder())
+      if (round <= last) this.write(stretch, round, pending);
+    this.pending.clear();
+    this.shifts.clear();
+    this.stretch = undefined;
+    for (const member of this.members.values()) [member.astray, member.reached] = [0, -Infinity];
+  }
+
+  private inOrder(): [number, Pending][] {
+    return [...this.pending].sort(([a], [b]) => a - b);
+  }
+
+  private addHeard(member: Member, report: RoundReport & { kind: "heard" }, nowMs: number): void {
+    const { id, reference, round, set } = report;
+    if (!isHeardSet(set, id, this.network.nodes.length)) return;
+    const goesOn = reference === member.reference && round > member.round;
+    Object.assign(member, { reference, round, reportedMs: nowMs });
+    member.warmUp.add(reference, set);
+    const { stretch } = this;
+    if (!stretch) return this.settle(member, nowMs);
+
+    // A round that is written already is only late if the board was on this clock before.
+    const inTime = round >= stretch.next || (goesOn && member.astray === 0);
+    if (reference === stretch.reference && inTime && round - stretch.newest < LONGEST_GAP) {
+      member.astray = 0;
+      stretch.newest = Math.max(stretch.newest, round);
+      return this.place(member, id, round, set);
+    }
+    member.astray++;
+    const live = this.live(nowMs);
+    const following = live.filter((other) => other.astray === 0).length;
+    const rivals = live.filter((other) => other.astray > 0 && other.reference === reference).length;
+    if (member.astray >= CHANGE_ROUNDS && rivals > following) this.finish();
+    else if (member.astray >= APART_ROUNDS) this.placeApart(stretch, member, report);
+  }
+
+  private live(nowMs: number): Member[] {
+    const sinceMs = nowMs - GRACE_MS - CHANGE_ROUNDS * this.network.roundMs;
+    return [...this.members.values()].filter(({ reportedMs }) => reportedMs >= sinceMs);
+  }
+
+  /** Begins a stretch once all boards are on one clock, or once it is plain that they will not be. */
+  private settle(member: Member, nowMs: number): void {
+    if (!member.warmUp.over) return;
+    const all = [...this.members.values()];
+    const sideOf = ({ reference }: Member): Member[] =>
+      this.live(nowMs).filter((other) => other.reference === reference);
+    const together = sideOf(member).length === all.length && all.every(({ warmUp }) => warmUp.over);
+    if (!together && ++member.astray < APART_ROUNDS) return;
+
+    const [side] = all.map(sideOf).sort((a, b) => b.length - a.length);
+    const [{ reference }, newest] = [side[0], Math.max(...side.map(({ round }) => round))];
+    for (const other of all) other.astray = side.includes(other) ? 0 : APART_ROUNDS - 1;
+    const { previous } = this;
+    const stretch: Stretch = { reference, offset: 0, next: newest + 1, newest };
+    if (previous?.written !== undefined) {
+      const gap = stretch.next - previous.written;
+      const goesOn = previous.reference === reference && gap > 0 && gap < LONGEST_GAP;
+      // An unknown round at the seam keeps a stable window from being seen across it.
+      stretch.offset = goesOn ? previous.offset : previous.offset + 2 - gap;
+    }
+    this.stretch = stretch;
+  }
+
+  /**
+   * Groups that do not hear each other never share a clock, but they do share the time. A board
+   * of another group gives its row to the round that was under way when its line came.
+   */
+  private placeApart(
+    stretch: Stretch,
+    member: Member,
+    report: RoundReport & { kind: "heard" },
+  ): void {
+    const { id, reference, round, set } = report;
+    const { nodes } = this.network;
+    if (member.astray === APART_ROUNDS)
+      this.note({ type: "apart", node: nodes[id], reference: nodes[reference] });
+    let place = round + (this.shifts.get(reference) ?? NaN);
+    if (!(place >= stretch.next && place <= stretch.newest + MOST_LEAD)) {
+      place = Math.max(stretch.newest, stretch.next);
+      this.shifts.set(reference, place - round);
+    }
+    this.place(member, id, place, set);
+  }
+
+  private place(member: Member, id: number, round: number, set: number): void {
+    member.reached = round;
+    const pending = this.pendingFor(round);
+    if (pending) pending.heard[id] = set;
+  }
+
+  /** A node's own word for its row goes before what others say of it. */
+  private addRelayed(round: number, sets: number[]): void {
+    const nodeCount = this.network.nodes.length;
+    const heard = sets.length === nodeCount && this.pendingFor(round)?.heard;
+    if (heard) sets.forEach((set, id) => (heard[id] ||= isHeardSet(set, id, nodeCount) ? set : 0));
+  }
+
+  private addEvent(round: number, event: Happening): void {
+    const { written, offset } = this.stretch as Stretch;
+    const pending = this.pendingFor(round);
+    if (pending) pending.events.push(event);
+    else if (written !== undefined) this.sink.onEvent({ round: round + offset, ...event });
+  }
+
+  private pendingFor(round: number): Pending | undefined {
+    if (round < (this.stretch as Stretch).next) return undefined;
+    if (!this.pending.has(round))
+      this.pending.set(round, { heard: new Int32Array(this.network.nodes.length), events: [] });
+    return this.pending.get(round);
+  }
+
+  private write(stretch: Stretch, boardRound: number, { heard, events }: Pending): void {
+    const round = boardRound + stretch.offset;
+    const opening = stretch.written === undefined;
+    this.pending.delete(boardRound);
+    stretch.next = boardRound + 1;
+    stretch.written = boardRound;
+    this.previous = stretch;
+    this.sink.onRound({ round, heard });
+    if (opening) this.sink.onEvent(clockEvent(this.network, round, stretch.reference, boardRound));
+    for (const event of [...this.notes.splice(0), ...events])
+      this.sink.onEvent({ round, ...event });
+  }
+}

@@ -1,0 +1,174 @@
+/** The states of single nodes. Each is a copy of `Consensus.memory`, stepped by the node's own code. */
+import { Value, type Consensus } from "../../../firmware/consensus/consensus.js";
+import { createLockstep } from "../../harness/replay/lockstep.js";
+import { FACTORIES, type Settings } from "../../harness/replay/settings.js";
+import { members } from "../../model/graphs.js";
+import type { Renamings } from "./renamings.js";
+import { Store } from "./store.js";
+
+/** A key is these words and then the memory. */
+const enum Key {
+  Node,
+  /** 1 if the node has just changed or dropped its decision. */
+  Recanted,
+  Memory,
+}
+
+const enum Note {
+  Decision,
+  Rank,
+  RankedBy,
+  /** From here on, the state's number under each renaming. */
+  Renamed,
+}
+
+/** An entry in the table of recent steps. */
+const enum Recent {
+  Who,
+  Outcome,
+  /** From here on, the state of each node that was heard. */
+  Senders,
+}
+
+const RECENT_BITS = 18;
+const UNRANKED = 2 ** 30 - 1;
+
+/**
+ * States go by number. Nothing here knows how a memory is laid out: a state is renamed by making
+ * the renamed node go through the renamed step.
+ */
+export class NodeStates {
+  private readonly store: Store;
+  private readonly nodes: Consensus[];
+  private readonly memories: Int32Array[];
+  private readonly key: Int32Array;
+  private readonly recent: Int32Array;
+  /** The members of each set of nodes. */
+  private readonly lists: number[][];
+
+  /** A step is a round with messages, and then silent ones up to `roundsPerStep`. */
+  constructor(
+    settings: Settings,
+    private readonly roundsPerStep: number,
+    private readonly renamings: Renamings,
+  ) {
+    this.nodes = createLockstep(FACTORIES[settings.algorithm], settings).nodes;
+    for (const node of this.nodes) node.start(0);
+    this.memories = this.nodes.map(({ memory }) => new Int32Array(memory.buffer));
+    this.key = new Int32Array(Key.Memory + this.memories[0].length);
+    this.store = new Store(this.key.length, Note.Renamed + renamings.count);
+    this.recent = new Int32Array((Recent.Senders + settings.nodeCount) << RECENT_BITS);
+    this.lists = Array.from(Array(1 << settings.nodeCount), (_, set) => members([set]));
+  }
+
+  initial(node: number, input: number): number {
+    const startUnder = (renaming: number): number => {
+      const name = this.renamings.forward[renaming][node];
+      this.nodes[name].start(input);
+      return this.save(name, Value.None);
+    };
+    const known = this.store.size;
+    const state = startUnder(0);
+    if (state >= known) this.learnRenamings(startUnder, known);
+    return state;
+  }
+
+  /** What becomes of `node` if it hears the set `heard`, when each node q is in `states[q]`. */
+  next(states: Int32Array, node: number, heard: number): number {
+    const { recent } = this;
+    const senders = this.lists[heard];
+    let hash = node;
+    for (const sender of senders)
+      hash = Math.imul(hash ^ (hash >>> 13) ^ states[sender], 0x9e3779b1);
+    const at = (hash >>> (32 - RECENT_BITS)) * (Recent.Senders + states.length);
+    let same = recent[at + Recent.Who] === ((heard << 8) | node);
+    for (const sender of senders) same &&= recent[at + Recent.Senders + sender] === states[sender];
+    if (same) return recent[at + Recent.Outcome];
+
+    recent[at + Recent.Who] = (heard << 8) | node;
+    for (const sender of senders) recent[at + Recent.Senders + sender] = states[sender];
+    return (recent[at + Recent.Outcome] = this.compute(states, node, heard));
+  }
+
+  renamed(state: number, renaming: number): number {
+    return this.store.note(state, Note.Renamed + renaming);
+  }
+
+  /** The least number that the state has under a renaming that makes its node number 0. */
+  rank(state: number): number {
+    return this.store.note(state, Note.Rank);
+  }
+
+  /** The set of those renamings. */
+  rankedBy(state: number): number {
+    return this.store.note(state, Note.RankedBy);
+  }
+
+  decision(state: number): number {
+    return this.store.note(state, Note.Decision);
+  }
+
+  hasRecanted(state: number): boolean {
+    return this.store.word(state, Key.Recanted) === 1;
+  }
+
+  private compute(states: Int32Array, node: number, heard: number): number {
+    const known = this.store.size;
+    const state = this.step(states, node, heard, 0);
+    if (state >= known)
+      this.learnRenamings((renaming) => this.step(states, node, heard, renaming), known);
+    return state;
+  }
+
+  private step(states: Int32Array, node: number, heard: number, renaming: number): number {
+    const names = this.renamings.forward[renaming];
+    const receiver = this.restore(this.renamed(states[node], renaming));
+    for (const sender of this.lists[heard & ~(1 << node)]) {
+      receiver.inbox.set(this.restore(this.renamed(states[sender], renaming)).outbox);
+      receiver.receive(names[sender]);
+    }
+    for (let round = 0; round < this.roundsPerStep; round++) receiver.endRound();
+    return this.save(names[node], this.decision(states[node]));
+  }
+
+  private restore(state: number): Consensus {
+    const { rows, stride } = this.store;
+    const at = state * stride;
+    const node = rows[at + Key.Node];
+    const memory = this.memories[node];
+    for (let word = 0; word < memory.length; word++) memory[word] = rows[at + Key.Memory + word];
+    return this.nodes[node];
+  }
+
+  private save(node: number, decisionBefore: number): number {
+    const { key, store } = this;
+    const memory = this.memories[node];
+    const decision = this.nodes[node].decision();
+    key[Key.Node] = node;
+    key[Key.Recanted] = decisionBefore !== Value.None && decision !== decisionBefore ? 1 : 0;
+    for (let word = 0; word < memory.length; word++) key[Key.Memory + word] = memory[word];
+    const state = store.add(key);
+    store.setNote(state, Note.Decision, decision);
+    return state;
+  }
+
+  /** States arrive in whole families, so if a state is new, so is each renaming of it. */
+  private learnRenamings(reach: (renaming: number) => number, first: number): void {
+    const { renamings, store } = this;
+    const family = renamings.forward.map((_, renaming) => (renaming ? reach(renaming) : first));
+    const node = store.word(first, Key.Node);
+    const rank = Math.min(UNRANKED, ...family.filter((_, by) => renamings.forward[by][node] === 0));
+    family.forEach((state, renaming) => {
+      if (state < first || this.decision(state) !== this.decision(first))
+        throw new Error("the algorithm does not treat all nodes alike; use --no-symmetry");
+      let rankedBy = 0;
+      for (let further = 0; further < renamings.count; further++) {
+        const renamed = family[renamings.compose(renaming, further)];
+        store.setNote(state, Note.Renamed + further, renamed);
+        if (renamed === rank) rankedBy |= 1 << further;
+      }
+      store.setNote(state, Note.Rank, rank);
+      store.setNote(state, Note.RankedBy, rankedBy);
+    });
+  }
+}

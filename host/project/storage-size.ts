@@ -1,0 +1,8 @@
+/** What a file takes of Espruino's Storage. */
+
+export const HEADER_BYTES = 32;
+
+/** Files begin on word boundaries, each behind a header. */
+export function storedBytes(fileBytes: number): number {
+  return HEADER_BYTES + ((fileBytes + 3) & ~3);
+}

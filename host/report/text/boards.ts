@@ -1,0 +1,91 @@
+/** What `flash`, `record`, `collect` and `lab` print. */
+import type { CollectResult } from "../../device/logs/collect.js";
+import type { CollectedTrace } from "../../device/logs/collected-traces.js";
+import type { FlashProgress, FlashResult } from "../../device/flash/flash.js";
+import type { RecordResult } from "../../device/logs/record-options.js";
+import type { Lab } from "../../harness/lab/lab.js";
+import { count, list, span, table } from "../../words.js";
+
+const BAR_WIDTH = 24;
+
+export function flashProgressText(boards: FlashProgress[]): string[] {
+  return table(
+    boards.map(({ port, stage, share }) => {
+      const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".");
+      return [port, `[${bar}]`, `${Math.floor(100 * share)}%`.padStart(4), stage];
+    }),
+  );
+}
+
+export function flashText({ boards, bundleBytes }: FlashResult): string[] {
+  const rows = boards.map(({ port, ok, node, board, version, retries, error }) => {
+    const retried = retries > 0 ? `, after ${count(retries, "retry", "retries")}` : "";
+    return [
+      port,
+      ok ? `node ${node} is running: ${board}, Espruino ${version}${retried}` : `FAILED: ${error}`,
+    ];
+  });
+  const done = boards.filter(({ ok }) => ok).length;
+  return [
+    `Flashed ${done} of ${count(boards.length, "board")} with ${count(bundleBytes, "byte")}.`,
+    ...table(rows),
+  ];
+}
+
+export function recordText(result: RecordResult): string[] {
+  const { out, rounds, firstRound, lastRound, nodes, unknownRows, decisions, boards } = result;
+  const rows = boards.map(({ port, ok, node, error }) => [
+    port,
+    ok ? `node ${node}${error ? `; at the end, ${error}` : ""}` : `FAILED: ${error}`,
+  ]);
+  if (firstRound === null || lastRound === null)
+    return ["Recorded no round, so there is no trace.", ...table(rows)];
+  return [
+    `Recorded ${count(rounds, "round")} of ${count(nodes.length, "node")} in ${out}: ${span(firstRound, lastRound)}, ${count(unknownRows, "unknown row")}, ${count(decisions, "decision")}.`,
+    ...table(rows),
+    `Next: rootlock check ${out}`,
+  ];
+}
+
+export function collectText({ boards, traces }: CollectResult): string[] {
+  const rows = boards.map(({ port, ok, node, rounds, full, erased, error }) => {
+    const facts = [
+      ...(node === null ? [] : [`node ${node}`]),
+      count(rounds, "round"),
+      ...(full ? ["the log was full"] : []),
+      erased ? "erased" : "kept on the board",
+    ];
+    return [port, ok ? facts.join(", ") : `FAILED: ${error}`];
+  });
+  const done = boards.filter(({ ok }) => ok).length;
+  return [
+    `Read ${done} of ${count(boards.length, "board")}.`,
+    ...table(rows),
+    ...(traces.length > 0 ? traces.flatMap(collectedText) : ["There were no rounds to write."]),
+  ];
+}
+
+function collectedText({ out, rounds, missingNodes, complete }: CollectedTrace): string[] {
+  const holds = `${out} spans ${count(rounds, "round")}`;
+  if (missingNodes.length > 0)
+    return [`${holds}. Still to collect into it: ${list(missingNodes)}.`];
+  if (!complete)
+    return [
+      `${holds}, in none of which all nodes logged on one clock: some were off, or cut off from the rest.`,
+    ];
+  const { from, to } = complete;
+  return [
+    `${holds}; every row is known in ${span(from, to)}.`,
+    `Next: rootlock check ${out} --from ${from} --to ${to}`,
+  ];
+}
+
+export function labText({ ports, speed }: Lab, trace?: string): string[] {
+  const air = trace === undefined ? "with no loss" : `with the links of ${trace}`;
+  return [
+    `Serving ${count(ports.length, "virtual board")}, ${air}, at ${speed} times real time. Ctrl-C stops them.`,
+    "In another terminal:",
+    `  rootlock flash --port ${ports.join(" ")}`,
+    `  rootlock record --rounds 100 --out lab.trace --port ${ports.join(" ")}`,
+  ];
+}

@@ -1,0 +1,76 @@
+/** What `record` shows while it runs: the links of late, the current root and the decisions. */
+import type { Network } from "../../device/console/lines.js";
+import type { RecordedRound } from "../../device/logs/live-rounds.js";
+import { RootFinder } from "../../model/components.js";
+import { findRoots, rootOf, RoundKind } from "../../model/rootedness.js";
+import type { TraceEvent } from "../../model/trace.js";
+import { count, nodeSet, table } from "../../words.js";
+
+const RECENT_ROUNDS = 50;
+const NAME_WIDTH = 8;
+
+export class LiveView {
+  private network?: Network;
+  private readonly recent: RecordedRound[] = [];
+  private readonly decisions = new Map<unknown, TraceEvent>();
+  private rounds = 0;
+
+  constructor(private readonly wantedRounds?: number) {}
+
+  setNetwork(network: Network): void {
+    this.network = network;
+  }
+
+  addRound(round: RecordedRound): void {
+    this.rounds++;
+    if (this.recent.push(round) > RECENT_ROUNDS) this.recent.shift();
+  }
+
+  addEvent(event: TraceEvent): void {
+    if (event.type === "decision") this.decisions.set(event.node, event);
+  }
+
+  lines(): string[] {
+    const { network, wantedRounds } = this;
+    const last = this.recent.at(-1);
+    if (!network) return ["Connecting…"];
+    if (!last) return ["Waiting for the nodes to fall in step…"];
+    const { nodes, survey } = network;
+    const wanted = wantedRounds === undefined ? "" : ` of ${wantedRounds.toLocaleString("en")}`;
+    const short = (name: string): string => name.slice(0, NAME_WIDTH);
+    const rows = nodes.map((name, node) => [
+      short(name),
+      ...nodes.map((_, sender) => (sender === node ? "-" : this.delivery(sender, node))),
+      this.decision(name),
+    ]);
+    return [
+      `Round ${last.round}; ${this.rounds.toLocaleString("en")}${wanted} recorded. Ctrl-C stops.`,
+      this.root(nodes),
+      `Percent of the last ${count(this.recent.length, "round")} in which each row's node heard each column's:`,
+      ...table([["", ...nodes.map(short), survey ? "" : "decided"], ...rows]),
+    ];
+  }
+
+  private delivery(sender: number, node: number): string {
+    const known = this.recent.map(({ heard }) => heard[node]).filter(Boolean);
+    const delivered = known.filter((set) => set & (1 << sender)).length;
+    return known.length > 0 ? String(Math.round((100 * delivered) / known.length)).padEnd(3) : "?";
+  }
+
+  private decision(name: string): string {
+    const event = this.decisions.get(name);
+    return event ? `${event.value ?? "nothing"} in instance ${event.instance}` : "";
+  }
+
+  private root(nodes: string[]): string {
+    const { heard } = this.recent[this.recent.length - 1];
+    const graphs = { nodeCount: nodes.length, rounds: 1, heard };
+    const named = (root: number[]): string => nodeSet(root.map((node) => nodes[node]));
+    const sequence = findRoots(graphs);
+    if (sequence.kinds[0] === RoundKind.Rooted) return `Root: ${named(rootOf(sequence, 0))}`;
+    if (sequence.kinds[0] !== RoundKind.Unrooted)
+      return "Root: unknown, for want of some nodes' rows";
+    const roots = new RootFinder(nodes.length).list(graphs, 0).filter(([node]) => heard[node]);
+    return `Not rooted: ${roots.map(named).join(" and ")} hear nobody else`;
+  }
+}

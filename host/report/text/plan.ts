@@ -1,0 +1,139 @@
+/** A plan in words and rows, for the terminal and for the page. */
+import type { Percentiles } from "../../model/percentile.js";
+import type { PlanResult } from "../../plan/plan.js";
+import { compareCandidates, works } from "../../plan/search.js";
+import type { Candidate, Setting } from "../../plan/trial.js";
+import { count, list, percent, table } from "../../words.js";
+
+const SHOWN_PER_RULE = 4;
+
+export function planText(result: PlanResult): string[] {
+  const { nodes, rounds, origin, hardware, recommendation, candidates, written } = result;
+  const shown = leadingCandidates(result);
+  const rest = candidates.length - shown.length;
+  return [
+    planVerdict(result),
+    ...planSentences(result),
+    "",
+    `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)}; seconds are for ${hardware}`,
+    ...table(candidateRows(result, shown)),
+    ...(rest > 0 ? [`  and ${count(rest, "other setting")}; --json has them all`] : []),
+    ...(result.obstacles.length > 0 ? ["", ...obstacleSentences(result)] : []),
+    ...(recommendation
+      ? ["", written ? `Wrote ${written}.` : "--write puts it in rootlock.json."]
+      : []),
+  ];
+}
+
+export function planVerdict({ recommendation, candidates, target }: PlanResult): string {
+  if (recommendation) return `Recommended: ${describeSetting(recommendation)}.`;
+  return `No setting works: with algorithm ${candidates[0].algorithm}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
+}
+
+/** As the fields of rootlock.json. */
+export function describeSetting({ algorithm, decide, diameter, repeats }: Setting): string {
+  const rule =
+    algorithm === "voting" ? "algorithm voting" : `decide ${decide}, diameter ${diameter}`;
+  return `${rule}, repeats ${repeats}`;
+}
+
+export function duration(seconds: number): string {
+  return `${Number(seconds.toPrecision(seconds < 10 ? 2 : 3)).toLocaleString("en")} s`;
+}
+
+export function describeOutcome(candidate: Candidate): string {
+  const { decidedShare, starts, rounds, seconds } = candidate;
+  const time = (at: keyof Percentiles): string =>
+    count(rounds?.[at] ?? 0, "round") + (seconds ? ` (${duration(seconds[at])})` : "");
+  return `Every node decided from ${percent(decidedShare)} of ${count(starts, "start")}, with no disagreement. Half took at most ${time("median")}, and 95% at most ${time("p95")}.`;
+}
+
+/** What follows the verdict: the case for the recommendation, or else what to do. */
+export function planSentences(result: PlanResult): string[] {
+  const { recommendation, reason, evidence, alternative } = result;
+  if (recommendation && reason && evidence)
+    return [describeOutcome(recommendation), reason, evidence.message];
+  if (!alternative || !evidence) return remedySentences(result);
+  return [
+    ...remedySentences(result),
+    `With the nodes where they are, --algorithm voting works, with repeats ${alternative.repeats}. ${describeOutcome(alternative)}`,
+    evidence.message,
+  ];
+}
+
+export function remedySentences({ move, misfit }: PlanResult): string[] {
+  if (misfit)
+    return [`The links are good enough, but the settings do not fit the board: ${misfit}.`];
+  if (!move) return ["No one node is to blame."];
+  const rest = move.withoutThem;
+  const without = `Without ${list(move.nodes)}`;
+  return [
+    move.message,
+    ...(rest
+      ? [`${without}, the others agree with ${describeSetting(rest)}. ${describeOutcome(rest)}`]
+      : []),
+  ];
+}
+
+export function obstacleSentences({ obstacles, candidates }: PlanResult): string[] {
+  return obstacles.map(
+    ({ decide, message }) =>
+      `Why not ${candidates[0].algorithm === "voting" ? "voting" : decide}: ${message}.`,
+  );
+}
+
+/** The recommendation, then the others that work, then the nearest misses. */
+export function rankedCandidates({ candidates, recommendation, target }: PlanResult): Candidate[] {
+  const grade = (one: Candidate): number =>
+    one === recommendation
+      ? 3
+      : works(one, target)
+        ? 2
+        : one.decidedShare - one.disagreements / one.starts;
+  return candidates.toSorted(
+    (a, b) => grade(b) - grade(a) || (a.decided && compareCandidates(a, b)),
+  );
+}
+
+/** The first few of each rule, or only the first where they never decide. */
+export function leadingCandidates(result: PlanResult): Candidate[] {
+  const ranked = rankedCandidates(result);
+  return ranked.filter((one) => {
+    const place = ranked.filter(({ decide }) => decide === one.decide).indexOf(one);
+    return place < (one.decided > 0 ? SHOWN_PER_RULE : 1);
+  });
+}
+
+/** A header, and a row for each of `shown`. */
+export function candidateRows({ recommendation }: PlanResult, shown: Candidate[]): string[][] {
+  const cells = (one: Candidate): string[] => {
+    const { rounds, seconds } = one;
+    const time = (at: keyof Percentiles): string =>
+      rounds ? rounds[at] + (seconds ? ` (${duration(seconds[at])})` : "") : "-";
+    const note = one.misfit ? "does not fit" : one.safe ? "" : "may disagree";
+    return [
+      ...(one.algorithm === "voting" ? ["voting", "-"] : [one.decide, String(one.diameter)]),
+      String(one.repeats),
+      one.starts.toLocaleString("en"),
+      percent(one.decidedShare),
+      String(one.disagreements),
+      time("median"),
+      time("p95"),
+      one === recommendation ? "recommended" : note,
+    ];
+  };
+  return [
+    [
+      "rule",
+      "D",
+      "repeats",
+      "starts",
+      "decided",
+      "disagreed",
+      "median rounds",
+      "95th percentile",
+      "note",
+    ],
+    ...shown.map(cells),
+  ];
+}

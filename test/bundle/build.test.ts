@@ -1,0 +1,75 @@
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { build } from "../../host/bundle/build.js";
+import { init } from "../../host/project/init.js";
+import { findTraps } from "../../host/bundle/traps.js";
+import { expectRefusal, rootlock, scratchFolder } from "../support/cli.js";
+import { expectInputError } from "../support/traces.js";
+
+async function project(fields = {}, app = undefined) {
+  const folder = scratchFolder();
+  await init(folder, { board: "mdbt42q", nodes: 8, ...fields });
+  if (app !== undefined) writeFileSync(join(folder, "app.ts"), app);
+  return folder;
+}
+
+test("init and build make a bundle of at most 16 kB at N = 8, D = 2", async () => {
+  const cwd = scratchFolder();
+  expect((await rootlock(["init", ".", "--board", "MDBT42Q", "--nodes", 8], { cwd })).status).toBe(
+    0,
+  );
+  const { status, json } = await rootlock(["build", "--json"], { cwd });
+  expect(status).toBe(0);
+  expect(json).toMatchObject({
+    messageBytes: 33,
+    framesPerMessage: 2,
+    roundMs: expect.any(Number),
+  });
+  expect(statSync(json.bundle).size).toBe(json.bundleBytes);
+  expect(json.bundleBytes).toBeLessThanOrEqual(16_000);
+  expect(findTraps(readFileSync(json.bundle, "utf8"))).toEqual([]);
+});
+
+test("only the chosen algorithm and radio are bundled", async () => {
+  const config = await project({ algorithm: "voting", radio: "ble" });
+  const code = readFileSync((await build({ config })).bundle, "utf8");
+  expect(code).toMatch(/"vote".*setScan/s);
+  expect(code).not.toMatch(/"window"|nRF24/);
+});
+
+test("init replaces settings only when told to, and an application never", async () => {
+  const cwd = await project({}, "// mine");
+  const args = ["init", ".", "--board", "puckjs", "--nodes", 3];
+  expectRefusal(await rootlock(args, { cwd }), /already exists; --force/);
+  expect((await rootlock([...args, "--force"], { cwd })).status).toBe(0);
+  expect(readFileSync(join(cwd, "app.ts"), "utf8")).toBe("// mine");
+});
+
+test("build without a project says how to make one", async () => {
+  expectRefusal(await rootlock(["build"], { cwd: scratchFolder() }), /rootlock init/);
+});
+
+const DECIDED = "export function decided() {}\n";
+
+test.each([
+  ["a syntax error", `${DECIDED}export function propose( {`, /app\.ts:2: /],
+  [
+    "what Espruino lacks",
+    `${DECIDED}\nexport const propose = () => new Set().size;`,
+    /app\.ts:3: Espruino lacks Set/,
+  ],
+  ["a missing export", DECIDED, /app\.ts: does not export propose/],
+  [
+    "an npm package",
+    `import x from "left-pad";\n${DECIDED}export const propose = x;`,
+    /cannot import "left-pad"/,
+  ],
+  [
+    "too much code",
+    `${DECIDED}export const propose = () => "${"x".repeat(20_000)}".length;`,
+    /Storage has room for/,
+  ],
+])("an application with %s is refused", async (_, app, message) => {
+  await expectInputError(build({ config: await project({}, app) }), message);
+});

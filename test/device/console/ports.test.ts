@@ -1,0 +1,118 @@
+import { chmodSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test, vi } from "vitest";
+import { findEspruinoCli } from "../../../host/device/console/espruino-cli.js";
+import { choosePorts, openPort } from "../../../host/device/console/ports.js";
+import { assignIds, loadRoster, saveRoster } from "../../../host/device/flash/roster.js";
+import { startLab } from "../../../host/harness/lab/lab.js";
+import { device, folder, hasSocat, pty } from "../../support/boards.js";
+
+const list = vi.hoisted(() => vi.fn());
+vi.mock("@serialport/bindings-cpp", async (original) => {
+  const { autoDetect } = await original();
+  return { autoDetect: () => ({ ...autoDetect(), list }) };
+});
+
+describe("finding ports", () => {
+  test("takes boards and serial bridges, in natural order, and nothing else", async () => {
+    list.mockResolvedValue([
+      { path: "/dev/ttyACM10", vendorId: "0483", productId: "5740" },
+      { path: "/dev/ttyS0" },
+      { path: "/dev/ttyACM3", vendorId: "2341", productId: "0043" },
+      { path: "/dev/ttyACM9", vendorId: "10C4", productId: "EA60" },
+    ]);
+    expect(await choosePorts({})).toEqual(["/dev/ttyACM9", "/dev/ttyACM10"]);
+  });
+
+  test("says what to do if there is none, or no way to look", async () => {
+    list.mockResolvedValue([]);
+    await expect(choosePorts({})).rejects.toThrow(/found no board.*--port/);
+    list.mockRejectedValue(new Error("spawn udevadm ENOENT"));
+    await expect(choosePorts({})).rejects.toThrow(/udevadm.*--port/);
+  });
+});
+
+describe("opening a port", () => {
+  test("that is not there, or is no port", async () => {
+    const path = join(folder(), "notes");
+    await expect(openPort(path)).rejects.toThrow(/no such port/);
+    writeFileSync(path, "");
+    await expect(openPort(path)).rejects.toThrow(/not a serial port/);
+    const lab = await startLab({ nodes: 1 });
+    await lab.close();
+    await expect(openPort(lab.ports[0])).rejects.toThrow(/nothing is listening/);
+  });
+
+  test.skipIf(!hasSocat)("that is busy", async () => {
+    const { path } = await pty(await device((socket) => socket.resume()));
+    const first = await openPort(path);
+    await expect(openPort(path)).rejects.toThrow(/the port is busy/);
+    await first.close();
+  });
+
+  test.skipIf(!hasSocat)("without permission", async () => {
+    const { path } = await pty(await device((socket) => socket.resume()));
+    await (await openPort(path)).close();
+    chmodSync(dirname(path), 0o755);
+    chmodSync(path, 0);
+    // Permissions do not hold root back.
+    const user = process.geteuid();
+    if (user === 0) process.seteuid(65534);
+    const opening = openPort(path).finally(() => process.seteuid(user));
+    await expect(opening).rejects.toThrow(/no permission.*dialout/);
+  });
+});
+
+test("a missing Espruino CLI is named, with the cure", () => {
+  vi.stubEnv("ROOTLOCK_ESPRUINO_CLI", "");
+  vi.stubEnv("PATH", "");
+  expect(() => findEspruinoCli(folder())).toThrow(/npm install espruino/);
+  vi.unstubAllEnvs();
+});
+
+describe("giving out roster ids", () => {
+  const board = (serial, more = {}) => ({
+    port: `tty${serial}`,
+    serial,
+    virtual: false,
+    id: null,
+    ...more,
+  });
+  const assign = (boards, held = []) =>
+    assignIds(boards, ["a", "b", "c"], { boards: held, virtualBoards: [] });
+
+  test("a new board does not take the id of one further down the list", () => {
+    expect(assign([board("X"), board("Y", { id: 0 }), board("Z")], [null, "Z"])).toEqual([
+      { id: 2 },
+      { id: 0 },
+      { id: 1 },
+    ]);
+  });
+
+  test("two boards with one id are not both flashed", () => {
+    expect(assign([board("X", { id: 1 }), board("Y", { id: 1 })])).toEqual([
+      { id: 1 },
+      { error: expect.stringMatching(/node b, and so is ttyX/) },
+    ]);
+  });
+
+  test("a full roster refuses a real board, and warns when one is replaced", () => {
+    expect(assign([board("W")], ["X", "Y", "Z"])[0].error).toMatch(/all 3 nodes have a board/);
+    expect(assign([board("W", { wanted: 1 })], ["X", "Y", "Z"])).toEqual([
+      { id: 1, warning: expect.stringMatching(/board Y was node b/) },
+    ]);
+    expect(assign([board("W", { virtual: true })], ["X", "Y", "Z"])).toEqual([{ id: 0 }]);
+  });
+
+  test("an id from a larger roster is given anew", () => {
+    expect(assign([board("X", { id: 7 })])).toEqual([{ id: 0 }]);
+  });
+
+  test("version 1 of the roster file is still read, and written alike", async () => {
+    const roster = await loadRoster(join(import.meta.dirname, "../../fixtures/roster-v1"));
+    expect(roster).toEqual({ boards: [null, "4f1c09aa-77e0b2d3"], virtualBoards: ["lab-0"] });
+    const path = folder();
+    await saveRoster(path, roster);
+    expect(await loadRoster(path)).toEqual(roster);
+  });
+});
