@@ -5,12 +5,26 @@
 export interface Application {
   /**
    * This node's input to the instance that is about to begin: a whole number that fits in
-   * `valueBytes`. It is not called for an instance that the node sits out.
+   * `valueBytes`, a number within `values`, or null for no opinion. It is not called for an
+   * instance that the node sits out.
    */
-  propose(instance: number, node: number): number;
+  propose(instance: number, node: number): number | null;
   /**
    * Called once for each instance that the node sees: with the decision as soon as it is made or
-   * heard of, or with null if the instance ends without one.
+   * heard of, or with null if the instance ends without one, which under `quorum` none does.
    */
   decided(value: number | null, instance: number): void;
+  /** Added by the bundler to an application that imports `rootlock/app`. */
+  link?: Link;
+}
+
+/** What `rootlock/app` and the node leave for each other. */
+export interface Link {
+  /** Set by `request`, and cleared by the node. */
+  requested?: boolean;
+  /** From the node: the network's clock, and the longest that it keeps the processor at a time. */
+  timeMs?(): number | null;
+  longestStepMs?: number;
+  /** Set while a callback is nearly due. The node calls it before a step that takes that long. */
+  makeWay?(stepMs: number): void;
 }

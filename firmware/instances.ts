@@ -65,7 +65,7 @@ export function createInstances(parts: InstanceParts): RoundUser {
     try {
       // A survey claims its rounds too, so that no two in its log have the same number.
       if (!marks.claim(reference, round) || settings.survey) return;
-      const input = application.propose(round / instanceRounds, self);
+      const input = application.propose(round / instanceRounds, self) as number;
       if (input !== Math.floor(input) || input < 0 || input >= Math.pow(256, settings.valueBytes))
         throw "the proposal " + input + " does not fit valueBytes";
       consensus.start(input);

@@ -25,3 +25,10 @@ export type Crc32 = (data: Uint8Array | string) => number;
 
 /** The Storage file with this board's place on the roster, in decimal digits. */
 export const ID_FILE = "rootlock.id";
+
+/** The Storage file with the network's key: `Start`, which is the format's version, and its bytes. */
+export const enum KeyFile {
+  Name = "rootlock.key",
+  Start = "RLK1",
+  KeyBytes = 32,
+}

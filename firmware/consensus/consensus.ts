@@ -21,7 +21,7 @@ export const enum Value {
 }
 
 /** The step that made a node decide. */
-export type DecidedBy = "window" | "unanimous" | "hearsay" | "vote";
+export type DecidedBy = "window" | "unanimous" | "hearsay" | "vote" | "majority";
 
 /** Breaches of the model that a node can see for itself, as bits. */
 export const enum Violation {
@@ -43,6 +43,18 @@ export interface ConsensusStatus {
   decidedBy: DecidedBy | null;
   /** `Violation` bits, gathered over the instance. */
   violations: number;
+  /** Under `quorum` only, which has no roots and whose locks have no round. */
+  standing?: Standing;
+}
+
+/** Where a node of `quorum` stands. A decided one is at the top level, alone. */
+export interface Standing {
+  level: number;
+  /** The nodes known to have stood there, with bit i set for node i. */
+  joined: number;
+  contested: boolean;
+  /** The highest level above 0 at which it has stood on another value, or 0. */
+  rival: number;
 }
 
 export type UnsignedArray = Uint8Array | Uint16Array | Uint32Array;

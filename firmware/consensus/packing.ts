@@ -16,6 +16,12 @@ export function lowBits(count: number): number {
   return ~(-2 << (count - 1));
 }
 
+export function countNodes(set: number): number {
+  set = (set & 0x55555555) + ((set >>> 1) & 0x55555555);
+  set = (set & 0x33333333) + ((set >>> 2) & 0x33333333);
+  return ((set + (set >>> 4)) & 0x0f0f0f0f) % 255;
+}
+
 export function unsignedView(
   buffer: ArrayBuffer,
   offset: number,

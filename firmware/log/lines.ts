@@ -21,6 +21,8 @@ export const enum LineKind {
   Relayed = "r",
   /** reference round firstRound value */
   Outcome = "o",
+  /** reference round instance value: under `quorum`, whose instances have numbers of their own */
+  Decision = "d",
   /** The message as a JSON string. */
   Fault = "f",
 }

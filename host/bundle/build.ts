@@ -3,7 +3,8 @@ import { dirname, resolve } from "node:path";
 import type { NodeSettings } from "../../firmware/settings.js";
 import { InputError } from "../errors.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
-import { bundleFirmware } from "./bundle.js";
+import { bundleApplication } from "./application.js";
+import { bundleFirmware } from "./firmware.js";
 import { loadConfig, type Config } from "../project/config.js";
 import { variablesOf } from "../project/costs.js";
 import { checkFit } from "../project/fit.js";
@@ -55,7 +56,11 @@ export interface BuildResult {
 
 export async function buildFirmware(config: Config): Promise<BuiltFirmware> {
   const settings = checkFit(config);
-  const code = (await bundleFirmware(config, settings)) + wiringNote(config);
+  const application = {
+    code: config.survey ? "var rootlock={};" : await bundleApplication(config, "rootlock"),
+    usesSharedTime: false,
+  };
+  const code = (await bundleFirmware(config, settings, application)) + wiringNote(config);
   const room = Math.max(config.board.storageKb * 1024 - RESERVED_STORAGE_BYTES, 0);
   if (code.length > room)
     throw new InputError(

@@ -20,6 +20,10 @@ export interface EspruinoPluginOptions {
    * its globals too, and has it let go of what only start-up needs. Nothing else can call it.
    */
   sealed?: boolean;
+  /** Rewrites each source file before it is compiled. */
+  rewrite?(program: ts.Program): ts.TransformerFactory<ts.SourceFile>;
+  /** Rewrites the whole script before its names are shortened. */
+  tidy?(code: string): string;
 }
 
 /** The interpreter runs TypeScript's ES5 output, and not its ES2015 output. */
@@ -36,7 +40,7 @@ const COMPILER_OPTIONS: ts.CompilerOptions = {
 };
 
 export function espruino(options: EspruinoPluginOptions = {}): Plugin {
-  const { virtual = {}, sources = [], sealed = false } = options;
+  const { virtual = {}, sources = [], sealed = false, rewrite, tidy } = options;
   // One program for all files, because only then are `const enum` members folded into numbers.
   let program: ts.Program;
   return {
@@ -64,8 +68,10 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     },
     // Compiling is left to `transform`, because rollup rewords what `load` throws.
     load: (id) => (Object.hasOwn(virtual, id) ? virtual[id] : ""),
-    transform: (code, id) => (Object.hasOwn(virtual, id) ? code : compile(program, id)),
-    async renderChunk(code) {
+    transform: (code, id) =>
+      Object.hasOwn(virtual, id) ? code : compile(program, id, rewrite?.(program)),
+    async renderChunk(chunk) {
+      const code = tidy?.(chunk) ?? chunk;
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
       const { code: small = "" } = await minify(sealed ? releaseAfterBoot(code) : code, {
         ecma: 5,
@@ -93,7 +99,11 @@ function shown(file: string): string {
   return relative(".", file);
 }
 
-function compile(program: ts.Program, file: string): string {
+function compile(
+  program: ts.Program,
+  file: string,
+  rewrite?: ts.TransformerFactory<ts.SourceFile>,
+): string {
   const source = program.getSourceFile(file) as ts.SourceFile;
   const [error] = program.getSyntacticDiagnostics(source);
   if (error) {
@@ -102,7 +112,9 @@ function compile(program: ts.Program, file: string): string {
   }
   let code = "";
   let map = "";
-  program.emit(source, (name, text) => (name.endsWith(".map") ? (map = text) : (code = text)));
+  const keep: ts.WriteFileCallback = (name, text) =>
+    name.endsWith(".map") ? (map = text) : (code = text);
+  program.emit(source, keep, undefined, false, { before: rewrite ? [rewrite] : [] });
   const [trap] = findTraps(code);
   if (trap) throw fileError(shown(file), sourceLine(map, trap.line, trap.column) + 1, trap.problem);
   return code;

@@ -4,7 +4,8 @@ import { isAbsolute, join } from "node:path";
 import type { Nrf24Options } from "../../firmware/radios/nrf24.js";
 import { InputError, oneOf } from "../errors.js";
 import { packageFile } from "../package.js";
-import { between, Fields, text, version, whole } from "./fields.js";
+import { currentsRule, type Currents } from "./currents.js";
+import { between, choice, Fields, text, version, whole } from "./fields.js";
 import { readJsonFile } from "./json-file.js";
 import { RADIO_IDS, type RadioId } from "./radios.js";
 
@@ -28,6 +29,23 @@ export interface Board {
   radios: RadioId[];
   /** Where an nRF24L01+ is wired, unless rootlock.json says otherwise. */
   pins: Partial<Pins>;
+  /** For a rootlock.json that names no pins, if it was once given other defaults than `pins`. */
+  formerPins?: Partial<Pins>;
+  /** Pins that have another job, and what it is. */
+  reservedPins?: Record<string, string>;
+  /** What to know when wiring a radio to it. */
+  wiringNote?: string;
+  /** The modules built into its Espruino. Unknown if left out. */
+  modules?: string[];
+  /** The size of a page of Storage, which is erased whole. Taken as 4 if left out. */
+  pageKb?: number;
+  /** Whether compacting Storage breaks code that runs from there, so that it must run from RAM. */
+  runsFromRam?: boolean;
+  /** The longest time that its hardware watchdog can be set to, if it has one. */
+  watchdogSeconds?: number;
+  /** False for a board that Espruino never lets sleep. */
+  sleeps?: boolean;
+  currents?: Currents;
 }
 
 export const PIN_ROLES = ["spi", "sck", "miso", "mosi", "csn", "ce", "irq"] as const;
@@ -53,6 +71,18 @@ function radiosRule(what: string, value: unknown): RadioId[] {
   return value.map((radio) => oneOf(`each of ${what}`, radio, RADIO_IDS));
 }
 
+function notesRule(what: string, value: unknown): Record<string, string> {
+  if (typeof value !== "object" || Array.isArray(value))
+    throw new InputError(`${what} must be an object such as {"B6": "the serial console"}`);
+  for (const [pin, note] of Object.entries(value as object)) text(`${what}.${pin}`, note);
+  return value as Record<string, string>;
+}
+
+function namesRule(what: string, value: unknown): string[] {
+  if (!Array.isArray(value)) throw new InputError(`${what} must be a list such as ["Storage"]`);
+  return value.map((name) => text(`each of ${what}`, name));
+}
+
 async function readBoard(id: string, path: string): Promise<Board> {
   const file = await readJsonFile(path);
   const fields = new Fields(file.fields, file);
@@ -68,6 +98,15 @@ async function readBoard(id: string, path: string): Promise<Board> {
     loopMs: fields.required("loopMs", loopMsRule),
     radios: fields.required("radios", radiosRule),
     pins: fields.optional("pins", pinsRule) ?? {},
+    formerPins: fields.optional("formerPins", pinsRule),
+    reservedPins: fields.optional("reservedPins", notesRule),
+    wiringNote: fields.optional("wiringNote", text),
+    modules: fields.optional("modules", namesRule),
+    pageKb: fields.optional("pageKb", whole(1, 1024)),
+    runsFromRam: fields.optional("runsFromRam", choice([true, false])),
+    watchdogSeconds: fields.optional("watchdogSeconds", whole(1, 1_000_000)),
+    sleeps: fields.optional("sleeps", choice([true, false])),
+    currents: fields.optional("currents", currentsRule),
   };
   fields.refuseOthers();
   return board;

@@ -8,5 +8,5 @@ export const DECIDE_RULES: readonly DecideRule[] = ["early", "window", "unanimou
 export const VALUE_BYTES: readonly ValueBytes[] = [1, 2, 4];
 
 /** The algorithms that can go on a board. */
-export const ALGORITHMS = ["locking", "voting"] as const;
+export const ALGORITHMS = ["locking", "voting", "quorum"] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];

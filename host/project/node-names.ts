@@ -15,3 +15,8 @@ export function parseRoster(roster: string, nodeCount: number): string[] {
   }
   return Array.from({ length: nodeCount }, (_, id) => String(id));
 }
+
+/** How a node's status line ends. The firmware passes it on as it is. */
+export function statusTail({ nodes }: { nodes: string[] }): string {
+  return formatRoster(nodes);
+}

@@ -6,6 +6,7 @@ import type {
   ValueBytes,
 } from "../../../firmware/consensus/consensus.js";
 import { createLocking } from "../../../firmware/consensus/locking.js";
+import { createQuorum } from "../../../firmware/consensus/quorum.js";
 import { createVoting } from "../../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../../errors.js";
 import { checkBound } from "../../model/check.js";
@@ -25,6 +26,7 @@ export type DesktopAlgorithm = (typeof DESKTOP_ALGORITHMS)[number];
 export const FACTORIES: Record<DesktopAlgorithm, ConsensusFactory> = {
   locking: createLocking,
   voting: createVoting,
+  quorum: createQuorum,
   "printed-locking": createPrintedLocking,
   "printed-voting": createPrintedVoting,
 };

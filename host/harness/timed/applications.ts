@@ -18,7 +18,7 @@ export async function usersApplication(
   config: Config,
   random: Random,
 ): Promise<ApplicationFactory> {
-  const { bundleApplication } = await import("../../bundle/bundle.js");
+  const { bundleApplication } = await import("../../bundle/application.js");
   const code = await bundleApplication(config, "application");
   const script = new Script(`Math.random = seededRandom; ${code}; application`);
   return (board) => {

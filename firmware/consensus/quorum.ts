@@ -1,0 +1,168 @@
+/**
+ * One instance of `quorum`: climb levels on a value together with a majority, and decide once
+ * nobody contests it. The step numbers are those of docs/quorum.md. A message is:
+ *
+ *     joined, value, level, flags
+ *
+ * A decided node sends its decision at the top level, so that it is the highest position there is.
+ */
+import { Value } from "./consensus.js";
+import type { Consensus, ConsensusSettings } from "./consensus.js";
+import { alignUp, countNodes, nodeSetBytes, nodeSetView, unsignedView } from "./packing.js";
+
+export const enum Level {
+  /** The lowest at which a node decides. */
+  Deciding = 2,
+  Top = 255,
+}
+
+const enum Flag {
+  Contested = 1,
+  Decided = 2,
+}
+
+export interface Quorum extends Consensus {
+  /** As `start`, but keeps the messages that this round has brought so far. */
+  enter(input: number): void;
+  /** Drops those messages. */
+  forget(): void;
+  /** The value of the message in `inbox`. */
+  offered(): number;
+  level(): number;
+}
+
+/** Where a message's value begins. `leadBytes` are left free ahead of the message, for its carrier. */
+function valueAt(settings: ConsensusSettings, leadBytes: number): number {
+  const setBytes = nodeSetBytes(settings.nodeCount);
+  return alignUp(alignUp(leadBytes, setBytes) + setBytes, settings.valueBytes);
+}
+
+export function quorumMessageBytes(settings: ConsensusSettings, leadBytes: number): number {
+  return valueAt(settings, leadBytes) + settings.valueBytes + 2;
+}
+
+/** `memory` ends with the rival's level, after the message. */
+export function createQuorum(
+  settings: ConsensusSettings,
+  self: number,
+  leadBytes?: number,
+): Quorum {
+  // Of this round's messages: the highest position, as level and value in one number, and the sets
+  // and flags there.
+  let top = -1;
+  let joined = 0;
+  let flags = 0;
+  let position: number;
+
+  const setBytes = nodeSetBytes(settings.nodeCount);
+  const joinedAt = alignUp(leadBytes || 0, setBytes);
+  const at = valueAt(settings, joinedAt);
+  const levelAt = at + settings.valueBytes;
+  const flagsAt = levelAt + 1;
+  const rivalAt = levelAt + 2;
+  const perLevel = Math.pow(256, settings.valueBytes);
+  const inbox = new Uint8Array(rivalAt);
+  const inJoined = nodeSetView(inbox.buffer, joinedAt, 1, setBytes);
+  const inValue = unsignedView(inbox.buffer, at, 1, settings.valueBytes);
+  const memory = new Uint8Array(rivalAt + 1);
+  const outJoined = nodeSetView(memory.buffer, joinedAt, 1, setBytes);
+  const outValue = unsignedView(memory.buffer, at, 1, settings.valueBytes);
+  const own = 1 << self;
+
+  function receive(): void {
+    if ((position = inbox[levelAt] * perLevel + inValue[0]) === top || meet()) {
+      joined |= inJoined[0];
+      flags |= inbox[flagsAt];
+    }
+  }
+
+  /** Step 2, for a `position` other than the highest so far. Returns whether its sets count. */
+  function meet(): boolean {
+    if (position < top) return top < perLevel;
+    if ((top = position) >= perLevel) joined = flags = 0;
+    return true;
+  }
+
+  function forget(): void {
+    top = -1;
+    joined = flags = 0;
+  }
+
+  function stand(level: number, value: number): void {
+    if (value !== outValue[0] && memory[levelAt]) memory[rivalAt] = memory[levelAt];
+    memory[levelAt] = level;
+    outValue[0] = value;
+    outJoined[0] = joined |= own;
+    if (memory[rivalAt] && memory[rivalAt] >= level - 1) flags |= Flag.Contested;
+    memory[flagsAt] = flags;
+  }
+
+  function decide(): void {
+    memory[levelAt] = Level.Top;
+    memory[flagsAt] = Flag.Decided;
+    outJoined[0] = memory[rivalAt] = 0;
+  }
+
+  function step(): void {
+    // The node's own message counts like any other.
+    if ((position = memory[levelAt] * perLevel + outValue[0]) === top || meet()) {
+      joined |= outJoined[0];
+      flags |= memory[flagsAt];
+    }
+    const value = top % perLevel;
+    const level = (top - value) / perLevel;
+    stand(level, value);
+    // Steps 1 and 3.
+    if (flags & Flag.Decided) return decide();
+    if (2 * countNodes(joined) <= settings.nodeCount) return;
+    if (level >= Level.Deciding && !flags) return decide();
+    joined = flags = 0;
+    if (level < Level.Top) stand(level + 1, value);
+  }
+
+  function enter(input: number): void {
+    memory[levelAt] = memory[flagsAt] = memory[rivalAt] = 0;
+    outValue[0] = input;
+    outJoined[0] = own;
+  }
+
+  const decision = (): number => (memory[flagsAt] & Flag.Decided ? outValue[0] : Value.None);
+
+  return {
+    endRound() {
+      if (!(memory[flagsAt] & Flag.Decided)) step();
+      forget();
+    },
+    decision,
+    level: () => memory[levelAt],
+    offered: () => inValue[0],
+    receive,
+    enter,
+    forget,
+    inbox,
+    outbox: new Uint8Array(memory.buffer, 0, rivalAt),
+    memory,
+    history: [],
+    start(input) {
+      forget();
+      enter(input);
+    },
+    announced: () => (inbox[flagsAt] & Flag.Decided ? inValue[0] : Value.None),
+    status: () => ({
+      proposal: outValue[0],
+      locked: memory[levelAt] > 0,
+      lockRound: 0,
+      root: 0,
+      rootRound: 0,
+      decision: decision(),
+      decidedBy: decision() === Value.None ? null : "majority",
+      violations: 0,
+      standing: {
+        level: memory[levelAt],
+        joined: outJoined[0],
+        contested: !!(memory[flagsAt] & Flag.Contested),
+        rival: memory[rivalAt],
+      },
+    }),
+  };
+}
