@@ -18,7 +18,7 @@ export async function network(fields, { links, application, seed = 1, ...options
   const random = seededRandom(seed);
   const scenario = drawScenario({ boots: 0, ...options }, config, random);
   const told = config.nodes.map(() => []);
-  const createApplication = (board) => ({
+  const createApplication = ({ board }) => ({
     propose: (_, node) => node + 1,
     decided: (value, instance) => told[made.boards.indexOf(board)].push(`${value}@${instance}`),
     ...application,

@@ -1,12 +1,25 @@
 /** What proposes values in a timed run: the user's own application, or a stand-in. */
 import { createContext, Script } from "node:vm";
 import type { Application } from "../../../firmware/application.js";
+import type { Espruino } from "../../../firmware/espruino.js";
 import type { Config } from "../../project/config.js";
 import { InputError } from "../../errors.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { VirtualBoard } from "./board.js";
 
-export type ApplicationFactory = (board: VirtualBoard) => Application;
+/** What an application is started on. */
+export interface ApplicationHost {
+  board: VirtualBoard;
+  /** The firmware's own global object, which the application shares as it does on a board. */
+  globals: Espruino;
+  /** The board's roster id. */
+  node: number;
+  print(text: string): void;
+  onButton(listener: (pressed: boolean) => void): void;
+}
+
+/** Called at each boot, before the firmware starts. */
+export type ApplicationFactory = (host: ApplicationHost) => Application;
 
 /** Proposes any value that fits, so that a wrong decision is unlikely to pass for a right one. */
 export function randomApplication({ valueBytes }: Config, random: Random): ApplicationFactory {
@@ -21,8 +34,7 @@ export async function usersApplication(
   const { bundleApplication } = await import("../../bundle/application.js");
   const code = await bundleApplication(config, "application");
   const script = new Script(`Math.random = seededRandom; ${code}; application`);
-  return (board) => {
-    const globals = board.globals();
+  return ({ board, globals }) => {
     const guarded = (callback: () => void) => (): void => asUsers(config, callback);
     const timer =
       (repeats: boolean) =>

@@ -1,5 +1,4 @@
 /** Virtual boards that run the whole firmware through a scenario. */
-import type { Application } from "../../../firmware/application.js";
 import type { Node } from "../../../firmware/node.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Field, Mask } from "../../../firmware/tdma/frame.js";
@@ -8,6 +7,7 @@ import type { Config } from "../../project/config.js";
 import { hears, type Graphs } from "../../model/graphs.js";
 import type { Random } from "../../model/random.js";
 import { Air, type Packet } from "./air.js";
+import type { ApplicationFactory } from "./applications.js";
 import { VirtualBoard } from "./board.js";
 import { startMeteredNode } from "./metered-node.js";
 import { Noise } from "./noise.js";
@@ -23,7 +23,7 @@ export interface NetworkParts {
   links?: Graphs;
   random: Random;
   /** Called at each boot. */
-  createApplication(board: VirtualBoard): Application;
+  createApplication: ApplicationFactory;
 }
 
 export class Network {
@@ -84,7 +84,13 @@ export class Network {
     const board = this.boards[self];
     this.onlooker.event(Math.floor(this.trueRound) - 1, "boot", { node: config.nodes[self] });
     board.processor.post(() => {
-      const application = createApplication(board);
+      const application = createApplication({
+        board,
+        globals: board.globals(),
+        node: self,
+        print() {},
+        onButton() {},
+      });
       const watcher = this.onlooker.watch(self, board.processor);
       const node = startMeteredNode({ config, settings, board, self, application, watcher });
       this.nodes[self] = node;
