@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Option, type Command } from "commander";
 import { InputError } from "../errors.js";
 import type { ConvertOptions, ConvertResult } from "../trace/convert.js";
+import { FORMATS } from "../trace/formats.js";
 import { count, printable } from "../words.js";
 import { defineCommand, withTrace } from "./options.js";
 import { answer, warn } from "./output.js";
@@ -18,14 +19,7 @@ export function convertCommand(program: Command): void {
   );
   withTrace(command)
     .requiredOption("--out <file>", "where to write; - for standard output")
-    .addOption(
-      new Option("--format <name>", "default: by the ending of --out").choices([
-        "trace",
-        "csv",
-        "k7",
-        "dot",
-      ]),
-    )
+    .addOption(new Option("--format <name>", "default: by the ending of --out").choices(FORMATS))
     .action((path: string, options: Options) => (options.out === "-" ? print : run)(path, options));
 }
 
@@ -40,12 +34,12 @@ async function run(path: string, options: Options): Promise<void> {
 
 async function print(path: string, options: Options): Promise<void> {
   if (options.json) throw new InputError("--json and --out - would both use standard output");
-  const { formatAs, formatFor } = await import("../trace/convert.js");
+  const { formatFor } = await import("../trace/convert.js");
   const { readTrace } = await import("../trace/read.js");
-  const { batches } = await import("../trace/write.js");
+  const { batches, formatAs } = await import("../trace/write.js");
   const trace = await readTrace(path, options);
   trace.warnings.forEach(warn);
-  for (const batch of batches(formatAs(trace, formatFor(options), options)))
+  for (const batch of batches(formatAs(trace, formatFor(options), options.channel)))
     if (!process.stdout.write(batch.replace(/[^\n]+/g, printable)))
       await once(process.stdout, "drain");
 }

@@ -9,6 +9,7 @@ import { buildCommand } from "./build.js";
 import { checkCommand } from "./check.js";
 import { collectCommand } from "./collect.js";
 import { convertCommand } from "./convert.js";
+import { checkOut } from "./endings.js";
 import { flashCommand } from "./flash.js";
 import { initCommand } from "./init.js";
 import { labCommand } from "./lab.js";
@@ -55,6 +56,7 @@ const program = new Command("rootlock")
           .replace(/\n\(/, " ("),
       ),
   })
+  .hook("preAction", checkOut)
   .exitOverride();
 for (const define of COMMANDS) define(program);
 

@@ -2,7 +2,11 @@ import { mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { gzipSync } from "node:zlib";
 import { explainFileError, fileError } from "../errors.js";
 import type { Trace } from "../model/trace.js";
+import { formatDot, formatEdgeList, formatK7 } from "./exports.js";
+import { checkTraceEnding, FORMATS, type TraceFormat } from "./formats.js";
 import { formatTrace } from "./native-writer.js";
+
+export { checkTraceEnding };
 
 const BATCH_CHARACTERS = 1 << 18;
 
@@ -55,13 +59,23 @@ export async function refuseOverwrite(input: string, output: string): Promise<vo
     throw fileError(output, null, "this is the input file; choose another name for --out");
 }
 
-/** Writes a trace in our own format. */
 export async function makeFolder(path: string): Promise<void> {
   await mkdir(path, { recursive: true }).catch((error: unknown) => {
     throw explainFileError(path, error);
   });
 }
 
-export function writeTrace(path: string, trace: Trace): Promise<void> {
-  return writeWhole(path, formatTrace(trace));
+const WRITERS = { trace: formatTrace, csv: formatEdgeList, k7: formatK7, dot: formatDot };
+
+/** `channel` is what K7's rows are labelled with. */
+export function formatAs(trace: Trace, format: TraceFormat, channel?: number): Iterable<string> {
+  return WRITERS[format](trace, channel);
+}
+
+/**
+ * Writes a trace in the format that `path` ends in: `.csv`, `.k7`, `.dot` or `.gv`, and otherwise
+ * our own, which alone holds events. An ending of another format, such as `.pcap`, is refused.
+ */
+export async function writeTrace(path: string, trace: Trace): Promise<void> {
+  await writeWhole(path, formatAs(trace, checkTraceEnding(path, FORMATS)));
 }
