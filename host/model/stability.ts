@@ -15,12 +15,15 @@ export interface LinkStatsOptions {
 export interface LinkStats {
   nodes: string[];
   origin: Origin;
+  derivation?: string;
   rounds: number;
   /** Both directions of every pair of nodes between which anything was delivered. */
   links: Link[];
   /** Nodes that no other node ever hears, and nodes that are known never to hear another. */
   unheard: string[];
   deaf: string[];
+  /** Those of `unheard` that may never have had a turn to send. */
+  untested: string[];
   /** The share of rounds that are rooted for certain. */
   rootedShare: number;
   unrootedRounds: number;
@@ -58,10 +61,12 @@ export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkSta
   return {
     nodes,
     origin: trace.origin,
+    derivation: trace.derivation,
     rounds: graphs.rounds,
     links,
     unheard: withAllOthers((node, other) => !deliveryRatio(counts, node, other)),
     deaf: withAllOthers((node, other) => deliveryRatio(counts, other, node) === 0),
+    untested: trace.untested ?? [],
     rootedShare: (roundsOf(RoundKind.Rooted) + roundsOf(RoundKind.RootUnknown)) / graphs.rounds,
     unrootedRounds: roundsOf(RoundKind.Unrooted),
     stableRunCount: runs.length,

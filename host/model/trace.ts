@@ -24,6 +24,11 @@ export interface Trace {
   derivation?: string;
   /** How long a round lasted, where the source says. */
   roundMs?: number;
+  /**
+   * Nodes that the source never shows sending, where it would not show a message that all missed.
+   * Nobody hears them in the graphs, but they may never have had a turn.
+   */
+  untested?: string[];
   events: TraceEvent[];
   /** What the reader noticed and went past. */
   warnings: string[];
@@ -57,6 +62,11 @@ export function traceOf(graphs: Graphs, details: Partial<Trace> = {}): Trace {
     warnings: [],
     ...details,
   };
+}
+
+/** A trace's `untested`, which is undefined where there are none. */
+export function untestedAmong(names: string[]): Pick<Trace, "untested"> {
+  return { untested: names.length > 0 ? names : undefined };
 }
 
 export function lastRound(trace: Trace): number {
@@ -98,5 +108,6 @@ export function selectTrace(trace: Trace, selection: Selection): Trace {
     ...selected,
     nodes: kept.map((node) => trace.nodes[node]),
     graphs: inducedGraphs(graphs, kept),
+    ...untestedAmong(trace.untested?.filter((name) => wanted.has(name)) ?? []),
   };
 }

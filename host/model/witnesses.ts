@@ -2,6 +2,9 @@
 import { list, nodeSet, span } from "../words.js";
 import type { SplitWitness } from "./check-voting.js";
 import type { DiameterWitness, UnrootedWitness } from "./check.js";
+import { shellWord } from "./shell.js";
+
+const MOST_NAMED = 12;
 
 export function describeUnrooted({ round, roots }: UnrootedWitness): string {
   return `round ${round} has ${roots.length} roots, none of which heard a node outside itself: ${list(roots.map(nodeSet))}`;
@@ -13,4 +16,14 @@ export function describeBreach({ from, to, root, source, unreached }: DiameterWi
 
 export function describeSplit({ from, to, nodes }: SplitWitness): string {
   return `in ${span(from, to)}, no node's news reached both ${nodes[0]} and ${nodes[1]}`;
+}
+
+/** Why nodes that nobody hears need not be badly placed, and how to do without them. */
+export function describeUntested(nodes: string[], untested: string[]): string {
+  const others = nodes.filter((node) => !untested.includes(node));
+  const option =
+    others.length > 0 && others.length <= MOST_NAMED
+      ? `--nodes ${shellWord(others.join())}`
+      : "--nodes and the names of the others";
+  return `${list(untested)} may never have had a turn to send, so the trace does not show who would hear them. Measure again, or leave them out with ${option}`;
 }

@@ -4,6 +4,7 @@ import type { Config } from "../project/config.js";
 import { neverHeardOf } from "../model/reach.js";
 import type { LinkStats } from "../model/stability.js";
 import type { Origin, Trace } from "../model/trace.js";
+import { describeUntested } from "../model/witnesses.js";
 import { count, list, percent } from "../words.js";
 import { works, type Found } from "./search.js";
 import type { Candidate } from "./trial.js";
@@ -94,9 +95,15 @@ export function obstaclesIn(findings: Findings): Obstacle[] {
 
 function missingNews({ trace, stats }: Findings): Omit<Obstacle, "decide"> | null {
   const needs = "a node must have news of every node";
-  const { unheard, deaf } = stats;
-  if (unheard.length > 0)
-    return { nodes: unheard, message: `${needs}, and nobody hears ${list(unheard, Infinity)}` };
+  const { unheard, deaf, untested } = stats;
+  if (unheard.length > 0) {
+    const doubt =
+      untested.length > 0 ? `; ${list(untested)} may never have had a turn to send` : "";
+    return {
+      nodes: unheard,
+      message: `${needs}, and nobody hears ${list(unheard, Infinity)}${doubt}`,
+    };
+  }
   if (deaf.length > 0)
     return {
       nodes: deaf,
@@ -164,7 +171,10 @@ function describeFaint(faint: string[]): string {
 
 /** Null if no node is worse off than the others. */
 export function nodesToMove({ stats }: Findings): Omit<Move, "withoutThem"> | null {
-  const { unheard, deaf, blame } = stats;
+  const { unheard, deaf, blame, untested } = stats;
+  // Until their links are measured, any node may look worse off than it is.
+  if (untested.length > 0)
+    return { nodes: untested, message: `${describeUntested(stats.nodes, untested)}.` };
   const faint = faintNodes(stats);
   const lost = [...new Set([...unheard, ...deaf, ...faint])];
   if (lost.length > 0) {

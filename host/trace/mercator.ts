@@ -1,6 +1,6 @@
 /** OpenWSN Mercator: senders take turns to send a burst, and each frame received is a row. */
 import { addEdge, silentGraphs } from "../model/graphs.js";
-import { traceOf, type Trace } from "../model/trace.js";
+import { traceOf, untestedAmong, type Trace } from "../model/trace.js";
 import { count } from "../words.js";
 import { checkChannel } from "./channels.js";
 import { checkHeldRows, checkSpan } from "./limits.js";
@@ -45,12 +45,14 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
   frames.forEach(({ packet, src, dst }, at) =>
     addEdge(graphs, sweeps[at] * burstLength + packet, place[src], place[dst]),
   );
+  const senders = new Set(frames.map(({ src }) => place[src]));
   const where =
     channel === undefined && channels.length > 1
       ? `${count(channels.length, "channel")} one after another`
       : `channel ${channel ?? channels[0]}`;
   return traceOf(graphs, {
     nodes,
+    ...untestedAmong(nodes.filter((_, node) => !senders.has(node))),
     origin: "spliced",
     derivation: `Senders took turns, on ${where}. A round is spliced from the same packet of each sender's burst, so losses that strike many links at once are missing.`,
     warnings: table.warnings(),

@@ -2,6 +2,7 @@
 import type { Link } from "../../model/links.js";
 import type { Percentiles } from "../../model/percentile.js";
 import type { LinkStats } from "../../model/stability.js";
+import { describeUntested } from "../../model/witnesses.js";
 import { count, list, percent, table } from "../../words.js";
 
 const SHOWN_LINKS = 20;
@@ -12,6 +13,7 @@ export function linksText(stats: LinkStats): string[] {
   const rest = links.length - SHOWN_LINKS;
   return [
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)}`,
+    ...(stats.derivation ? [stats.derivation] : []),
     "",
     ...table(networkRows(stats)),
     ...(links.length > 0
@@ -27,7 +29,7 @@ function lengths({ median, p95, longest }: Percentiles): string {
 
 /** Pairs of a heading and a finding. */
 export function networkRows(stats: LinkStats): string[][] {
-  const { stableRuns, windowWait, blame, diameter, startsWithoutWindow } = stats;
+  const { stableRuns, windowWait, blame, diameter, startsWithoutWindow, untested } = stats;
   const never =
     startsWithoutWindow > diameter
       ? `; none follows the last ${count(startsWithoutWindow, "start")}`
@@ -49,7 +51,8 @@ export function networkRows(stats: LinkStats): string[][] {
       `Wait for ${diameter + 1} stable rounds`,
       windowWait ? lengths(windowWait) + never : "they never come",
     ],
-    ["Heard by nobody", list(stats.unheard)],
+    ["Heard by nobody", list(stats.unheard.filter((node) => !untested.includes(node)))],
+    ["Never seen to send", untested.length > 0 ? describeUntested(stats.nodes, untested) : ""],
     ["Hearing nobody", list(stats.deaf)],
     ["Most often cut off", list(nodes, SHOWN_BLAME)],
     ["Links to blame", list(links, SHOWN_BLAME)],
