@@ -6,7 +6,7 @@ import { basename } from "node:path";
 import ts from "typescript";
 
 /** What the interpreter, the application and the console know by name. */
-const PUBLIC_FILES = ["espruino.ts", "application.ts"];
+const PUBLIC_FILES = ["espruino.ts", "application.ts", "shut-console.ts"];
 const PUBLIC_TYPES = ["Storage", "Console", "Counters"];
 const BUILT_INS = [Math, JSON, Object, Array, String, Function, ArrayBuffer, Uint8Array];
 
