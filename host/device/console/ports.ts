@@ -29,17 +29,20 @@ export const DEFAULT_BAUD = 9600;
 const CONNECT_MS = 5000;
 const CLOSE_MS = 1000;
 
-/** USB vendor and product ids of Espruino boards, and of the serial bridges that others are put on. */
-const USB_IDS = new Set([
+/** USB vendor and product ids of boards with USB of their own… */
+const BOARD_IDS = [
   "0483:5740", // Pico, Espruino WiFi
   "1915:520f", // Jolt.js
   "0d28:0204", // micro:bit
+];
+/** …and of the serial bridges that others are put on. */
+const BRIDGE_IDS = [
   "10c4:ea60", // CP210x
   "1a86:7523", // CH340
   "1a86:55d4", // CH9102
   "0403:6001", // FT232R
   "0403:6015", // FT231X
-]);
+];
 
 const CAUSES: [RegExp, string][] = [
   [/no such file|file not found|ENOENT/i, "no such port; is the board plugged in?"],
@@ -62,14 +65,18 @@ async function loadBinding(): Promise<AutoDetectTypes> {
   }
 }
 
-export async function discoverPorts(): Promise<string[]> {
+async function portsWith(usbIds: string[]): Promise<string[]> {
   const found = await (await loadBinding()).list().catch((error: Error) => {
     throw new BoardError(`cannot list the serial ports: ${error.message}`);
   });
   return found
-    .filter(({ vendorId, productId }) => USB_IDS.has(`${vendorId}:${productId}`.toLowerCase()))
+    .filter(({ vendorId, productId }) => usbIds.includes(`${vendorId}:${productId}`.toLowerCase()))
     .map(({ path }) => path)
     .sort(compareNames);
+}
+
+export function discoverPorts(): Promise<string[]> {
+  return portsWith([...BOARD_IDS, ...BRIDGE_IDS]);
 }
 
 /** The ports that were asked for, checked, or else those that are found. */
@@ -140,11 +147,22 @@ function openSocket(address: { host: string; port: number }): Promise<Port> {
   });
 }
 
+/**
+ * The driver's `hupcl`. On Unix it drops DTR on closing, which would reset an ESP32. On Windows it
+ * raises DTR on opening, without which a Jolt.js never answers. A bridge passes data without DTR,
+ * and on an ESP32 board DTR alone would hold the boot button down.
+ */
+async function controlsDtr(path: string): Promise<boolean> {
+  if (process.platform !== "win32") return false;
+  const bridges = await portsWith(BRIDGE_IDS).catch((): string[] => []);
+  return !bridges.includes(path.replace(/^.*\\/, "").toUpperCase());
+}
+
 async function openSerial(path: string, baudRate: number): Promise<Port> {
   const binding = await loadBinding();
   const { SerialPortStream } = await import("@serialport/stream");
-  // Dropping DTR on closing would reset an ESP32.
-  const stream = new SerialPortStream({ binding, path, baudRate, hupcl: false, autoOpen: false });
+  const hupcl = await controlsDtr(path);
+  const stream = new SerialPortStream({ binding, path, baudRate, hupcl, autoOpen: false });
   await new Promise<void>((done, fail) => stream.open((error) => (error ? fail(error) : done())));
   const close = (): Promise<void> =>
     new Promise((done) => {

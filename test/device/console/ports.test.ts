@@ -7,10 +7,12 @@ import { assignIds, loadRoster, saveRoster } from "../../../host/device/flash/ro
 import { startLab } from "../../../host/harness/lab/lab.js";
 import { device, folder, hasSocat, pty } from "../../support/boards.js";
 
-const list = vi.hoisted(() => vi.fn());
+const [list, open] = vi.hoisted(() => [vi.fn(), vi.fn()]);
 vi.mock("@serialport/bindings-cpp", async (original) => {
   const { autoDetect } = await original();
-  return { autoDetect: () => ({ ...autoDetect(), list }) };
+  const binding = autoDetect();
+  open.mockImplementation(binding.open);
+  return { autoDetect: () => ({ ...binding, list, open }) };
 });
 
 describe("finding ports", () => {
@@ -41,6 +43,21 @@ describe("opening a port", () => {
     const lab = await startLab({ nodes: 1 });
     await lab.close();
     await expect(openPort(lab.ports[0])).rejects.toThrow(/nothing is listening/);
+  });
+
+  test.for([
+    ["win32", "COM3", true],
+    ["win32", "COM9", true],
+    ["win32", "\\\\.\\com4", false],
+    ["linux", "COM3", false],
+  ])("on %s, %s controls DTR: %s", async ([platform, path, hupcl]) => {
+    list.mockResolvedValue([
+      { path: "COM3", vendorId: "1915", productId: "520F" },
+      { path: "COM4", vendorId: "10C4", productId: "EA60" },
+    ]);
+    const spy = vi.spyOn(process, "platform", "get").mockReturnValue(platform);
+    await expect(openPort(path).finally(() => spy.mockRestore())).rejects.toThrow(/no such port/);
+    expect(open).toHaveBeenLastCalledWith(expect.objectContaining({ path, hupcl }));
   });
 
   test.skipIf(!hasSocat)("that is busy", async () => {
