@@ -100,7 +100,8 @@ export function createQuorum(
   function decide(): void {
     memory[levelAt] = Level.Top;
     memory[flagsAt] = Flag.Decided;
-    outJoined[0] = memory[rivalAt] = 0;
+    memory[rivalAt] = 0;
+    outJoined[0] = 0;
   }
 
   function step(): void {
@@ -121,7 +122,7 @@ export function createQuorum(
   }
 
   function enter(input: number): void {
-    memory[levelAt] = memory[flagsAt] = memory[rivalAt] = 0;
+    memory.fill(0, levelAt);
     outValue[0] = input;
     outJoined[0] = own;
   }
