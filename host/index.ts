@@ -6,9 +6,12 @@ export type {
   ConsensusStatus,
   DecidedBy,
   DecideRule,
+  Standing,
   ValueBytes,
 } from "../firmware/consensus/consensus.js";
 export { createLocking } from "../firmware/consensus/locking.js";
+export { createQuorum } from "../firmware/consensus/quorum.js";
+export type { Quorum } from "../firmware/consensus/quorum.js";
 export { createVoting } from "../firmware/consensus/voting.js";
 export { InputError } from "./errors.js";
 
@@ -56,7 +59,7 @@ export type {
   ReplayResult,
   ReplayRound,
 } from "./harness/replay/replay.js";
-export type { Cause } from "./harness/replay/diagnosis.js";
+export type { Cause } from "./harness/replay/cause.js";
 
 export type { Model, ScenarioName } from "./simulate/models.js";
 export { readPositions } from "./simulate/positions.js";

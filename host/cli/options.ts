@@ -1,5 +1,7 @@
 /** Option parsers, and the options that several commands share. Ranges are the library's to check. */
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { DESKTOP_ALGORITHMS } from "../harness/replay/algorithms.js";
+import { ALGORITHMS } from "../project/limits.js";
 
 export function integer(text: string): number {
   if (!/^\s*[+-]?\d+\s*$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
@@ -70,11 +72,11 @@ export function decideOption(): Option {
 export function algorithmOption(): Option {
   return new Option(
     "--algorithm <name>",
-    "the paper's Algorithm 1 or 2 (default: locking)",
-  ).choices(["locking", "voting"]);
+    "the paper's Algorithm 1 or 2, or quorum (default: locking)",
+  ).choices(ALGORITHMS);
 }
 
-/** For commands that can also run the paper's faulty listings. */
+/** For commands that can also run the faulty listings and variants. */
 export function desktopAlgorithmOption(): Option {
-  return algorithmOption().choices(["locking", "voting", "printed-locking", "printed-voting"]);
+  return algorithmOption().choices(DESKTOP_ALGORITHMS);
 }

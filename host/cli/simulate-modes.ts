@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { InputError } from "../errors.js";
+import { isQuorum } from "../harness/replay/algorithms.js";
 import { check } from "../model/check.js";
 import { checkText } from "../report/text/check.js";
 import { scenarioText, sweepText } from "../report/text/simulate.js";
@@ -50,7 +51,9 @@ export async function runModel(options: SimulateOptions & Output): Promise<void>
   const model = modelFor(options);
   const lines = (): string[] => [
     `Wrote ${count(rounds, "round")} of --model ${model} to ${out}.`,
-    ...checkText(found).slice(0, 2),
+    ...(isQuorum(options.algorithm)
+      ? ["`rootlock replay --algorithm quorum` says whether a majority decides on it."]
+      : checkText(found).slice(0, 2)),
   ];
   answer({ out: options.out ?? null, model, nodes, rounds, check: found }, options, lines, true);
 }

@@ -17,6 +17,7 @@ export function verifyCommand(program: Command): void {
     "verify",
     "explore every state of a small network",
     "--nodes 2 --decide window",
+    "--nodes 3 --algorithm quorum",
     "--nodes 3 --algorithm printed-voting --out disagreement.trace",
   )
     .option("--nodes <n>", "number of nodes, 2 to 4 (default: 2)", integer)
@@ -28,10 +29,11 @@ export function verifyCommand(program: Command): void {
     .addOption(
       new Option(
         "--graphs <class>",
-        "what the adversary may play (default: admissible; unanimous: all; voting: non-split)",
+        "what the adversary may play (default: admissible; quorum, unanimous: all; voting: non-split)",
       ).choices(GRAPH_CLASSES),
     )
     .option("--stability <x>", "length of the stable period (default: what is needed)", integer)
+    .option("--max-level <level>", "quorum: go no higher (default: all; 4 nodes: 8)", integer)
     .option("--no-symmetry", "keep apart states that differ only in the nodes' names")
     .option("--seconds <limit>", "stop after this long (default: 60)", decimal)
     .option("--max-states <limit>", "stop after this many states", integer)

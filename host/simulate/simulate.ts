@@ -1,7 +1,11 @@
 /** From options to a trace, by way of an adversary or a link model. */
 import { InputError, oneOf, wholeNumber } from "../errors.js";
 import { needsOf } from "../harness/replay/guarantees.js";
-import { DESKTOP_ALGORITHMS, type DesktopAlgorithm } from "../harness/replay/settings.js";
+import {
+  DESKTOP_ALGORITHMS,
+  isQuorum,
+  type DesktopAlgorithm,
+} from "../harness/replay/algorithms.js";
 import { MAX_DIAMETER, MAX_ROSTER } from "../project/limits.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
@@ -14,6 +18,7 @@ import {
 } from "../model/random.js";
 import { compareNames, MAX_NODES, maxRounds, traceOf, type Trace } from "../model/trace.js";
 import { admissible, chain, churn } from "./adversaries.js";
+import { calmAmidChaos } from "./chaos.js";
 import {
   burstyLinks,
   distanceLinks,
@@ -58,7 +63,7 @@ export interface SimulateOptions {
   to?: number;
   /** D. Defaults to 2, or to n-1 if that is less or the model is `chain`. */
   diameter?: number;
-  /** x, the length of the stable period. Defaults to what `algorithm` needs: D+1 or 4(N-1). */
+  /** x, the length of the stable period. Defaults to what `algorithm` needs: D+1, 4(N-1) or 4. */
   stability?: number;
   /** The round in which the stable period begins. Defaults to a late one. */
   stableFrom?: number;
@@ -158,7 +163,8 @@ export function diameterFor(options: SimulateOptions): number | undefined {
   if (diameter !== undefined) return wholeNumber("--diameter", diameter, 1, MAX_DIAMETER);
   const model = modelFor(options);
   if (model === "chain") return nodes - 1;
-  return model === "admissible" || model === "churn" ? Math.min(2, nodes - 1) : undefined;
+  const rooted = model === "churn" || (model === "admissible" && !isQuorum(options.algorithm));
+  return rooted ? Math.min(2, nodes - 1) : undefined;
 }
 
 function outageFor(
@@ -202,6 +208,8 @@ function admissibleFor(random: Random, size: Size, options: SimulateOptions): Gr
   const from =
     wholeNumber("--stable-from", options.stableFrom ?? drawn + 1, 1, most - length + 1) - 1;
   const rounds = options.rounds ?? from + length + wait;
+  if (isQuorum(options.algorithm))
+    return calmAmidChaos(random, { nodeCount, rounds }, { from, length });
   return admissible(
     random,
     { nodeCount, rounds },

@@ -1,6 +1,7 @@
-// `npm run mutate`: plants small faults in firmware/consensus, one at a time, and expects the tests
-// to notice. It fails below 90%, or unless equivalents.json lists exactly the survivors.
+// `npm run mutate`: plants small faults in the firmware's algorithms, one at a time, and expects
+// the tests to notice. It fails below 90%, or unless equivalents.json lists exactly the survivors.
 // With --incremental it keeps the last run's results for code and tests that have not changed.
+// Files named after `--` are mutated in place of all.
 import console from "node:console";
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
@@ -8,9 +9,10 @@ import process from "node:process";
 import { Stryker } from "@stryker-mutator/core";
 
 const LEAST_SCORE = 90;
+const named = process.argv.slice(2).filter((argument) => !argument.startsWith("--"));
 
-const mutants = await new Stryker({
-  mutate: ["firmware/consensus/*.ts"],
+const results = await new Stryker({
+  mutate: named.length > 0 ? named : ["firmware/consensus/*.ts"],
   testRunner: "vitest",
   vitest: { configFile: "test/mutation/vitest.config.js", related: false },
   ignorePatterns: ["dist"],
@@ -22,6 +24,10 @@ const mutants = await new Stryker({
   timeoutMS: 600_000,
   reporters: ["progress"],
 }).runMutationTest();
+
+const isChosen = (file) => named.length === 0 || named.some((one) => basename(one) === file);
+// The results of earlier runs come back too.
+const mutants = results.filter(({ fileName }) => isChosen(basename(fileName)));
 
 /** Names a mutant without its line number, which every edit above it would change. */
 function describe({ fileName, location: { start, end }, replacement }) {
@@ -35,7 +41,9 @@ function describe({ fileName, location: { start, end }, replacement }) {
 }
 
 const equivalents = JSON.parse(readFileSync("test/mutation/equivalents.json", "utf8"));
-const listed = equivalents.flatMap(({ mutants }) => mutants);
+const listed = equivalents
+  .flatMap(({ mutants }) => mutants)
+  .filter((mutant) => isChosen(mutant.split(":")[0]));
 const survivors = mutants.filter(({ status }) => status !== "Killed").map(describe);
 const unexplained = survivors.filter((survivor) => !listed.includes(survivor));
 const stale = listed.filter((mutant) => !survivors.includes(mutant));

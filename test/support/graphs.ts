@@ -41,3 +41,12 @@ export function randomGraphs(random, nodeCount, rounds, { rooted = false } = {})
 export function star(nodeCount, centre) {
   return Array.from(Array(nodeCount), (_, node) => `${centre}>${node}`).join(" ");
 }
+
+/** A round, for `script`, in which the nodes of each group all hear each other. */
+export function groups(...some) {
+  return some.flatMap((group) => group.flatMap((a) => group.map((b) => `${a}>${b}`))).join(" ");
+}
+
+export function everyone(nodeCount) {
+  return groups([...Array(nodeCount).keys()]);
+}

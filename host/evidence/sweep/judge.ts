@@ -3,23 +3,24 @@ import { Value } from "../../../firmware/consensus/consensus.js";
 import type { Property, Trial } from "../../harness/replay/counterexample.js";
 import { runOnNode } from "../../harness/replay/engines.js";
 import { guaranteeFor } from "../../harness/replay/guarantees.js";
-import { isVoting } from "../../harness/replay/settings.js";
+import { quorumDeadline } from "../../harness/replay/majorities.js";
+import { isQuorum, isVoting } from "../../harness/replay/settings.js";
 import { check } from "../../model/check.js";
 import { traceOf } from "../../model/trace.js";
 
 export interface Verdict {
   /** The promise that the run broke, if any. */
   broken: Property | null;
-  /** Whether `check` finds that the graphs meet the algorithm's model. */
+  /** Whether the graphs meet the algorithm's model. */
   admissible: boolean;
   roundsPlayed: number;
   /** Rounds from the last decision to the deadline; null if the trace reaches no deadline. */
   slack: number | null;
 }
 
-export function judge({ graphs, inputs, settings }: Trial): Verdict {
-  const model = check(traceOf(graphs), settings);
-  const { agreement, deadline } = guaranteeFor(model, settings);
+export function judge(trial: Trial): Verdict {
+  const { graphs, inputs, settings } = trial;
+  const { agreement, deadline, admissible } = promisesFor(trial);
   const { statuses, decidedIn, roundsPlayed } = runOnNode({
     settings,
     inputs,
@@ -34,7 +35,20 @@ export function judge({ graphs, inputs, settings }: Trial): Verdict {
   if ([...values].some((value) => !inputs.includes(value))) broken = "validity";
   else if (agreement && values.size > 1) broken = "agreement";
   else if (slack !== null && slack < 0) broken = "termination";
+  return { broken, admissible, roundsPlayed, slack };
+}
+
+function promisesFor({ graphs, settings }: Trial): {
+  agreement: boolean;
+  deadline: number | null;
+  admissible: boolean;
+} {
+  if (isQuorum(settings.algorithm)) {
+    const deadline = quorumDeadline(graphs);
+    return { agreement: true, deadline, admissible: deadline !== null };
+  }
+  const model = check(traceOf(graphs), settings);
   const { nonSplit, star } = model.voting;
   const admissible = isVoting(settings.algorithm) ? nonSplit && star : model.admissible;
-  return { broken, admissible: admissible === true, roundsPlayed, slack };
+  return { ...guaranteeFor(model, settings), admissible: admissible === true };
 }

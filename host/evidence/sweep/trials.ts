@@ -52,7 +52,7 @@ export function trialFor(recipe: Recipe, seed: number): Trial {
 
 export interface Tally {
   runs: number;
-  /** The runs whose graphs meet the algorithm's model, according to `check`. */
+  /** The runs whose graphs meet the algorithm's model. */
   admissibleRuns: number;
   roundsPlayed: number;
   /** The fewest rounds by which a run met its deadline; null if no run had one. */

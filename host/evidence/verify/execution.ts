@@ -13,7 +13,7 @@ export interface Execution {
 /** A cycle is repeated for more than `wait` further steps, so that the trace outlasts the deadline. */
 export function executionOf(
   space: Space,
-  { path, loopFrom }: Witness,
+  { path, loopFrom, then = [] }: Witness,
   roundsPerStep: number,
   wait: number,
 ): Execution {
@@ -41,6 +41,8 @@ export function executionOf(
     cycle = { from: loopFrom * roundsPerStep + 1, to: steps.length * roundsPerStep };
     for (let extra = 0; extra <= wait; extra += loop.length) steps.push(...loop);
   }
+
+  steps.push(...then.map((graph) => renamings.ofGraph(renamings.inverse(renaming), graph)));
 
   const graphs = silentGraphs(inputs.length, steps.length * roundsPerStep);
   steps.forEach((graph, step) => {

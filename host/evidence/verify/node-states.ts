@@ -1,7 +1,7 @@
 /** The states of single nodes. Each is a copy of `Consensus.memory`, stepped by the node's own code. */
 import { Value, type Consensus } from "../../../firmware/consensus/consensus.js";
 import { createLockstep } from "../../harness/replay/lockstep.js";
-import { FACTORIES, type Settings } from "../../harness/replay/settings.js";
+import { FACTORIES, isQuorum, type Settings } from "../../harness/replay/settings.js";
 import { members } from "../../model/graphs.js";
 import type { Renamings } from "./renamings.js";
 import { Store } from "./store.js";
@@ -16,6 +16,7 @@ const enum Key {
 
 const enum Note {
   Decision,
+  Level,
   Rank,
   RankedBy,
   /** From here on, the state's number under each renaming. */
@@ -40,9 +41,11 @@ const UNRANKED = 2 ** 30 - 1;
 export class NodeStates {
   private readonly store: Store;
   private readonly nodes: Consensus[];
-  private readonly memories: Int32Array[];
   private readonly key: Int32Array;
+  /** The memory's part of `key`. A memory need not fill a whole number of words. */
+  private readonly keyBytes: Uint8Array;
   private readonly recent: Int32Array;
+  private readonly hasLevels: boolean;
   /** The members of each set of nodes. */
   private readonly lists: number[][];
 
@@ -54,8 +57,10 @@ export class NodeStates {
   ) {
     this.nodes = createLockstep(FACTORIES[settings.algorithm], settings).nodes;
     for (const node of this.nodes) node.start(0);
-    this.memories = this.nodes.map(({ memory }) => new Int32Array(memory.buffer));
-    this.key = new Int32Array(Key.Memory + this.memories[0].length);
+    this.hasLevels = isQuorum(settings.algorithm);
+    const bytes = this.nodes[0].memory.length;
+    this.key = new Int32Array(Key.Memory + Math.ceil(bytes / 4));
+    this.keyBytes = new Uint8Array(this.key.buffer, 4 * Key.Memory, bytes);
     this.store = new Store(this.key.length, Note.Renamed + renamings.count);
     this.recent = new Int32Array((Recent.Senders + settings.nodeCount) << RECENT_BITS);
     this.lists = Array.from(Array(1 << settings.nodeCount), (_, set) => members([set]));
@@ -108,6 +113,11 @@ export class NodeStates {
     return this.store.note(state, Note.Decision);
   }
 
+  /** Under `quorum`, the level of an undecided node. Otherwise 0. */
+  level(state: number): number {
+    return this.store.note(state, Note.Level);
+  }
+
   hasRecanted(state: number): boolean {
     return this.store.word(state, Key.Recanted) === 1;
   }
@@ -132,23 +142,26 @@ export class NodeStates {
   }
 
   private restore(state: number): Consensus {
+    const { key } = this;
     const { rows, stride } = this.store;
     const at = state * stride;
-    const node = rows[at + Key.Node];
-    const memory = this.memories[node];
-    for (let word = 0; word < memory.length; word++) memory[word] = rows[at + Key.Memory + word];
-    return this.nodes[node];
+    const node = this.nodes[rows[at + Key.Node]];
+    for (let word = Key.Memory; word < key.length; word++) key[word] = rows[at + word];
+    node.memory.set(this.keyBytes);
+    return node;
   }
 
   private save(node: number, decisionBefore: number): number {
     const { key, store } = this;
-    const memory = this.memories[node];
     const decision = this.nodes[node].decision();
     key[Key.Node] = node;
     key[Key.Recanted] = decisionBefore !== Value.None && decision !== decisionBefore ? 1 : 0;
-    for (let word = 0; word < memory.length; word++) key[Key.Memory + word] = memory[word];
+    this.keyBytes.set(this.nodes[node].memory);
+    const known = store.size;
     const state = store.add(key);
     store.setNote(state, Note.Decision, decision);
+    if (this.hasLevels && state === known && decision === Value.None)
+      store.setNote(state, Note.Level, this.nodes[node].status().standing?.level ?? 0);
     return state;
   }
 

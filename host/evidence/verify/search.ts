@@ -7,6 +7,8 @@ export interface Witness {
   fault: Property;
   path: number[];
   loopFrom?: number;
+  /** Graphs that follow the last state, in its names. */
+  then?: number[][];
 }
 
 /** Say when the search must stop going wide, and when it must stop going deep. */
@@ -35,6 +37,8 @@ export class Search {
   depth: number | null = null;
   /** The most steps seen from the end of a stable period until all have decided. */
   slowest = 0;
+  /** Whether states above `maxLevel` were met. They are checked, but not followed. */
+  cutAtLevel = false;
   private checked = 0;
 
   /** All must decide within `wait` steps of a stable period, unless that is null. */
@@ -42,6 +46,7 @@ export class Search {
     readonly space: Space,
     private readonly wait: number | null,
     private readonly limits: Limits,
+    private readonly maxLevel = Infinity,
   ) {}
 
   run(): this {
@@ -66,7 +71,8 @@ export class Search {
         this.depth++;
       }
       if (this.limits.wide(space)) return false;
-      space.expand(state);
+      if (space.level(state) > this.maxLevel) this.cutAtLevel = true;
+      else space.expand(state);
       if (!this.newStatesAreSafe()) return false;
     }
     this.depth = null;

@@ -42,7 +42,9 @@ export class Space {
   steps = 0;
   readonly nodeCount: number;
   private readonly referee: Referee;
-  private readonly nodeStates: NodeStates;
+  readonly nodeStates: NodeStates;
+  /** Whether any graph may follow any other, so that each node hears whom it likes. */
+  private readonly isFree: boolean;
   private readonly store: Store;
   private readonly inputs: number[][] = [];
   private readonly current: Int32Array;
@@ -58,6 +60,7 @@ export class Space {
     this.renamings = new Renamings(nodeCount, symmetry);
     this.referee = new Referee(rules, this.renamings);
     this.nodeStates = new NodeStates(settings, roundsPerStep, this.renamings);
+    this.isFree = rules.graphs === "all";
     this.store = new Store(nodeCount + 1, Note.Count);
     this.current = new Int32Array(nodeCount);
     this.candidate = new Int32Array(nodeCount);
@@ -76,8 +79,9 @@ export class Space {
 
   /** Hands each state that can follow `state` to `visit`, adding those that are new. */
   expand(state: number, visit?: (next: number, graph: number[], renaming: number) => void): void {
-    const { nodeCount, store, current, candidate, outcomes, referee } = this;
-    for (let node = 0; node < nodeCount; node++) current[node] = store.word(state, node);
+    const { nodeCount, current, candidate, outcomes, referee } = this;
+    this.load(state, current);
+    if (this.isFree && !visit) return this.expandFreely(state);
     const inputSet = this.inputSet(state);
     const pasts = referee.next(this.past(state));
     outcomes.fill(-1);
@@ -93,6 +97,19 @@ export class Space {
       this.steps++;
       visit?.(next, graph, this.renaming);
     }
+  }
+
+  /** Copies each node's state into `states`. */
+  load(state: number, states: Int32Array): void {
+    for (let node = 0; node < this.nodeCount; node++) states[node] = this.store.word(state, node);
+  }
+
+  /** The highest level of an undecided node. */
+  level(state: number): number {
+    let level = 0;
+    for (let node = 0; node < this.nodeCount; node++)
+      level = Math.max(level, this.nodeStates.level(this.store.word(state, node)));
+    return level;
   }
 
   /** The safety property that a state breaks, if any. */
@@ -149,6 +166,30 @@ export class Space {
       if (next === to) steps.push({ graph, renaming });
     });
     return steps[0];
+  }
+
+  /** Most graphs come to the same, so this combines only each node's distinct outcomes. */
+  private expandFreely(state: number): void {
+    const { nodeCount, current, candidate, nodeStates } = this;
+    const inputSet = this.inputSet(state);
+    const choices = Array.from(current, (_, node) => {
+      const distinct: number[] = [];
+      for (let heard = (1 << nodeCount) - 1; heard > 0; heard--) {
+        if (!(heard & (1 << node))) continue;
+        const outcome = nodeStates.next(current, node, heard);
+        if (!distinct.includes(outcome)) distinct.push(outcome);
+      }
+      return distinct;
+    });
+    const combine = (node: number): void => {
+      if (node < 0) return void this.add(0, inputSet, state);
+      for (const outcome of choices[node]) {
+        candidate[node] = outcome;
+        combine(node - 1);
+      }
+    };
+    combine(nodeCount - 1);
+    this.steps += this.referee.graphs.length;
   }
 
   private past(state: number): number {

@@ -6,26 +6,23 @@ import { neverHeardOf, unheardNodes } from "../../model/reach.js";
 import { lastRound, type Trace } from "../../model/trace.js";
 import { describeBreach, describeSplit, describeUnrooted } from "../../model/witnesses.js";
 import { count, list } from "../../words.js";
-import { isPrinted, isVoting, type Settings } from "./settings.js";
-
-export interface Cause {
-  assumption:
-    | "rooted"
-    | "diameter"
-    | "stability"
-    | "unknown-rows"
-    | "length"
-    | "news-of-all"
-    | "non-split"
-    | "star"
-    | "listing";
-  /** Where it first broke, if that is one place. */
-  round: number | null;
-  message: string;
-}
+import type { Cause } from "./cause.js";
+import { missingMajorities } from "./missing-majority.js";
+import { isPrinted, isQuorum, isVoting, type Settings } from "./settings.js";
 
 /** `played` is the part of the trace that the replay went through. */
-export function diagnose(played: Trace, settings: Settings, terminated: boolean): Cause[] {
+export function diagnose(
+  played: Trace,
+  settings: Settings,
+  inputs: number[],
+  terminated: boolean,
+): Cause[] {
+  if (isQuorum(settings.algorithm)) {
+    const missing = terminated ? [] : missingMajorities(played, settings, inputs);
+    if (settings.algorithm === "quorum") return missing;
+    const message = "this is quorum with one rule broken, to show that the rule is needed";
+    return [{ assumption: "variant", round: null, message }, ...missing];
+  }
   const causes = brokenAssumptions(played, settings, terminated);
   if (!isPrinted(settings.algorithm)) return causes;
   const message = "this is the paper's listing as printed, which can fail although the model holds";

@@ -6,7 +6,7 @@ import { packageFile } from "../../package.js";
 import { startInstance, type Outcome, type RoundObserver } from "./instance.js";
 import { runOnInterpreter } from "./interpreter.js";
 import { createLockstep } from "./lockstep.js";
-import { FACTORIES, isPrinted, type Settings } from "./settings.js";
+import { FACTORIES, type Settings } from "./settings.js";
 
 export const ENGINES = ["node", "espruino"] as const;
 export type Engine = (typeof ENGINES)[number];
@@ -28,11 +28,16 @@ export function runOnNode({ settings, inputs, heard, observe }: Run): Outcome {
 
 /** The interpreter's typed arrays end at 65,535 bytes. */
 const ROUNDS_PER_CHUNK = 128;
+const ON_ESPRUINO: Partial<Record<Settings["algorithm"], string>> = {
+  locking: "createLocking",
+  voting: "createVoting",
+  quorum: "createQuorum",
+};
 
 export async function runOnEspruino({ settings, inputs, heard, observe }: Run): Promise<Outcome> {
-  if (isPrinted(settings.algorithm))
+  const factory = ON_ESPRUINO[settings.algorithm];
+  if (!factory)
     throw new InputError(`--algorithm ${settings.algorithm} is not firmware; use --engine node`);
-  const factory = settings.algorithm === "voting" ? "createVoting" : "createLocking";
   const script = [
     await readFile(packageFile("dist/espruino/core.js"), "utf8"),
     `var network = Rootlock.createLockstep(Rootlock.${factory}, ${JSON.stringify(settings)});`,

@@ -3,14 +3,16 @@ import { historyWindow } from "../../../firmware/consensus/consensus.js";
 import { roundsPerVote } from "../../../firmware/consensus/voting.js";
 import { stabilityForVoting } from "../../model/check-voting.js";
 import type { CheckResult } from "../../model/check.js";
-import { isVoting, type DesktopAlgorithm, type Settings } from "./settings.js";
+import { CALM_ROUNDS } from "./majorities.js";
+import { isQuorum, isVoting, type DesktopAlgorithm, type Settings } from "./settings.js";
 
-/** How long an algorithm needs one root to last, and how long after that it may take to decide. */
+/** How long an algorithm needs one root, or a calm majority, to last, and how long after that it may take to decide. */
 export function needsOf(
   algorithm: DesktopAlgorithm,
   bound: number,
   diameter: number,
 ): { stability: number; wait: number; roundsPerStep: number } {
+  if (isQuorum(algorithm)) return { stability: CALM_ROUNDS, wait: 1, roundsPerStep: 1 };
   const vote = roundsPerVote(bound);
   return isVoting(algorithm)
     ? { stability: stabilityForVoting(bound), wait: vote, roundsPerStep: vote }
@@ -28,6 +30,8 @@ export interface Guarantee {
 
 export function guaranteeFor(model: CheckResult, { algorithm, decide }: Settings): Guarantee {
   const { voting, firstStableWindow } = model;
+  // The paper's model promises it nothing; `quorumDeadline` goes by its own.
+  if (isQuorum(algorithm)) return { agreement: true, bound: null, deadline: null };
   if (isVoting(algorithm))
     return {
       agreement: voting.nonSplit === true,

@@ -4,13 +4,15 @@ import {
   Violation,
   type ConsensusStatus,
   type DecidedBy,
+  type Standing,
 } from "../../../firmware/consensus/consensus.js";
 import { roundsPerVote } from "../../../firmware/consensus/voting.js";
 import { InputError, oneOf } from "../../errors.js";
 import { check } from "../../model/check.js";
 import { members } from "../../model/graphs.js";
 import { selectTrace, type Origin, type Trace } from "../../model/trace.js";
-import { diagnose, type Cause } from "./diagnosis.js";
+import type { Cause } from "./cause.js";
+import { diagnose } from "./diagnosis.js";
 import { ENGINES, runOnEspruino, runOnNode, type Engine } from "./engines.js";
 import { guaranteeFor } from "./guarantees.js";
 import {
@@ -37,12 +39,14 @@ export interface NodeState {
   /** The other nodes that it heard, or null where the trace does not say. */
   heard: string[] | null;
   proposal: number;
-  /** Under `voting`, whether it votes for its proposal. */
+  /** Under `voting`, whether it votes for its proposal. Under `quorum`, whether it has left level 0. */
   locked: boolean;
   /** The root that it detected in this round: that of D rounds, or one voting round, before. */
   root: string[] | null;
   decision: number | null;
   rule: DecidedBy | null;
+  /** Under `quorum`, until it decides: where it stands on its proposal. */
+  standing?: Omit<Standing, "joined"> & { joined: string[] };
 }
 
 export interface ReplayRound {
@@ -69,7 +73,7 @@ export interface ReplayResult {
   decidedByRound: number | null;
   /**
    * b+W for the trace's first stable window, if it has one. Under `voting`, the end of the voting
-   * round after the first three stars.
+   * round after the first three stars. Null under `quorum`, which is not the paper's.
    */
   paperBound: number | null;
   /** Whether the model holds up to `paperBound`, so that the paper's promise applies. */
@@ -130,7 +134,7 @@ export async function replay(trace: Trace, options: ReplayOptions = {}): Promise
     decidedByRound: terminated ? firstRound + roundsPlayed - 1 : null,
     paperBound: bound,
     paperBoundApplies: deadline !== null,
-    causes: agreement && terminated ? [] : diagnose(played, settings, terminated),
+    causes: agreement && terminated ? [] : diagnose(played, settings, inputs, terminated),
     origin: trace.origin,
     firstRound,
     roundsPlayed,
@@ -157,6 +161,7 @@ function describeRound(
   const names = (set: number): string[] => members([set]).map((node) => trace.nodes[node]);
   const rootRound = round - (isVoting(algorithm) ? roundsPerVote(bound) : diameter);
   const states = statuses.map((status, node): NodeState => {
+    const { standing } = status;
     const heard = trace.graphs.heard[(round - 1) * nodeCount + node];
     return {
       node: trace.nodes[node],
@@ -166,6 +171,8 @@ function describeRound(
       root: status.root && status.rootRound === rootRound ? names(status.root) : null,
       decision: decisionOf(status),
       rule: status.decidedBy,
+      ...(standing &&
+        !status.decidedBy && { standing: { ...standing, joined: names(standing.joined) } }),
     };
   });
   return { round: trace.firstRound + round - 1, states };

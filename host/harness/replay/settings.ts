@@ -10,42 +10,33 @@ import { createQuorum } from "../../../firmware/consensus/quorum.js";
 import { createVoting } from "../../../firmware/consensus/voting.js";
 import { InputError, oneOf, wholeNumber } from "../../errors.js";
 import { checkBound } from "../../model/check.js";
+import { DECIDE_RULES, MAX_DIAMETER, MAX_ROSTER, VALUE_BYTES } from "../../project/limits.js";
 import {
-  ALGORITHMS,
-  DECIDE_RULES,
-  MAX_DIAMETER,
-  MAX_ROSTER,
-  VALUE_BYTES,
-} from "../../project/limits.js";
+  createQuorumDecidingAtLevel1,
+  createQuorumWithNoContest,
+} from "../printed/broken-quorum.js";
 import { createPrintedLocking, PRINTED_LOCKING_LIMIT } from "../printed/locking.js";
 import { createPrintedVoting } from "../printed/voting.js";
+import { DESKTOP_ALGORITHMS, type DesktopAlgorithm } from "./algorithms.js";
 
-/** The boards' algorithms, and the paper's faulty listings, which run on the desktop only. */
-export const DESKTOP_ALGORITHMS = [...ALGORITHMS, "printed-locking", "printed-voting"] as const;
-export type DesktopAlgorithm = (typeof DESKTOP_ALGORITHMS)[number];
+export { isPrinted, isQuorum, isVoting, type DesktopAlgorithm } from "./algorithms.js";
+
 export const FACTORIES: Record<DesktopAlgorithm, ConsensusFactory> = {
   locking: createLocking,
   voting: createVoting,
   quorum: createQuorum,
   "printed-locking": createPrintedLocking,
   "printed-voting": createPrintedVoting,
+  "quorum-no-contest": createQuorumWithNoContest,
+  "quorum-level-1": createQuorumDecidingAtLevel1,
 };
-
-/** Whether it is Algorithm 2, repaired or as printed. */
-export function isVoting(algorithm?: DesktopAlgorithm): boolean {
-  return algorithm === "voting" || algorithm === "printed-voting";
-}
-
-export function isPrinted(algorithm: DesktopAlgorithm): boolean {
-  return algorithm === "printed-locking" || algorithm === "printed-voting";
-}
 
 export interface Settings extends ConsensusSettings {
   algorithm: DesktopAlgorithm;
 }
 
 export interface SettingsOptions {
-  /** Defaults to `locking`, the paper's Algorithm 1. `voting` is its Algorithm 2. */
+  /** Defaults to `locking`, the paper's Algorithm 1. `voting` is its Algorithm 2, and `quorum` is ours. */
   algorithm?: DesktopAlgorithm;
   /** N. Defaults to the number of nodes. */
   bound?: number;

@@ -5,9 +5,15 @@ import { legend, markup, type Markup } from "./markup.js";
 import { describePhase, type Phase } from "../page/data.js";
 import { replayVerdict, settingsText } from "../text/replay.js";
 
+const LANE_WORDS: Record<string, string[]> = {
+  voting: ["votes", "abstains"],
+  quorum: ["climbs with a majority", "gathers inputs, at level 0"],
+};
+
 export function replaySection(replay: ReplayResult, phases: Phase[][], rounds: number): Markup {
   const { decisions, inputs, firstRound, roundsPlayed, settings } = replay;
   const voting = settings.algorithm === "voting";
+  const [firm, loose] = LANE_WORDS[settings.algorithm] ?? ["locked", "unlocked"];
   const first = decisions
     .filter(({ round }) => round !== null)
     .sort((a, b) => Number(a.round) - Number(b.round));
@@ -33,8 +39,8 @@ export function replaySection(replay: ReplayResult, phases: Phase[][], rounds: n
 ${!replay.terminated && roundsPlayed < rounds && markup`<p class="note">The replay on this page takes the trace to end there. <code>rootlock replay</code> plays all of it.</p>`}
 ${replay.causes.map(({ message }) => markup`<p class="note">Why: ${message}.</p>`)}
 ${legend(
-  ["locked", voting ? "votes" : "locked"],
-  ["unlocked", voting ? "abstains" : "unlocked"],
+  ["locked", firm],
+  ["unlocked", loose],
   ["decided", "decided"],
   ...(replay.agreement ? [] : [["dissent", "decided otherwise"]]),
 )}

@@ -90,11 +90,17 @@ async function replayInPhases(
   const result = await replay(selectTrace(trace, { to }), {
     ...{ diameter, bound, inputs, decide, algorithm },
     onRound: ({ round, states }) =>
-      states.forEach(({ proposal, locked, decision }, node) => {
+      states.forEach(({ proposal, locked, decision, standing }, node) => {
+        const level = standing?.level;
         const last = phases[node].at(-1);
-        if (last?.proposal === proposal && last.locked === locked && last.decision === decision)
+        if (
+          last?.proposal === proposal &&
+          last.locked === locked &&
+          last.decision === decision &&
+          last.level === level
+        )
           last.to = round;
-        else phases[node].push({ from: round, to: round, proposal, locked, decision });
+        else phases[node].push({ from: round, to: round, proposal, locked, decision, level });
       }),
   });
   return { result, phases };

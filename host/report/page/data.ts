@@ -7,6 +7,8 @@ export interface Phase {
   proposal: number;
   locked: boolean;
   decision: number | null;
+  /** Under `quorum`, until the node decides. */
+  level?: number;
 }
 
 export interface PageData {
@@ -21,8 +23,12 @@ export interface PageData {
   voting: boolean;
 }
 
-export function describePhase({ proposal, locked, decision }: Phase, voting: boolean): string {
+export function describePhase(
+  { proposal, locked, decision, level }: Phase,
+  voting: boolean,
+): string {
   if (decision !== null) return `decided ${decision}`;
+  if (level !== undefined) return `level ${level} on ${proposal}`;
   if (locked) return `${voting ? "votes for" : "locked on"} ${proposal}`;
   return `${voting ? "abstains" : "unlocked"}, proposes ${proposal}`;
 }

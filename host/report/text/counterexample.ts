@@ -1,6 +1,6 @@
 /** A counterexample for the terminal. */
 import type { Counterexample } from "../../harness/replay/counterexample.js";
-import { isVoting } from "../../harness/replay/settings.js";
+import { isQuorum, isVoting } from "../../harness/replay/settings.js";
 import { count, span, table } from "../../words.js";
 
 /** The options with which `replay` reproduces it. */
@@ -9,8 +9,8 @@ export function replayArguments({ settings, inputs }: Counterexample): string[] 
   const options = {
     algorithm: algorithm !== "locking" && algorithm,
     decide: algorithm === "locking" && decide,
-    diameter: !isVoting(algorithm) && diameter,
-    bound: bound !== inputs.length && bound,
+    diameter: !isVoting(algorithm) && !isQuorum(algorithm) && diameter,
+    bound: !isQuorum(algorithm) && bound !== inputs.length && bound,
     "value-bytes": valueBytes > 1 && valueBytes,
     inputs: inputs.join(","),
   };
@@ -34,10 +34,12 @@ export function counterexampleText(found: Counterexample, file: string): string[
   ];
 }
 
-function story({ property, cycle, decisions }: Counterexample): string {
+function story({ property, cycle, decisions, settings }: Counterexample): string {
   if (property === "agreement") return "two nodes decide differently";
   if (property === "validity") return "a node decides a value that was nobody's input";
   if (property === "irrevocability") return "a node changes its decision";
+  if (isQuorum(settings.algorithm))
+    return "a majority was calm for long enough, and a node is still undecided";
   if (!cycle) return "a node is undecided at the deadline";
   const who = decisions.every(({ value }) => value === null)
     ? "nobody ever decides"

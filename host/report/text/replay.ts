@@ -5,7 +5,8 @@ import type {
   ReplayResult,
   ReplayRound,
 } from "../../harness/replay/replay.js";
-import { isVoting, type Settings } from "../../harness/replay/settings.js";
+import { majorityOf } from "../../harness/replay/majorities.js";
+import { isQuorum, isVoting, type Settings } from "../../harness/replay/settings.js";
 import { count, nodeSet, table } from "../../words.js";
 
 const VIOLATIONS: Record<Decision["violations"][number], string> = {
@@ -33,12 +34,14 @@ export function replayText(result: ReplayResult): string[] {
     ]),
     "",
     `Agreement ${holds(result.agreement)}, validity ${holds(result.validity)}, termination ${holds(result.terminated)}.`,
-    bound(result),
+    ...(isQuorum(settings.algorithm) ? [] : [bound(result)]),
     ...result.causes.map(({ message }) => `Why: ${message}.`),
   ];
 }
 
-export function settingsText({ algorithm, bound, decide, diameter }: Settings): string {
+export function settingsText({ algorithm, bound, decide, diameter, nodeCount }: Settings): string {
+  if (isQuorum(algorithm))
+    return `a majority of ${majorityOf(nodeCount)}, --algorithm ${algorithm}`;
   if (isVoting(algorithm)) return `N = ${bound}, --algorithm ${algorithm}`;
   const rule = algorithm === "locking" ? `--decide ${decide}` : `--algorithm ${algorithm}`;
   return `D = ${diameter}, N = ${bound}, ${rule}`;
@@ -64,13 +67,25 @@ export function roundText({ round, states }: ReplayRound, votes = false): string
 }
 
 function stateCells(state: NodeState, votes: boolean): string[] {
-  const { node, heard, proposal, locked, root, decision, rule } = state;
+  const { node, heard, proposal, locked, root, decision, rule, standing } = state;
   const [firm, loose] = votes ? ["votes for", "abstains"] : ["locked on", "unlocked"];
+  const news = `heard ${heard === null ? "unknown" : heard.length === 0 ? "nobody" : nodeSet(heard)}`;
+  const decided = decision === null ? "" : `decided ${decision} (${rule})`;
+  if (rule === "majority") return [node, news, decided];
+  if (standing)
+    return [
+      node,
+      news,
+      `level ${standing.level} on ${proposal}`,
+      `joined ${nodeSet(standing.joined)}`,
+      standing.contested ? "contested" : "",
+      standing.rival ? `rival ${standing.rival}` : "",
+    ];
   return [
     node,
-    `heard ${heard === null ? "unknown" : heard.length === 0 ? "nobody" : nodeSet(heard)}`,
+    news,
     root ? `detects root ${nodeSet(root)}` : "",
     locked ? `${firm} ${proposal}` : `${loose}, proposes ${proposal}`,
-    decision === null ? "" : `decided ${decision} (${rule})`,
+    decided,
   ];
 }

@@ -2,6 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { createLocking } from "../../../firmware/consensus/locking.js";
 import { createNone } from "../../../firmware/consensus/none.js";
+import { createQuorum } from "../../../firmware/consensus/quorum.js";
 import { createVoting } from "../../../firmware/consensus/voting.js";
 import { createLockstep } from "../../../host/harness/replay/lockstep.js";
 import { members } from "../../../host/model/graphs.js";
@@ -42,6 +43,7 @@ const statuses = (nodes) => JSON.stringify(nodes.map((node) => node.status()));
 describe.each([
   ["locking", createLocking],
   ["voting", createVoting],
+  ["quorum", createQuorum],
 ])("%s", (_, create) => {
   test("a node's future depends on its memory alone", () => {
     beforeEachRound(create, ({ nodes, others, random }) => (senders, step) => {
