@@ -1,19 +1,87 @@
-/** Bundles the user's application. */
+/** Bundles the user's application, with the modules that it requires. */
 import { existsSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { SourceMap, type SourceMapPayload } from "node:module";
+import { resolve } from "node:path";
+import type { OutputChunk } from "rollup";
 import { fileError, InputError } from "../errors.js";
+import { packageFile } from "../package.js";
 import type { Config } from "../project/config.js";
-import { bundleScript } from "./bundle.js";
+import { scaleOf } from "../project/values.js";
+import { bundleChunk } from "./bundle.js";
+import { APP_MODULE_FILE, programOf, shown } from "./compile.js";
+import type { BundledApplication } from "./firmware.js";
+import { gatherModules, requirementsIn, type BundledModule, type Place } from "./modules.js";
 
-/** A script that leaves the user's `Application` in the global `name`. */
-export async function bundleApplication({ folder, app }: Config, name: string): Promise<string> {
+const VALUES_FILE = packageFile("firmware/values.ts");
+const SHARED_TIME = ["sharedTimeMs", "atSharedTime"];
+
+export interface ApplicationScript extends BundledApplication {
+  modules: BundledModule[];
+  warnings: string[];
+  /** Where a line and column of `code`, counted from 1, come from, if the user wrote them. */
+  placeOf(line: number, column: number): Place | undefined;
+}
+
+export function applicationFile({ folder, app }: Config): string {
   if (app === undefined)
     throw new InputError('rootlock.json names no application; set "app" to its file');
   const file = resolve(folder, app);
   if (!existsSync(file))
-    throw fileError(relative(".", file), null, 'no such file; "app" in rootlock.json names it');
+    throw fileError(shown(file), null, 'no such file; "app" in rootlock.json names it');
   if (!/\.[jt]s$/.test(file))
-    throw fileError(relative(".", file), null, "the application must be a .ts or .js file");
-  const entry = "export default { propose: propose, decided: decided };";
-  return bundleScript(name, { "{ propose, decided }": file }, entry);
+    throw fileError(shown(file), null, "the application must be a .ts or .js file");
+  return file;
+}
+
+/**
+ * A script that leaves the user's `Application` in the global `name`. The modules named in
+ * `provided` are left out, for a virtual board that has stand-ins for them.
+ */
+export async function bundleApplication(
+  config: Config,
+  name: string,
+  provided: string[] = [],
+): Promise<ApplicationScript> {
+  const file = applicationFile(config);
+  const chunk = await bundleSources(config, file, name);
+  const map = new SourceMap(chunk.map as unknown as SourceMapPayload);
+  const inChunk = (line: number, column: number): Place | undefined => {
+    const entry = map.findEntry(line, column);
+    if (!("originalSource" in entry)) return undefined;
+    const source = resolve(entry.originalSource);
+    const isUsers = existsSync(source) && ![APP_MODULE_FILE, VALUES_FILE].includes(source);
+    return isUsers ? { file: shown(source), line: entry.originalLine + 1 } : undefined;
+  };
+  const required = requirementsIn(
+    chunk.code,
+    (line, column) => inChunk(line, column) ?? { file: shown(file), line: 1 },
+  );
+  const { modules, warnings } = await gatherModules(config, required, provided);
+  // A bundle on a board is known by its first words.
+  const before = modules.length ? `var ${name}=0;${modules.map(({ code }) => code).join("")}` : "";
+  const firstLine = before.split("\n").length;
+  const used = chunk.modules[APP_MODULE_FILE]?.renderedExports ?? [];
+  return {
+    code: before + chunk.code,
+    usesSharedTime: SHARED_TIME.some((one) => used.includes(one)),
+    modules,
+    warnings,
+    placeOf: (line, column) =>
+      line < firstLine || line >= firstLine + chunk.code.trimEnd().split("\n").length
+        ? undefined
+        : inChunk(line - firstLine, column - 1),
+  };
+}
+
+/** `rootlock/app` and the units of `values` are bundled only where they are used. */
+function bundleSources({ values }: Config, file: string, name: string): Promise<OutputChunk> {
+  const linked = programOf([file]).getSourceFile(APP_MODULE_FILE) !== undefined;
+  const imports = {
+    ...(linked && { "{ link }": APP_MODULE_FILE }),
+    ...(values && { "{ inUnits }": VALUES_FILE }),
+    "{ propose, decided }": file,
+  };
+  const bare = `{ propose: propose, decided: decided${linked ? ", link: link" : ""} }`;
+  const whole = values ? `inUnits(${bare}, ${JSON.stringify(scaleOf(values))})` : bare;
+  return bundleChunk(name, imports, `export default ${whole};`, {}, { sourcemap: "hidden" });
 }

@@ -1,19 +1,24 @@
 /** `rootlock build`: the bundle for a rootlock.json, if the board can carry it. */
-import { dirname, resolve } from "node:path";
+import { dirname, parse, resolve } from "node:path";
 import type { NodeSettings } from "../../firmware/settings.js";
 import { InputError } from "../errors.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
-import { bundleApplication } from "./application.js";
+import { bundleApplication, type ApplicationScript } from "./application.js";
 import { bundleFirmware } from "./firmware.js";
 import { loadConfig, type Config } from "../project/config.js";
 import { variablesOf } from "../project/costs.js";
 import { checkFit } from "../project/fit.js";
+import { readKey } from "../project/key.js";
 import { logRounds } from "../project/log-size.js";
+import { buildsOf } from "../project/mixed.js";
+import { pinWarnings } from "../project/pins.js";
 import type { RadioId } from "../project/radios.js";
+import { HEADER_BYTES, SMALL_FILES_BYTES, storedBytes } from "../project/storage-size.js";
+import { typeWarnings } from "./type-check.js";
 import { wiringNote } from "./wiring-note.js";
 
-/** Storage keeps a page free for compacting, and the node's own small files need one more. */
-const RESERVED_STORAGE_BYTES = 8192;
+/** Each lease leaves an old mark behind in Storage. This is room for half a year of them. */
+const MARKS_BYTES = 5632;
 
 export interface BuiltFirmware {
   code: string;
@@ -22,17 +27,32 @@ export interface BuiltFirmware {
   variables: number;
 }
 
+/** One of the bundles of a network. */
+export interface Bundle {
+  /** Its path. */
+  bundle: string;
+  bundleBytes: number;
+  board: string;
+  /** The nodes that get it. */
+  nodes: string[];
+  /** The Espruino modules that are in it, and the size of each. */
+  modules: { name: string; bytes: number }[];
+}
+
 export interface BuildOptions {
   /** rootlock.json, or its folder. Defaults to the current folder. */
   config?: string;
-  /** Defaults to build/firmware.js beside rootlock.json. */
+  /**
+   * Defaults to build/firmware.js beside rootlock.json. The bundle for another kind of board has
+   * the board's id added to that name.
+   */
   out?: string;
   /** Build the survey firmware, whatever rootlock.json says. */
   survey?: boolean;
 }
 
 export interface BuildResult {
-  /** The path of the bundle. */
+  /** The path of the first of `builds`. The figures for a board are of that one. */
   bundle: string;
   bundleBytes: number;
   messageBytes: number;
@@ -52,37 +72,101 @@ export interface BuildResult {
   radio: RadioId;
   nodes: string[];
   survey: boolean;
+  /** One for each kind of board and wiring. */
+  builds: Bundle[];
+  warnings: string[];
 }
 
+const NO_APPLICATION: ApplicationScript = {
+  code: "var rootlock={};",
+  usesSharedTime: false,
+  modules: [],
+  warnings: [],
+  placeOf: () => undefined,
+};
+
+/** The bundle for `config.board`. `configOfNode` gives the settings for a node on another. */
 export async function buildFirmware(config: Config): Promise<BuiltFirmware> {
+  return (await buildWithApplication(config)).firmware;
+}
+
+async function buildWithApplication(
+  config: Config,
+): Promise<{ firmware: BuiltFirmware; application: ApplicationScript }> {
   const settings = checkFit(config);
-  const application = {
-    code: config.survey ? "var rootlock={};" : await bundleApplication(config, "rootlock"),
-    usesSharedTime: false,
-  };
+  const application = config.survey ? NO_APPLICATION : await bundleApplication(config, "rootlock");
   const code = (await bundleFirmware(config, settings, application)) + wiringNote(config);
-  const room = Math.max(config.board.storageKb * 1024 - RESERVED_STORAGE_BYTES, 0);
-  if (code.length > room)
+  checkRoom(config, code.length, application);
+  return { firmware: { code, settings, variables: variablesOf(config) }, application };
+}
+
+/** Espruino compacts Storage through RAM, and so needs no page to spare. */
+function checkRoom({ board, logKb }: Config, bytes: number, { modules }: ApplicationScript): void {
+  const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - MARKS_BYTES - HEADER_BYTES, 0);
+  const shrink = modules.length > 0 ? ", or use the .min.js of its modules" : "";
+  if (bytes > room)
     throw new InputError(
-      `the bundle is ${code.length} bytes and the ${config.board.name}'s Storage has room for ${room}; make the application smaller, or choose a larger board`,
+      `the bundle is ${bytes} bytes and the ${board.name}'s Storage has room for ${room}; make the application smaller${shrink}, or choose a larger board`,
     );
-  if (code.length + config.logKb * 1024 > room)
+  const mostKb = Math.max(Math.floor((room - storedBytes(bytes)) / 1024), 0);
+  if (logKb > mostKb)
     throw new InputError(
-      `a log of ${config.logKb} kB does not fit in the ${config.board.name}'s Storage beside the bundle; set logKb to ${Math.floor((room - code.length) / 1024)} or less`,
+      `a log of ${logKb} kB does not fit in the ${board.name}'s Storage beside the bundle; set logKb to ${mostKb} or less${shrink}`,
     );
-  return { code, settings, variables: variablesOf(config) };
 }
 
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
-  const config = await loadConfig(options.config, { survey: options.survey });
-  const { code, settings, variables } = await buildFirmware(config);
-  const bundle = resolve(options.out ?? resolve(config.folder, "build/firmware.js"));
-  await makeFolder(dirname(bundle));
-  await writeWhole(bundle, [code]);
+  const network = await loadConfig(options.config, { survey: options.survey });
+  await readKey(network);
+  // Nothing is written until every board's bundle is known to fit.
+  const built = [];
+  for (const { config, ids } of inOrder(network))
+    built.push({ config, ids, ...(await buildWithApplication(config)) });
+  const first = resolve(options.out ?? resolve(network.folder, "build/firmware.js"));
+  await makeFolder(dirname(first));
+  const builds: Bundle[] = [];
+  for (const { config, ids, firmware, application } of built) {
+    const bundle = pathFor(first, config, builds);
+    await writeWhole(bundle, [firmware.code]);
+    builds.push({
+      bundle,
+      bundleBytes: firmware.code.length,
+      board: config.board.name,
+      nodes: ids.map((id) => config.nodes[id]),
+      modules: application.modules.map(({ name, code }) => ({ name, bytes: code.length })),
+    });
+  }
+  const warnings = [
+    ...new Set(built.flatMap(({ application }) => application.warnings)),
+    ...(network.survey ? [] : typeWarnings(network)),
+    ...pinWarnings(network),
+  ];
+  const [{ config, firmware }] = built;
+  const { bundle, bundleBytes } = builds[0];
+  return { bundle, bundleBytes, ...figuresOf(config, firmware), builds, warnings };
+}
+
+/** The build for `board` itself comes first, and so keeps the plain name. */
+function inOrder(network: Config): { config: Config; ids: number[] }[] {
+  const isOther = (config: Config): number => Number(config.board.id !== network.board.id);
+  return buildsOf(network).sort((a, b) => isOther(a.config) - isOther(b.config));
+}
+
+function pathFor(first: string, { board }: Config, earlier: Bundle[]): string {
+  const { dir, name, ext } = parse(first);
+  const stem = resolve(dir, `${name}-${parse(board.id).name}`);
+  let path = earlier.length === 0 ? first : stem + ext;
+  for (let copy = 2; earlier.some(({ bundle }) => bundle === path); copy++)
+    path = `${stem}-${copy}${ext}`;
+  return path;
+}
+
+function figuresOf(
+  config: Config,
+  { settings, variables }: BuiltFirmware,
+): Omit<BuildResult, "bundle" | "bundleBytes" | "builds" | "warnings"> {
   const { messageBytes, framesPerMessage, roundMs, slotMs, guardMs, instanceRounds } = settings;
   return {
-    bundle,
-    bundleBytes: code.length,
     messageBytes,
     framesPerMessage,
     roundMs,

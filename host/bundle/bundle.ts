@@ -1,12 +1,13 @@
 /** Runs rollup over a small entry script. */
-import { relative } from "node:path";
-import { rollup } from "rollup";
+import { rollup, type OutputChunk, type OutputOptions } from "rollup";
 import { fileError } from "../errors.js";
+import { APP_MODULE, APP_MODULE_FILE, shown } from "./compile.js";
 import { espruino, type EspruinoPluginOptions } from "./espruino-plugin.js";
 
 const ENTRY = "rootlock-entry";
 
 type Imports = Record<string, string>;
+type Options = Omit<EspruinoPluginOptions, "virtual" | "sources">;
 
 /**
  * Bundles `code`, in which each key of `imports` stands for the exports of that file, into a
@@ -16,8 +17,19 @@ export async function bundleScript(
   name: string | null,
   imports: Imports,
   code: string,
-  options: Omit<EspruinoPluginOptions, "virtual" | "sources"> = {},
+  options: Options = {},
 ): Promise<string> {
+  return (await bundleChunk(name, imports, code, options)).code;
+}
+
+/** The same with all that rollup knows of it. `output` can ask for a source map. */
+export async function bundleChunk(
+  name: string | null,
+  imports: Imports,
+  code: string,
+  options: Options,
+  output: OutputOptions = {},
+): Promise<OutputChunk> {
   const lines = Object.entries(imports).map(
     ([clause, file]) => `import ${clause} from ${JSON.stringify(file)};`,
   );
@@ -28,12 +40,12 @@ export async function bundleScript(
       plugins: [espruino({ virtual, sources: Object.values(imports), sealed: !name, ...options })],
       logLevel: "silent",
     });
-    const { output } = await bundle.generate(name ? { format: "iife", name, strict: false } : {});
-    return output[0].code;
+    const wrapper = name && ({ format: "iife", name, strict: false } as const);
+    return (await bundle.generate({ ...wrapper, ...output })).output[0];
   } catch (error) {
-    const { code: kind, binding, exporter } = error as Record<string, string>;
-    if (kind === "MISSING_EXPORT")
-      throw fileError(relative(".", exporter), null, `does not export ${binding}`);
+    const { code: kind, binding, exporter = "" } = error as Record<string, string>;
+    const file = exporter === APP_MODULE_FILE ? APP_MODULE : shown(exporter);
+    if (kind === "MISSING_EXPORT") throw fileError(file, null, `does not export ${binding}`);
     throw error;
   }
 }

@@ -6,3 +6,6 @@ export const HEADER_BYTES = 32;
 export function storedBytes(fileBytes: number): number {
   return HEADER_BYTES + ((fileBytes + 3) & ~3);
 }
+
+/** The loader, the roster id, the key, and the marks with room to rewrite them. */
+export const SMALL_FILES_BYTES = 1536;

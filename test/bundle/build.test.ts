@@ -67,7 +67,7 @@ test.each([
   ],
   [
     "too much code",
-    `${DECIDED}export const propose = () => "${"x".repeat(20_000)}".length;`,
+    `${DECIDED}export const propose = () => "${"x".repeat(25_000)}".length;`,
     /Storage has room for/,
   ],
 ])("an application with %s is refused", async (_, app, message) => {

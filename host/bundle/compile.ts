@@ -1,0 +1,67 @@
+/** TypeScript to the ES5 that Espruino runs. */
+import { SourceMap } from "node:module";
+import { relative, resolve } from "node:path";
+import ts from "typescript";
+import { fileError } from "../errors.js";
+import { packageFile } from "../package.js";
+import { findTraps } from "./traps.js";
+
+/** What applications import. It is found in this package, so a project needs no node_modules. */
+export const APP_MODULE = "rootlock/app";
+export const APP_MODULE_FILE = packageFile("firmware/app.ts");
+
+/** The interpreter runs TypeScript's ES5 output, and not its ES2015 output. */
+const COMPILER_OPTIONS: ts.CompilerOptions = {
+  target: ts.ScriptTarget.ES5,
+  module: ts.ModuleKind.ESNext,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  paths: { [APP_MODULE]: [APP_MODULE_FILE] },
+  allowJs: true,
+  noLib: true,
+  types: [],
+  removeComments: true,
+  sourceMap: true,
+  outDir: "/never-written",
+};
+
+/** These files and all that they import. Only within one program are `const enum` members folded. */
+export function programOf(files: string[]): ts.Program {
+  const roots = files.map((file) => resolve(file));
+  const found = ts.createProgram(roots, COMPILER_OPTIONS);
+  // TypeScript emits a file under node_modules, where we are installed, only if it is a root.
+  const all = found.getSourceFiles().map(({ fileName }) => fileName);
+  return ts.createProgram(all, COMPILER_OPTIONS, undefined, found);
+}
+
+/** A path as messages give it. */
+export function shown(file: string): string {
+  return relative(".", file);
+}
+
+/** Refuses a file that does not parse, or that Espruino would not run as Node does. */
+export function compile(
+  program: ts.Program,
+  file: string,
+  rewrite?: ts.TransformerFactory<ts.SourceFile>,
+): { code: string; map: string } {
+  const source = program.getSourceFile(file) as ts.SourceFile;
+  const [error] = program.getSyntacticDiagnostics(source);
+  if (error) {
+    const { line } = source.getLineAndCharacterOfPosition(error.start);
+    throw fileError(shown(file), line + 1, ts.flattenDiagnosticMessageText(error.messageText, " "));
+  }
+  let code = "";
+  let map = "";
+  const keep: ts.WriteFileCallback = (name, text) =>
+    name.endsWith(".map") ? (map = text) : (code = text);
+  program.emit(source, keep, undefined, false, { before: rewrite ? [rewrite] : [] });
+  const [trap] = findTraps(code);
+  if (trap) throw fileError(shown(file), sourceLine(map, trap.line, trap.column) + 1, trap.problem);
+  // The map names its source from `outDir`, and rollup looks for it beside the file.
+  return { code, map: JSON.stringify({ ...JSON.parse(map), sources: [file] }) };
+}
+
+function sourceLine(map: string, line: number, column: number): number {
+  const entry = new SourceMap(JSON.parse(map)).findEntry(line, column);
+  return "originalLine" in entry ? entry.originalLine : 0;
+}
