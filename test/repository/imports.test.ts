@@ -34,6 +34,7 @@ const FOLDERS = [
   "host/simulate",
   "host/harness/lab",
   "host/harness/timed",
+  "host/harness/hardware",
   "host/harness/replay",
   "host/harness/printed",
   "host/harness/twins",

@@ -6,12 +6,15 @@ import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import { checkSeed, seededRandom } from "../../model/random.js";
 import type { Trace } from "../../model/trace.js";
 import { MAX_ROSTER } from "../../project/limits.js";
+import { STUCK_MS } from "../hardware/hardware.js";
+import { emptySimulation, loadSimulation } from "../hardware/simulation.js";
 import { Air } from "../timed/air.js";
 import { Timeline } from "../timed/timeline.js";
 import { ConsoleServer } from "./console-server.js";
 import { LabBoard } from "./lab-board.js";
 import { LineEditor } from "./line-editor.js";
 import { graphsFor, playback } from "./playback.js";
+import { LabProject } from "./project.js";
 
 const DEFAULT_NODES = 5;
 /** Without a rootlock.json: the board with the most Storage, which any bundle fits. */
@@ -23,8 +26,6 @@ const MOST_SPEED = 1000;
 const TICK_MS = 10;
 /** Virtual time is played in steps of this, for at most `TICK_MS` before the ports get a turn. */
 const STEP_MS = 50;
-/** Code that runs for this long will never return. */
-const STUCK_MS = 5000;
 
 export interface LabOptions {
   /** rootlock.json, or its folder. Defaults to the current folder's, if it has one. */
@@ -44,6 +45,8 @@ export interface Lab {
   ports: string[];
   speed: number;
   warnings: string[];
+  /** Presses BTN for 100 ms on the board at that place in `ports`, as `BTN.press()` does at its console. */
+  press(board: number): void;
   close(): Promise<void>;
 }
 
@@ -62,6 +65,10 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   if (graphs?.heard.includes(0))
     warnings.push("the trace has unknown rows; in them the node hears nobody");
 
+  const inProject = configInUse(options.config) !== undefined;
+  const simulation = inProject ? await loadSimulation(config) : emptySimulation();
+  const project = new LabProject(config, simulation);
+
   const timeline = new Timeline();
   const rosterIds = (): number[] => boards.map((board) => board.rosterId);
   const air = new Air(timeline, graphs && playback(graphs, trace.firstRound, rosterIds));
@@ -73,6 +80,7 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
         air,
         id,
         config,
+        project,
         random: seededRandom(seed, id),
         write: (text) => server.write(text),
       }),
@@ -104,7 +112,9 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
     await close();
     throw error;
   }
-  return { ports, speed, warnings, close };
+  const press = (board: number): void =>
+    guard(() => boards[wholeNumber("board", board, 0, count - 1)].press());
+  return { ports, speed, warnings, press, close };
 }
 
 function labConfig({ config, nodes, trace }: LabOptions): Promise<Config> {

@@ -1,10 +1,13 @@
 /** What proposes values in a timed run: the user's own application, or a stand-in. */
-import { createContext, Script } from "node:vm";
+import { Script } from "node:vm";
 import type { Application } from "../../../firmware/application.js";
 import type { Espruino } from "../../../firmware/espruino.js";
 import type { Config } from "../../project/config.js";
 import { InputError } from "../../errors.js";
 import { randomBelow, type Random } from "../../model/random.js";
+import { blame, PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
+import { addHardware, STUCK_MS } from "../hardware/hardware.js";
+import { loadSimulation } from "../hardware/simulation.js";
 import type { VirtualBoard } from "./board.js";
 
 /** What an application is started on. */
@@ -32,33 +35,54 @@ export async function usersApplication(
   random: Random,
 ): Promise<ApplicationFactory> {
   const { bundleApplication } = await import("../../bundle/application.js");
-  const code = await bundleApplication(config, "application");
-  const script = new Script(`Math.random = seededRandom; ${code}; application`);
-  return ({ board, globals }) => {
-    const guarded = (callback: () => void) => (): void => asUsers(config, callback);
-    const timer =
-      (repeats: boolean) =>
-      (callback: () => void, delayMs: number): number =>
-        board.processor.setTimer(guarded(callback), delayMs, repeats);
-    const context = createContext({
-      ...globals,
-      setTimeout: timer(false),
-      setInterval: timer(true),
-      E: { ...globals.E, getTemperature: () => 20 + random() },
-      console: { log: globals.print },
-      seededRandom: random,
-    });
-    return asUsers(config, () => script.runInContext(context) as Application);
-  };
-}
+  const simulation = await loadSimulation(config);
+  const bundled = await bundleApplication(config, "application", [...simulation.standIns.keys()]);
+  const script = new Script(`${bundled.code}\n;application`, { filename: PROGRAM_FILENAME });
+  const explained = (error: unknown): string =>
+    `${blame(error, bundled, simulation) ?? config.app}: ${thrownText(error)}`;
 
-/** The firmware catches what `propose` and `decided` throw. Anything else ends the run. */
-function asUsers<Result>({ app }: Config, run: () => Result): Result {
-  try {
-    return run();
-  } catch (error) {
-    throw new InputError(
-      `${app}: ${String(error)}; a virtual board has timers, Storage and E.getTemperature, and no other hardware`,
-    );
+  /** The firmware logs what `propose` and `decided` throw, and goes on. */
+  function asCalledByNode<Result>(call: () => Result): Result {
+    try {
+      return call();
+    } catch (error) {
+      // Bare text, since the firmware keeps only the start of a fault.
+      throw explained(error);
+    }
   }
+
+  return ({ board, globals, node, print, onButton }) => {
+    const { processor } = board;
+    const name = config.nodes[node];
+    /** Anything else that the application throws ends the run. */
+    function run<Result>(call: () => Result): Result {
+      try {
+        return call();
+      } catch (error) {
+        // The firmware's own callbacks come this way too, and their errors are of our realm.
+        if (error instanceof Error && !blame(error, bundled, simulation)) throw error;
+        const seconds = (processor.nowMs / 1000).toFixed(1);
+        throw new InputError(`${explained(error)} (node ${name}, at ${seconds} s)`);
+      }
+    }
+    const hardware = addHardware(globals, {
+      processor,
+      random,
+      simulation,
+      node,
+      name,
+      print,
+      run,
+    });
+    onButton((pressed) => processor.post(() => hardware.setButton(pressed)));
+    const application = run(() => {
+      hardware.prepare();
+      return script.runInContext(hardware.context, { timeout: STUCK_MS }) as Application;
+    });
+    return {
+      propose: (instance, self) => asCalledByNode(() => application.propose(instance, self)),
+      decided: (value, instance) => asCalledByNode(() => application.decided(value, instance)),
+      link: application.link,
+    };
+  };
 }

@@ -100,8 +100,8 @@ test("the user's application runs, on links from a trace, under the trace's name
   expect(json.nodes).toEqual(["gate", "well"]);
   expect(json.instanceRecords.at(-2).decisions).toMatchObject([{ value: 40 }, { value: 40 }]);
 
-  writeFileSync(join(cwd, "app.ts"), `${app}\nI2C1.setup();`);
-  expectRefusal(await timed("--rounds 10", { cwd }), /app\.ts: ReferenceError: I2C1/);
+  writeFileSync(join(cwd, "app.ts"), `${app}\nI2C9.setup();`);
+  expectRefusal(await timed("--rounds 10", { cwd }), /app\.ts:3: ReferenceError: I2C9/);
 });
 
 test.each([
