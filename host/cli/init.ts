@@ -17,13 +17,18 @@ export function initCommand(program: Command): void {
     "write rootlock.json and a small application",
     "site --board mdbt42q --nodes 5",
     "site --board puckjs --nodes gate,barn,well",
+    "site --example alarm",
   )
     .argument("<dir>", "the project's folder")
-    .requiredOption(
+    .option(
+      "--example <name>",
+      "period, alarm, temperature or together; 5 nodes on mdbt42q unless you say otherwise",
+    )
+    .option(
       "--board <id>",
       "puckjs, mdbt42q, microbit2, joltjs, pico, espruino-wifi, esp32, or your own .json",
     )
-    .requiredOption("--nodes <N|a,b,…>", "how many nodes, or their names", (text) =>
+    .option("--nodes <N|a,b,…>", "how many nodes, or their names", (text) =>
       /^\s*[-+\d.]+\s*$/.test(text) ? integer(text) : names(text),
     )
     .option("--radio <nrf24|ble>", "default: the board's first")
@@ -34,6 +39,9 @@ export function initCommand(program: Command): void {
     .option("--clock-ppm <ppm>", "the clock's tolerance (default: the board's)", decimal)
     .addOption(algorithmOption())
     .addOption(decideOption())
+    .option("--every-seconds <S>", "between instances; with quorum, 0 is only on request", decimal)
+    .option("--wake-seconds <S>", "let an idle network sleep, and meet this often", decimal)
+    .option("--key", "make a secret key, without which no frame is accepted")
     .option("--force", "replace a rootlock.json that is there already")
     .action(run);
 }

@@ -1,9 +1,11 @@
-/** `rootlock init`: a new project, with its settings and a small application. */
+/** `rootlock init`: a new project, with its settings, a small application and its types. */
 import { existsSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
-import { fileError, InputError } from "../errors.js";
+import { readFile } from "node:fs/promises";
+import { dirname, join, relative, resolve } from "node:path";
+import { fileError, InputError, oneOf } from "../errors.js";
+import { packageFile } from "../package.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
-import { isBoardFile, type Pins } from "./boards.js";
+import { isBoardFile, loadBoard, type Pins } from "./boards.js";
 import {
   CONFIG_FILE,
   CONFIG_VERSION,
@@ -11,48 +13,23 @@ import {
   type Config,
   type ConfigFields,
 } from "./config.js";
+import { tsconfigFor, TYPES_FILE } from "./editor.js";
+import { EXAMPLE_FIELDS, EXAMPLE_NAMES, EXAMPLE_NETWORK, exampleFiles } from "./examples.js";
+import type { ExampleName } from "./examples.js";
 import { checkFit } from "./fit.js";
+import { KEY_FILE, keyPath, makeKey } from "./key.js";
+import { buildsOf } from "./mixed.js";
+import { pinWarnings } from "./pins.js";
 import { RADIOS, type RadioId } from "./radios.js";
 
 const APP_FILE = "app.ts";
 
-const APP = `// The nodes agree on one sampling period. Each proposes what suits its own readings: a short period
-// while the temperature moves, and a long one while it is steady. All then sample at the one decided.
-
-declare const E: { getTemperature?(): number };
-
-const PERIODS_S = [120, 60, 30, 10, 5];
-
-let timer: ReturnType<typeof setInterval> | undefined;
-let choice = -1;
-let lastCelsius = NaN;
-let largestStep = 0;
-
-function sample(): void {
-  // The chip's own sensor stands in for yours.
-  const celsius = E.getTemperature ? E.getTemperature() : NaN;
-  largestStep = Math.max(largestStep, Math.abs(celsius - lastCelsius) || 0);
-  lastCelsius = celsius;
-}
-
-/** This node's input to an instance: a place in PERIODS_S. Keep both functions quick. */
-export function propose(): number {
-  sample();
-  const wanted = Math.min(Math.floor(largestStep * 4), PERIODS_S.length - 1);
-  largestStep = 0;
-  return wanted;
-}
-
-/** The decision, or null if the instance ended without one, which leaves the period as it was. */
-export function decided(value: number | null): void {
-  if (value === null || value === choice) return;
-  choice = value;
-  if (timer !== undefined) clearInterval(timer);
-  timer = setInterval(sample, PERIODS_S[value] * 1000);
-}
-`;
-
-export type InitOptions = Omit<ConfigFields, "version" | "app"> & {
+/** `board` and `nodes` can be left out only with `example`. */
+export type InitOptions = Partial<Omit<ConfigFields, "version" | "app">> & {
+  /** The application to start from, with the settings that it needs. Defaults to `period`. */
+  example?: ExampleName;
+  /** Make a secret key for the network, or keep the one that is there. */
+  key?: boolean;
   /** Replace a rootlock.json that is there already. An application never is. */
   force?: boolean;
 };
@@ -65,61 +42,107 @@ export interface InitResult {
   nodes: string[];
   /** How to wire the radio, or null if it is built in. */
   pins: Pins | null;
+  /** What else to know when wiring it to this board. */
+  wiringNote: string | null;
   warnings: string[];
 }
 
 export async function init(
   folder: string,
-  { force, ...options }: InitOptions,
+  { force, example, key, ...options }: InitOptions,
 ): Promise<InitResult> {
-  const config = await configFrom(options);
-  const [configPath, appPath] = [join(folder, CONFIG_FILE), join(folder, APP_FILE)];
+  const name = oneOf("--example", example ?? "period", EXAMPLE_NAMES);
+  const given = await withPins(fieldsFor(example, options));
+  if (key) given.keyFile ??= KEY_FILE;
+  const config = await configFrom(given);
+  const configPath = join(folder, CONFIG_FILE);
   if (existsSync(configPath) && !force)
     throw fileError(configPath, null, "already exists; --force replaces it");
-  const warnings = fitWarnings(config);
+  const warnings = [...pinWarnings(config), ...fitWarnings(config)];
   await makeFolder(folder);
 
-  const {
-    board,
+  const files = [configPath];
+  const newKey = key && given.keyFile && keyPath(folder, given.keyFile);
+  const keyFiles = newKey && !existsSync(newKey) ? [newKey] : [];
+  if (key) await makeKey(folder, { name: given.keyFile });
+  await writeWhole(configPath, [asJson(settingsToWrite(folder, config, given))]);
+  const own = existsSync(join(folder, APP_FILE));
+  if (own) warnings.push(`${join(folder, APP_FILE)} was there already, and is left as it is`);
+  const others: [string, string][] = [
+    ...(own ? [] : await exampleFiles(name, config)),
+    ["tsconfig.json", asJson(tsconfigFor(APP_FILE))],
+    [TYPES_FILE, await readFile(packageFile("types", TYPES_FILE), "utf8")],
+  ];
+  for (const [file, text] of others) {
+    const path = join(folder, file);
+    if (existsSync(path)) continue;
+    await makeFolder(dirname(path));
+    await writeWhole(path, [text]);
+    files.push(path);
+  }
+  const { board, radio, nodes, pins } = config;
+  const { wired } = RADIOS[radio];
+  return {
+    files: [...files, ...keyFiles],
+    board: board.name,
     radio,
     nodes,
-    networkId,
-    channel,
-    pins,
-    algorithm,
-    diameter,
-    decide,
-    valueBytes,
-    repeats,
-  } = config;
-  const { wired } = RADIOS[radio];
-  const given = Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value !== undefined),
-  );
+    pins: wired ? pins : null,
+    wiringNote: (wired && board.wiringNote) || null,
+    warnings,
+  };
+}
+
+/** The user's settings over the example's. */
+function fieldsFor(example: ExampleName | undefined, options: Partial<ConfigFields>): ConfigFields {
+  const needs = example ? { ...EXAMPLE_NETWORK, ...EXAMPLE_FIELDS[example] } : {};
+  const set = Object.entries(options).filter(([, value]) => value !== undefined);
+  const fields: Partial<ConfigFields> = { ...needs, ...Object.fromEntries(set) };
+  // The example's pace is one for its own algorithm.
+  const isRepaced = fields.algorithm !== "quorum" || options.instanceRounds !== undefined;
+  if (isRepaced && options.everySeconds === undefined) delete fields.everySeconds;
+  for (const field of ["board", "nodes"] as const)
+    if (fields[field] === undefined)
+      throw new InputError(`--${field} is required, unless you start from an --example`);
+  return fields as ConfigFields;
+}
+
+/** Settings that name no pins get a board's former ones, which are for projects that exist already. */
+async function withPins(fields: ConfigFields): Promise<ConfigFields> {
+  const { pins } = await loadBoard(fields.board);
+  const wired = { ...fields, pins: { ...pins, ...fields.pins } };
+  const { radio } = await configFrom(wired);
+  return RADIOS[radio].wired ? wired : fields;
+}
+
+/** What was given, and the defaults that a user is likeliest to want to see. */
+function settingsToWrite(folder: string, config: Config, given: ConfigFields): object {
+  const { board, radio, nodes, networkId, channel, pins, algorithm, diameter, decide } = config;
   const chosen = {
     version: CONFIG_VERSION,
     board: isBoardFile(board.id) ? relative(folder, resolve(board.id)) : board.id,
     radio,
     nodes,
     networkId,
-    ...(wired ? { channel, pins } : {}),
-    ...{ algorithm, diameter, decide, valueBytes, repeats },
+    ...(RADIOS[radio].wired && { channel, pins }),
+    ...{ algorithm, diameter },
+    ...(algorithm !== "quorum" && { decide }),
+    // With `values` the size follows from the range.
+    ...(!config.values && { valueBytes: config.valueBytes }),
+    repeats: config.repeats,
     app: APP_FILE,
   };
-  await writeWhole(configPath, [JSON.stringify({ ...chosen, ...given, ...chosen }, null, 2), "\n"]);
-  const files = [configPath];
-  if (existsSync(appPath)) warnings.push(`${appPath} was there already, and is left as it is`);
-  else {
-    await writeWhole(appPath, [APP]);
-    files.push(appPath);
-  }
-  return { files, board: board.name, radio, nodes, pins: wired ? pins : null, warnings };
+  return { ...chosen, ...given, ...chosen };
+}
+
+function asJson(value: object): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
 }
 
 /** Sound settings that do not fit are still written, since the cure is an edit to them. */
 function fitWarnings(config: Config): string[] {
   try {
-    checkFit(config);
+    for (const build of buildsOf(config)) checkFit(build.config);
     return [];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -82,7 +82,7 @@ test.each([
     expect(JSON.parse(await rootlock("build --json")).bundleBytes).toBeGreaterThan(10_000);
 
     writeFileSync(join(cwd, "use.ts"), PROGRAM);
-    const flags = ["--strict", "--module", "nodenext", "--target", "es2022"];
+    const flags = ["--ignoreConfig", "--strict", "--module", "nodenext", "--target", "es2022"];
     await run(cwd, join(cwd, "node_modules/.bin/tsc"), "use.ts", ...flags);
     expect(await run(cwd, process.execPath, "use.js")).toBe("40 true InputError\n");
   },
