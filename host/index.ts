@@ -100,9 +100,9 @@ export type {
   FlashOptions,
   FlashProgress,
   FlashResult,
+  FlashStage,
   Uploader,
-} from "./device/flash/flash.js";
-export type { FlashStage } from "./device/flash/install.js";
+} from "./device/flash/flash-options.js";
 export { record } from "./device/logs/record.js";
 export type { RecordedBoard, RecordOptions, RecordResult } from "./device/logs/record-options.js";
 export type { RecordedRound } from "./device/logs/live-rounds.js";

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { FlashOptions, FlashProgress } from "../device/flash/flash.js";
+import type { FlashOptions, FlashProgress } from "../device/flash/flash-options.js";
 import { Panel, withPortList, withPorts } from "./boards.js";
 import { defineCommand, names } from "./options.js";
 import { answer } from "./output.js";

@@ -13,10 +13,16 @@ export interface Remote {
    * twice must do no harm. `busyMs` is how long the board may take over it.
    */
   ask(expression: string, busyMs?: number): Promise<unknown>;
-  /** Writes a Storage file that does not exist yet. The caller verifies it. */
+  /**
+   * Writes a Storage file that does not exist yet. The caller verifies it. The text may be secret,
+   * so it goes into no file and no command line on this computer.
+   */
   upload(file: string, text: string, onProgress: (share: number) => void): Promise<void>;
-  /** Runs the saved program afresh, and returns the lines that it prints as it starts. */
-  restart(): Promise<string[]>;
+  /**
+   * Runs the saved program afresh, and returns the lines that it prints as it starts. `last` says
+   * that the board will take no new connection after this.
+   */
+  restart(last?: boolean): Promise<string[]>;
   /** How many commands were sent again. */
   readonly retries: number;
   /** Whether running code had to be broken into. */
@@ -32,6 +38,9 @@ export interface Command {
   /** What `line` says in reply to this command, if anything. */
   read(line: string): Reply | undefined;
 }
+
+/** How long a command may take that has Storage compacted, or reads through all of it. */
+export const STORAGE_MS = 20_000;
 
 /** How a reply begins. */
 export const REPLY = "RL= ";
@@ -76,5 +85,6 @@ export function withStorage(expression: string): string {
 
 /** The exception that a line of the console reports, if it does. */
 export function uncaught(line: string): string | undefined {
-  return /Uncaught .*/.exec(line)?.[0].trim();
+  // Espruino's banner may tell of "An Uncaught Error" that was saved long ago.
+  return /(?<!An )Uncaught .*/.exec(line)?.[0].trim();
 }

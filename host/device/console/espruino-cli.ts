@@ -10,6 +10,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { InputError } from "../../errors.js";
 import { command, uncaught, valueOf, type Remote } from "./commands.js";
+import { BOOT_FILE } from "./files.js";
 import { askNode } from "./inspect.js";
 import { BoardError, isBluetoothAddress, tcpAddress } from "./ports.js";
 
@@ -19,6 +20,8 @@ const ATTEMPTS = 3;
 const CONNECT_MS = 20_000;
 /** How long a program that is starting is listened to. */
 const BOOT_MS = 2500;
+/** The same, when there will be no asking afterwards. */
+const LAST_BOOT_MS = 5500;
 /** At its slowest the CLI sends 19 bytes each 50 ms, in base64. */
 const UPLOAD_BYTE_MS = 5;
 const LONGEST_OUTPUT = 1 << 20;
@@ -33,6 +36,10 @@ const OFFLINE = [
   "--config",
   "BOARD_JSON_URL=.",
 ];
+
+/** The CLI uploads only from a file. With this loaded first, the file "upload" is standard input. */
+const PRELOAD = `const fs = require("fs"), read = fs.readFileSync;
+fs.readFileSync = (path, options) => read(path === "upload" ? 0 : path, options);`;
 
 /** There is one Bluetooth adapter, so one CLI at a time may use it. */
 let bluetoothQueue: Promise<unknown> = Promise.resolve();
@@ -65,16 +72,17 @@ interface Run {
   busyMs: number;
   /** How long to listen after the reply. Left to itself, the CLI waits for a prompt or for silence. */
   lingerMs?: number;
-  /** More arguments, and the files that they name. */
   args?: string[];
-  files?: Record<string, string>;
+  /** The CLI's standard input, with a character for each byte. */
+  input?: string;
 }
 
 export class EspruinoCli implements Remote {
   retries = 0;
   /** The CLI presses Ctrl-C if it sees no prompt, and does not say so. */
   readonly interrupted = false;
-  private uploads = 0;
+  private readonly uploaded = new Set<string>();
+  private hasRepeatedUpload = false;
 
   constructor(
     private readonly script: string,
@@ -88,26 +96,29 @@ export class EspruinoCli implements Remote {
 
   async upload(file: string, text: string, onProgress: (share: number) => void): Promise<void> {
     onProgress(0);
-    this.uploads++;
+    this.hasRepeatedUpload ||= this.uploaded.has(file);
+    this.uploaded.add(file);
     const args = ["--storage", `${file}:upload`];
     await this.persist({
       expression: "0",
       busyMs: text.length * UPLOAD_BYTE_MS,
       args,
-      files: { upload: text },
+      input: text,
     });
     onProgress(1);
   }
 
   /** The CLI presses Ctrl-C after half a second with no prompt, which can cut a boot short. */
-  async restart(): Promise<string[]> {
+  async restart(last = false): Promise<string[]> {
+    // A file's name tells firmware/shut-console.ts to let this connection stay.
+    if (last) return this.load(`"${BOOT_FILE}"`, LAST_BOOT_MS);
     const printed = await this.load();
     return printed.some(uncaught) || (await askNode(this)) ? printed : this.load();
   }
 
-  private async load(): Promise<string[]> {
-    const run = { expression: "load()", busyMs: 0, lingerMs: BOOT_MS, args: ["--sleep", "3"] };
-    return (await this.persist(run)).after;
+  private async load(file = "", lingerMs = BOOT_MS): Promise<string[]> {
+    const args = ["--sleep", String(Math.ceil(lingerMs / 1000))];
+    return (await this.persist({ expression: `load(${file})`, busyMs: 0, lingerMs, args })).after;
   }
 
   async close(): Promise<void> {}
@@ -133,23 +144,21 @@ export class EspruinoCli implements Remote {
   }
 
   private async run(
-    { expression, busyMs, lingerMs = 0, args = [], files }: Run,
+    { expression, busyMs, lingerMs = 0, args = [], input = "" }: Run,
     replied: (line: string) => boolean,
   ): Promise<string[]> {
     const { port, baud, script } = this;
     const cwd = await mkdtemp(join(tmpdir(), "rootlock-"));
     try {
-      for (const [name, text] of Object.entries({
-        ...files,
-        "board.json": JSON.stringify(BOARD_JSON),
-      }))
-        await writeFile(join(cwd, name), text, "latin1");
+      await writeFile(join(cwd, "board.json"), JSON.stringify(BOARD_JSON));
+      await writeFile(join(cwd, "preload.cjs"), PRELOAD);
       // TCP and Bluetooth have flow control, so slow writes wait until an upload has gone wrong.
-      const quick = (tcpAddress(port) || isBluetoothAddress(port)) && this.uploads < 2;
+      const quick = (tcpAddress(port) || isBluetoothAddress(port)) && !this.hasRepeatedUpload;
       const pace = quick ? ["--config", "SERIAL_THROTTLE_SEND=2"] : [];
       const radio = isBluetoothAddress(port) ? [] : ["--no-ble"];
       const place = existsSync(port) ? resolve(port) : port;
       const all = [
+        "--require=./preload.cjs",
         script,
         ...OFFLINE,
         ...radio,
@@ -162,7 +171,7 @@ export class EspruinoCli implements Remote {
         "-e",
         expression,
       ];
-      return await capture(all, cwd, CONNECT_MS + busyMs, lingerMs, replied);
+      return await capture(all, cwd, input, CONNECT_MS + busyMs, lingerMs, replied);
     } finally {
       await rm(cwd, { recursive: true, force: true });
     }
@@ -172,12 +181,14 @@ export class EspruinoCli implements Remote {
 function capture(
   args: string[],
   cwd: string,
+  input: string,
   timeoutMs: number,
   lingerMs: number,
   replied: (line: string) => boolean,
 ): Promise<string[]> {
   return new Promise((done, fail) => {
-    const child = spawn(process.execPath, args, { cwd, stdio: ["ignore", "pipe", "pipe"] });
+    const child = spawn(process.execPath, args, { cwd });
+    child.stdin.on("error", () => undefined).end(input, "latin1");
     let timer = setTimeout(() => child.kill("SIGKILL"), timeoutMs);
     let [output, errors, lingering] = ["", "", false];
     child.stdout.setEncoding("utf8").on("data", (text: string) => {

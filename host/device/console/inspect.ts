@@ -4,19 +4,17 @@ import { ID_FILE } from "../../../firmware/platform.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { Origin } from "../../model/trace.js";
-import { withStorage, type Remote } from "./commands.js";
-import { newerVersion, parseLine, type Status } from "./lines.js";
+import { STORAGE_MS, withStorage, type Remote } from "./commands.js";
+import { BOOT_FILE, LOADERS, PROGRAM_FILE, SAVED_FILES } from "./files.js";
+import { checksumOf, newerVersion, parseLine, type Status } from "./lines.js";
 import { BoardError } from "./ports.js";
 
-/** The bundle goes in a file that Espruino does not run by itself… */
-export const PROGRAM_FILE = "rootlock.js";
-/** …and this, which is written last of all, starts it. Functions stay in flash through `eval`. */
-export const LOADER = `eval(require("Storage").read("${PROGRAM_FILE}"))`;
-export const BOOT_FILE = ".bootcde";
-/** Where Espruino keeps a saved program. Each of them would run instead of ours, or under it. */
-export const SAVED_FILES = [BOOT_FILE, ".bootrst", ".varimg"];
+export { BOOT_FILE, PROGRAM_FILE };
+
 /** How a bundle begins that the Espruino IDE has saved. */
 const BUNDLE_START = "var rootlock=";
+/** The bundle and the small files. */
+const OWN_FILES = /^rootlock.(js|id|key|marks2?|leases)$/;
 /** The Linux build makes up the same serial number everywhere. */
 const NO_SERIAL = /^0+-addeadde-addeadde$/;
 
@@ -33,16 +31,15 @@ export interface Inspection {
   /** Files that Espruino runs before any program, and that flashing leaves alone. */
   startupFiles: string[];
   hasLog: boolean;
-  /** Bytes of Storage that are free once the saved program is gone. */
+  /** Bytes of Storage that neither the log nor anyone else's files take. */
   roomBytes: number;
 }
 
 export async function inspect(remote: Remote): Promise<Inspection> {
-  const replaced = [...SAVED_FILES, PROGRAM_FILE];
   const parts = [
     "e.BOARD,e.VERSION,e.SERIAL,e.EMULATED,s.getStats&&s.getStats()",
     `s.list(/^(.boot[0-3]|${LogFile.Name})$/)`,
-    `${JSON.stringify(replaced)}.map(f=>(s.read(f)||"").length)`,
+    `${JSON.stringify(SAVED_FILES)}.concat(s.list(${OWN_FILES})).map(f=>(s.read(f)||"").length)`,
     `["${BOOT_FILE}","${ID_FILE}"].map(f=>btoa(s.read(f,0,64)||""))`,
   ];
   const reply = await remote.ask(withStorage(`(e=>[${parts.join()}])(process.env)`));
@@ -59,7 +56,8 @@ export async function inspect(remote: Remote): Promise<Inspection> {
   );
   // A loader that lost its power while it was written ends in erased flash.
   const ours =
-    LOADER.startsWith(bootHead.replace(/\xff+$/, "")) || bootHead.startsWith(BUNDLE_START);
+    Object.values(LOADERS).some((loader) => loader.startsWith(bootHead.replace(/\xff+$/, ""))) ||
+    bootHead.startsWith(BUNDLE_START);
   const freed = sizes.reduce((sum: number, size: number) => sum + (size && storedBytes(size)), 0);
   return {
     board: String(board),
@@ -72,6 +70,25 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     hasLog: files.includes(LogFile.Name),
     roomBytes: stats.totalBytes - stats.fileBytes + freed,
   };
+}
+
+/**
+ * Those of `files` that the board holds with just that text, once it has evaluated `first`. Only
+ * checksums cross the line.
+ */
+export async function holds(
+  remote: Remote,
+  files: Map<string, string>,
+  first = "0",
+): Promise<string[]> {
+  const names = [...files.keys()];
+  const checksums = await remote.ask(
+    withStorage(`${first},${JSON.stringify(names)}.map(f=>E.CRC32(s.read(f)||""))`),
+    STORAGE_MS,
+  );
+  return [...files]
+    .filter(([, text], at) => Object(checksums)[at] === checksumOf(text))
+    .map(([name]) => name);
 }
 
 /** What a lab board has heard is no measurement of a site, and its trace must say so. */

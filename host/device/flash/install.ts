@@ -1,26 +1,26 @@
 /** Puts a bundle on one board, in an order that leaves either all of it or no program at all. */
 import { LogFile } from "../../../firmware/log/stored.js";
-import { ID_FILE } from "../../../firmware/platform.js";
+import { ID_FILE, KeyFile } from "../../../firmware/platform.js";
 import { storedBytes } from "../../project/storage-size.js";
 import { count } from "../../words.js";
 import type { BuiltFirmware } from "../../bundle/build.js";
-import { uncaught, withStorage, type Remote } from "../console/commands.js";
-import { askNode, BOOT_FILE, LOADER, PROGRAM_FILE, SAVED_FILES } from "../console/inspect.js";
-import type { Inspection, RunningNode } from "../console/inspect.js";
-import { checksumOf } from "../console/lines.js";
+import { STORAGE_MS, uncaught, withStorage, type Remote } from "../console/commands.js";
+import { BOOT_FILE, PROGRAM_FILE, SAVED_FILES, SMALL_FILES_BYTES } from "../console/files.js";
+import { askNode, holds, type Inspection, type RunningNode } from "../console/inspect.js";
+import { parseLine } from "../console/lines.js";
 import { BoardError, boardFault } from "../console/ports.js";
+import type { FlashStage } from "./flash-options.js";
 
-/** The loader, the roster id, and the marks with room to rewrite them. */
-const SMALL_FILES_BYTES = 1024;
-const COMPACT_MS = 20_000;
-const WRITE_MS = 1000;
 const UPLOADS = 3;
 
-export type FlashStage =
-  "connecting" | "stopping" | "uploading" | "verifying" | "starting" | "done" | "failed";
+type Report = (stage: FlashStage, share: number) => void;
+type StartedNode = Pick<RunningNode, "status" | "lastFault">;
 
 export interface Installation {
   firmware: BuiltFirmware;
+  loader: string;
+  /** What the key's file is to hold, if the network has a key. */
+  key?: string;
   logBytes: number;
   /** Replace a saved program that is not Rootlock. */
   force: boolean;
@@ -47,61 +47,111 @@ export function checkInstallable(board: Inspection, installation: Installation):
   );
 }
 
+/**
+ * Files that are right already stay. The others are erased together, and one compaction then takes
+ * all the trash, so that the node starts with none. Returns whether the bundle had to be sent.
+ */
 export async function install(
   remote: Remote,
   id: number,
-  installation: Installation,
-  report: (stage: FlashStage, share: number) => void,
-): Promise<RunningNode> {
-  const { code, settings } = installation.firmware;
+  { firmware, loader, key, eraseLog }: Installation,
+  report: Report,
+): Promise<boolean> {
   report("stopping", 0);
+  const files = new Map<string, string>([
+    [PROGRAM_FILE, firmware.code],
+    [ID_FILE, String(id)],
+    ...(key === undefined ? [] : [[KeyFile.Name, key] as const]),
+    [BOOT_FILE, loader],
+  ]);
+  const right = await holds(remote, files);
+  // No loader is left to start a node whose files are not all there.
+  const kept = right.length === files.size ? right : right.filter((file) => file !== BOOT_FILE);
+  const erased = SAVED_FILES.concat(PROGRAM_FILE, ID_FILE, KeyFile.Name)
+    .filter((file) => !kept.includes(file))
+    .concat(eraseLog ? [LogFile.Name] : []);
   // Stopping a node writes out the rounds that its log still holds in memory.
   const stop = "(()=>{try{rootlock.stop()}catch(e){}})()";
   try {
-    await remote.ask(withStorage(`${stop},${erasing(SAVED_FILES)},reset()`), COMPACT_MS);
-    await uploadVerified(remote, id, installation, report);
+    await remote.ask(withStorage(`${stop},${erasing(erased)},reset()`), STORAGE_MS);
+    await compact(remote, []);
+    for (const [file, text] of files)
+      if (!kept.includes(file)) await writeVerified(remote, file, text, report);
   } catch (error) {
     throw new BoardError(`${boardFault(error)}; no partial program will run, so flash it again`);
   }
-  const loader = `s.write("${BOOT_FILE}",'${LOADER}'),E.CRC32(s.read("${BOOT_FILE}"))`;
-  if ((await remote.ask(withStorage(loader), WRITE_MS)) !== checksumOf(LOADER))
-    throw new BoardError(`${BOOT_FILE} does not read back as it was written`);
-
-  report("starting", 1);
-  const thrown = (await remote.restart()).map(uncaught).find(Boolean);
-  if (thrown) throw new BoardError(`the firmware threw at boot: ${thrown}`);
-  const node = await askNode(remote);
-  if (node?.status.id !== id || node.status.network.fingerprint !== settings.fingerprint)
-    throw new BoardError(
-      `all ${count(code.length, "byte")} are on the board, but the node did not announce itself`,
-    );
-  return node;
+  return !kept.includes(PROGRAM_FILE);
 }
 
 function erasing(files: string[]): string {
   return `${JSON.stringify(files)}.forEach(f=>s.erase(f))`;
 }
 
-async function uploadVerified(
+/** Compacting takes seconds, which no chunk should have to wait for. */
+async function compact(remote: Remote, erased: string[]): Promise<void> {
+  await remote.ask(
+    withStorage(`${erasing(erased)},s.getStats().trashBytes&&s.compact()`),
+    STORAGE_MS,
+  );
+}
+
+async function writeVerified(
   remote: Remote,
-  id: number,
-  { firmware: { code }, logBytes, eraseLog }: Installation,
-  report: (stage: FlashStage, share: number) => void,
+  file: string,
+  text: string,
+  report: Report,
 ): Promise<void> {
-  // Compacting takes seconds, which no chunk should have to wait for.
-  const compact = `s.getFree()<${code.length + logBytes + SMALL_FILES_BYTES}&&s.compact()`;
-  const erase = erasing(eraseLog ? [PROGRAM_FILE, LogFile.Name] : [PROGRAM_FILE]);
+  // A short file that is no secret goes with the command that checks it, which spares a connection.
+  const inline = file === ID_FILE || file === BOOT_FILE;
+  const write = inline ? `s.write("${file}",${JSON.stringify(text)})` : undefined;
   for (let attempt = 0; attempt < UPLOADS; attempt++) {
-    await remote.ask(withStorage(`${erase},${compact},s.write("${ID_FILE}","${id}")`), COMPACT_MS);
-    await remote.upload(PROGRAM_FILE, code, (share) => report("uploading", share));
-    report("verifying", 1);
-    const checksum = await remote.ask(
-      withStorage(`E.CRC32(s.read("${PROGRAM_FILE}")||"")`),
-      WRITE_MS,
-    );
-    if (checksum === checksumOf(code)) return;
+    if (file === KeyFile.Name) await uploadKey(remote, text);
+    else if (!inline) {
+      await remote.upload(file, text, (share) => report("uploading", share));
+      report("verifying", 1);
+    }
+    if ((await holds(remote, new Map([[file, text]]), write)).length > 0) return;
+    await compact(remote, [file]);
   }
   throw new BoardError(
-    `the bundle's checksum on the board was wrong after each of ${UPLOADS} uploads`,
+    `${file}'s checksum on the board was wrong after each of ${UPLOADS} uploads`,
   );
+}
+
+async function uploadKey(remote: Remote, text: string): Promise<void> {
+  try {
+    await remote.upload(KeyFile.Name, text, () => undefined);
+  } catch (error) {
+    // The cause is not passed on, since a board's complaint can quote the line that it was sent.
+    boardFault(error);
+    throw new BoardError("the key could not be written");
+  }
+}
+
+/** `shutOut` says that the node will shut the console by which it is reached. */
+export async function start(
+  remote: Remote,
+  id: number,
+  { firmware: { code, settings } }: Installation,
+  shutOut: boolean,
+): Promise<StartedNode> {
+  const printed = await remote.restart(shutOut);
+  const thrown = printed.map(uncaught).find(Boolean);
+  if (thrown) throw new BoardError(`the firmware threw at boot: ${thrown}`);
+  const node = shutOut ? announced(printed) : await askNode(remote);
+  if (node?.status.id === id && node.status.network.fingerprint === settings.fingerprint)
+    return node;
+  const fault = lastFaultIn(printed);
+  throw new BoardError(
+    `all ${count(code.length, "byte")} are on the board, but the node did not announce itself${fault ? `: ${fault}` : ""}`,
+  );
+}
+
+function announced(printed: string[]): StartedNode | undefined {
+  const status = printed.map(parseLine).find((report) => report?.kind === "status");
+  return status && { status, lastFault: lastFaultIn(printed) };
+}
+
+function lastFaultIn(printed: string[]): string | null {
+  return printed.map(parseLine).findLast((report) => report?.kind === "fault")?.message ?? null;
 }

@@ -1,17 +1,20 @@
 /**
  * Which board is which node. A board keeps its own roster id, and a file beside rootlock.json
- * remembers which ids are given out, so that boards can be flashed one at a time.
+ * remembers which ids are given out, so that boards can be flashed one at a time, and what each
+ * board was last flashed with.
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../errors.js";
 import { writeWhole } from "../../trace/write.js";
 import { list } from "../../words.js";
-import { Fields, version } from "../../project/fields.js";
+import { Fields, text, version } from "../../project/fields.js";
 import { readJsonFile } from "../../project/json-file.js";
 
 export const ROSTER_FILE = "rootlock.roster.json";
-const ROSTER_VERSION = 1;
+const ROSTER_VERSION = 2;
+/** The stamp of a board that was entered by version 1, which kept none. */
+export const UNRECORDED = "unrecorded";
 
 /** For each roster id, the serial number of the board that has it. */
 type Holders = (string | null)[];
@@ -20,6 +23,8 @@ type Holders = (string | null)[];
 export interface Roster {
   boards: Holders;
   virtualBoards: Holders;
+  /** By serial number, the stamp of the settings that the board was last flashed with. */
+  flashedWith: Map<string, string>;
 }
 
 export interface Candidate {
@@ -30,6 +35,8 @@ export interface Candidate {
   id: number | null;
   /** The id that the user asked for. */
   wanted?: number;
+  /** The ids of the nodes that are meant for its kind of board. With none, it may be any. */
+  suits?: number[];
 }
 
 export type Assignment = { id: number; warning?: string } | { error: string };
@@ -42,21 +49,39 @@ function holdersRule(what: string, value: unknown): Holders {
   );
 }
 
+function stampsRule(what: string, value: unknown): Map<string, string> {
+  if (typeof value !== "object" || Array.isArray(value))
+    throw new InputError(`${what} must be an object with a stamp for each serial number`);
+  const entries = Object.entries(value as object);
+  return new Map(entries.map(([board, stamp]) => [board, text(`${what}.${board}`, stamp)]));
+}
+
+/** What a board goes by in the roster. */
+export function holderOf({ serial, port }: Pick<Candidate, "serial" | "port">): string {
+  return serial ?? port;
+}
+
 export async function loadRoster(folder: string): Promise<Roster> {
   const path = join(folder, ROSTER_FILE);
-  if (!existsSync(path)) return { boards: [], virtualBoards: [] };
+  if (!existsSync(path)) return { boards: [], virtualBoards: [], flashedWith: new Map() };
   const file = await readJsonFile(path);
   const fields = new Fields(file.fields, file);
-  fields.required("version", version(ROSTER_VERSION));
+  const its = fields.required("version", version(ROSTER_VERSION));
   const boards = fields.optional("boards", holdersRule) ?? [];
   const virtualBoards = fields.optional("virtualBoards", holdersRule) ?? [];
+  const flashedWith = fields.optional("flashedWith", stampsRule) ?? new Map<string, string>();
   fields.refuseOthers();
-  return { boards, virtualBoards };
+  if (its === 1)
+    for (const holder of [...boards, ...virtualBoards])
+      if (holder) flashedWith.set(holder, UNRECORDED);
+  return { boards, virtualBoards, flashedWith };
 }
 
 export function saveRoster(folder: string, roster: Roster): Promise<void> {
-  const text = JSON.stringify({ version: ROSTER_VERSION, ...roster }, null, 2);
-  return writeWhole(join(folder, ROSTER_FILE), [text, "\n"]);
+  const holders = [...roster.boards, ...roster.virtualBoards];
+  const stamps = [...roster.flashedWith].filter(([board]) => holders.includes(board));
+  const fields = { version: ROSTER_VERSION, ...roster, flashedWith: Object.fromEntries(stamps) };
+  return writeWhole(join(folder, ROSTER_FILE), [JSON.stringify(fields, null, 2), "\n"]);
 }
 
 /** The ids of the nodes that `--as` names, one for each port. */
@@ -79,7 +104,9 @@ export function assignIds(candidates: Candidate[], nodes: string[], roster: Rost
   const takers = new Map<number, Candidate>();
   const holdersOf = ({ virtual }: Candidate): Holders =>
     virtual ? roster.virtualBoards : roster.boards;
-  const keyOf = ({ serial, port }: Candidate): string => serial ?? port;
+  const ids = [...nodes.keys()];
+  const suitable = ({ suits }: Candidate): number[] => (suits?.length ? suits : ids);
+  const unclaimed = (among: number[]): number[] => among.filter((id) => !takers.has(id));
 
   function give(index: number, id: number): void {
     const board = candidates[index];
@@ -92,28 +119,33 @@ export function assignIds(candidates: Candidate[], nodes: string[], roster: Rost
     }
     const former = holders[id];
     const warning =
-      former && former !== keyOf(board) && !board.virtual
+      former && former !== holderOf(board) && !board.virtual
         ? `board ${former} was node ${nodes[id]} too; keep it switched off until it is flashed as another`
         : undefined;
-    holders.forEach((holder, other) => holder === keyOf(board) && (holders[other] = null));
-    holders[id] = keyOf(board);
+    holders.forEach((holder, other) => holder === holderOf(board) && (holders[other] = null));
+    holders[id] = holderOf(board);
     takers.set(id, board);
     assignments[index] = { id, warning };
   }
 
   // The strongest claims first, so that no new board takes the id of one further down the list.
-  const claims: ((board: Candidate) => number)[] = [
-    (board) => board.wanted ?? board.id ?? -1,
-    (board) => holdersOf(board).indexOf(keyOf(board)),
-    (board) => nodes.findIndex((_, id) => !takers.has(id) && !holdersOf(board)[id]),
-    // A virtual board that is not here may be gone for good.
-    (board) => nodes.findIndex((_, id) => board.virtual && !takers.has(id)),
+  const claims: ((board: Candidate) => number | undefined)[] = [
+    (board) => board.wanted ?? board.id ?? undefined,
+    (board) => holdersOf(board).indexOf(holderOf(board)),
+    (board) => unclaimed(suitable(board)).find((id) => !holdersOf(board)[id]),
+    // A virtual board can be any kind, and one that is not here may be gone for good.
+    (board) => unclaimed(ids).find((id) => board.virtual && !holdersOf(board)[id]),
+    (board) => unclaimed([...suitable(board), ...ids]).find(() => board.virtual),
   ];
   for (const claim of claims)
     candidates.forEach((board, index) => {
-      const id = assignments[index] ? -1 : claim(board);
+      const id = assignments[index] ? -1 : (claim(board) ?? -1);
       if (id >= 0 && id < nodes.length) give(index, id);
     });
-  const error = `all ${nodes.length} nodes have a board (see ${ROSTER_FILE}); add a node to rootlock.json, or replace one with --as`;
-  return candidates.map((_, index) => assignments[index] ?? { error });
+  return candidates.map((board, index) => {
+    const { length } = suitable(board);
+    const full = length < nodes.length ? "all nodes of its kind" : `all ${length} nodes`;
+    const error = `${full} have a board (see ${ROSTER_FILE}); add a node to rootlock.json, or replace one with --as`;
+    return assignments[index] ?? { error };
+  });
 }

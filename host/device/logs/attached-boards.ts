@@ -45,7 +45,7 @@ export class Recorder {
   constructor(
     private readonly options: RecordOptions,
     private readonly file: GrowingFile,
-    private readonly baud: number,
+    private readonly bauds: number[],
   ) {}
 
   async run(ports: string[]): Promise<RecordResult> {
@@ -108,7 +108,7 @@ export class Recorder {
       error: "it had not answered yet",
       counters: null,
     };
-    const attachment: Attachment = { result, watch: new Watch(port, this.baud, listener) };
+    const attachment: Attachment = { result, watch: new Watch(port, this.bauds, listener) };
     attachment.watch.finished.catch((error: unknown) => this.fail(error));
     this.attachments.push(attachment);
   }

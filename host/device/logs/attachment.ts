@@ -1,6 +1,7 @@
 /** Keeps one port's board reporting, through reboots, silence and unplugging. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
+import { openAtAny } from "../console/baud.js";
 import { uncaught } from "../console/commands.js";
 import { BoardConsole } from "../console/console.js";
 import { askNode, type RunningNode } from "../console/inspect.js";
@@ -36,7 +37,7 @@ export class Watch {
 
   constructor(
     private readonly port: string,
-    private readonly baud: number,
+    private readonly bauds: number[],
     private readonly listener: WatchListener,
   ) {
     this.tried = new Promise((done) => (this.onTried = done));
@@ -66,7 +67,9 @@ export class Watch {
     let restMs = RECONNECT_MS;
     while (!this.stopped) {
       try {
-        this.board = await BoardConsole.open(this.port, { baud: this.baud });
+        this.board = await openAtAny(this.port, this.bauds, (baud) =>
+          BoardConsole.open(this.port, { baud }),
+        );
         await this.follow(this.board);
       } catch (error) {
         const cause = boardFault(error);

@@ -5,18 +5,16 @@ import { LogBytes, LogFile } from "../../../firmware/log/stored.js";
 import { fileError } from "../../errors.js";
 import { blockBytes } from "../../project/log-size.js";
 import { count } from "../../words.js";
-import { baudInFolder } from "../console/baud.js";
-import { withStorage } from "../console/commands.js";
+import { baudsInFolder, openAtAny } from "../console/baud.js";
+import { STORAGE_MS, withStorage } from "../console/commands.js";
 import { BoardConsole } from "../console/console.js";
+import { SMALL_FILES_BYTES } from "../console/files.js";
 import { askOrigin } from "../console/inspect.js";
 import type { PortOptions } from "../console/port-options.js";
 import { BoardError, boardFault, choosePorts } from "../console/ports.js";
 import { readCollected, saveLogs, type CollectedTrace, type ReadLog } from "./collected-traces.js";
 import { parseStoredLog, reachesEnd } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
-
-/** Making a new log may have to compact Storage first. */
-const STORAGE_MS = 20_000;
 
 export interface CollectOptions extends PortOptions {
   /** The trace to write. If `collect` wrote it before, the logs are merged into it. */
@@ -62,7 +60,7 @@ export async function collect(options: CollectOptions): Promise<CollectResult> {
     throw fileError(out, null, "--erase needs a file on disk to write to");
   const before = force ? null : await readCollected(out);
   const ports = await choosePorts(options);
-  const baud = options.baud ?? (await baudInFolder());
+  const bauds = await baudsInFolder(options.baud);
   const warnings: string[] = [...(before?.warnings ?? [])];
   const sources = ports.map((port): Source => {
     const result = {
@@ -88,7 +86,7 @@ export async function collect(options: CollectOptions): Promise<CollectResult> {
 
   let traces: CollectedTrace[];
   try {
-    await each((source) => readLog(source, baud, options, warnings));
+    await each((source) => readLog(source, bauds, options, warnings));
     traces = await saveLogs(sources, out, before, force, warnings);
     if (erase) await each(eraseLog);
   } finally {
@@ -106,13 +104,13 @@ function keepLog(board: BoardConsole, keep: boolean): Promise<unknown> {
 
 async function readLog(
   source: Source,
-  baud: number,
+  bauds: number[],
   options: CollectOptions,
   warnings: string[],
 ): Promise<void> {
   const { result } = source;
   const { port } = result;
-  const board = await BoardConsole.open(port, { baud });
+  const board = await openAtAny(port, bauds, (baud) => BoardConsole.open(port, { baud }));
   try {
     source.origin = await askOrigin(board);
   } catch (error) {
@@ -153,6 +151,8 @@ async function readLog(
 
 async function eraseLog({ result, board }: Source): Promise<void> {
   if (!result.ok || !board) return;
-  await board.ask(withStorage(`s.erase("${LogFile.Name}")`), STORAGE_MS);
+  // If the new log would leave next to no room, Storage is better compacted here than in the field.
+  const erase = `n=>(s.erase("${LogFile.Name}"),s.getFree()<n+${SMALL_FILES_BYTES}&&s.compact())`;
+  await board.ask(withStorage(`(${erase})((s.read("${LogFile.Name}")||"").length)`), STORAGE_MS);
   result.erased = true;
 }

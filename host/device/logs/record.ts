@@ -1,7 +1,7 @@
 /** `rootlock record`: the reports of the attached boards as one trace, written as it arrives. */
 import { numberBetween, wholeNumber } from "../../errors.js";
 import { MAX_ROUNDS } from "../../model/trace.js";
-import { baudInFolder } from "../console/baud.js";
+import { baudsInFolder } from "../console/baud.js";
 import { choosePorts } from "../console/ports.js";
 import type { RecordOptions, RecordResult } from "./record-options.js";
 import { Recorder } from "./attached-boards.js";
@@ -16,5 +16,5 @@ export async function record(options: RecordOptions): Promise<RecordResult> {
     numberBetween("--seconds", options.seconds, 0.001, MOST_SECONDS);
   const file = new GrowingFile(options.out, options.force ?? false);
   const ports = await choosePorts(options);
-  return new Recorder(options, file, options.baud ?? (await baudInFolder())).run(ports);
+  return new Recorder(options, file, await baudsInFolder(options.baud)).run(ports);
 }

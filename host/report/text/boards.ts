@@ -1,7 +1,7 @@
 /** What `flash`, `record`, `collect` and `lab` print. */
 import type { CollectResult } from "../../device/logs/collect.js";
 import type { CollectedTrace } from "../../device/logs/collected-traces.js";
-import type { FlashProgress, FlashResult } from "../../device/flash/flash.js";
+import type { FlashProgress, FlashResult } from "../../device/flash/flash-options.js";
 import type { RecordResult } from "../../device/logs/record-options.js";
 import type { Lab } from "../../harness/lab/lab.js";
 import { count, list, span, table } from "../../words.js";
@@ -18,16 +18,20 @@ export function flashProgressText(boards: FlashProgress[]): string[] {
 }
 
 export function flashText({ boards, bundleBytes }: FlashResult): string[] {
-  const rows = boards.map(({ port, ok, node, board, version, retries, error }) => {
+  const rows = boards.map(({ port, ok, node, board, version, uploaded, retries, error }) => {
+    const kept = uploaded ? "" : ", with the bundle that it had";
     const retried = retries > 0 ? `, after ${count(retries, "retry", "retries")}` : "";
     return [
       port,
-      ok ? `node ${node} is running: ${board}, Espruino ${version}${retried}` : `FAILED: ${error}`,
+      ok
+        ? `node ${node} is running: ${board}, Espruino ${version}${kept}${retried}`
+        : `FAILED: ${error}`,
     ];
   });
   const done = boards.filter(({ ok }) => ok).length;
+  const mixed = boards.some((board) => (board.bundleBytes ?? bundleBytes) !== bundleBytes);
   return [
-    `Flashed ${done} of ${count(boards.length, "board")} with ${count(bundleBytes, "byte")}.`,
+    `Flashed ${done} of ${count(boards.length, "board")} with ${mixed ? "up to " : ""}${count(bundleBytes, "byte")}.`,
     ...table(rows),
   ];
 }

@@ -125,9 +125,27 @@ describe("giving out roster ids", () => {
     expect(assign([board("X", { id: 7 })])).toEqual([{ id: 0 }]);
   });
 
-  test("version 1 of the roster file is still read, and written alike", async () => {
-    const roster = await loadRoster(join(import.meta.dirname, "../../fixtures/roster-v1"));
-    expect(roster).toEqual({ boards: [null, "4f1c09aa-77e0b2d3"], virtualBoards: ["lab-0"] });
+  test("a new board becomes a node of its own kind, or none", () => {
+    expect(assign([board("X", { suits: [2] }), board("Y", { suits: [0, 1] })])).toEqual([
+      { id: 2 },
+      { id: 0 },
+    ]);
+    expect(assign([board("X", { suits: [2] })], [null, null, "Z"])[0].error).toMatch(/its kind/);
+  });
+
+  test.for([
+    [1, ["unrecorded", "unrecorded"]],
+    [2, ["9a1f03c2b7de", "unrecorded"]],
+  ])("version %i of the roster file is read, and written alike", async ([version, stamps]) => {
+    const roster = await loadRoster(join(import.meta.dirname, `../../fixtures/roster-v${version}`));
+    expect(roster).toEqual({
+      boards: [null, "4f1c09aa-77e0b2d3"],
+      virtualBoards: ["lab-0"],
+      flashedWith: new Map([
+        ["4f1c09aa-77e0b2d3", stamps[0]],
+        ["lab-0", stamps[1]],
+      ]),
+    });
     const path = folder();
     await saveRoster(path, roster);
     expect(await loadRoster(path)).toEqual(roster);

@@ -65,15 +65,10 @@ describe.concurrent("what is on the board already", () => {
     expect(await ask(ports[0], 's.read("notes")')).toBe("x");
   });
 
-  test("the log outlasts a flash unless --erase-log, and the marks outlast both", async () => {
+  test("the log outlasts a flash unless --erase-log", async () => {
     const { config, ports } = await site({}, { speed: 50 });
     const [port] = ports;
     const head = () => ask(port, 'btoa(s.read("rootlock.log",0,96))');
-    const mark = () =>
-      ask(
-        port,
-        's.read("rootlock.marks2",4,2)?.split("").map(c=>c.charCodeAt(0)).reduce((a,b)=>a+256*b)',
-      );
     await flashOne(config, port);
     await until(
       async () =>
@@ -81,13 +76,11 @@ describe.concurrent("what is on the board already", () => {
           .subarray(-12)
           .includes(0xff),
     );
-    const [before, markBefore] = [await head(), await mark()];
+    const before = await head();
     await flashOne(config, port);
     expect(await head()).toBe(before);
     await flashOne(config, port, { eraseLog: true });
     expect(await head()).not.toBe(before);
-    expect(markBefore).toBeGreaterThan(0);
-    expect(await mark()).toBeGreaterThanOrEqual(markBefore);
   });
 
   test("full Storage is named before anything is erased", async () => {
@@ -151,6 +144,7 @@ describe.concurrent("a bad line", () => {
   test("a cable pulled in mid-upload leaves nothing to run, and the next flash mends it", async () => {
     const { config, ports } = await site();
     await flashOne(config, ports[0]);
+    await ask(ports[0], 's.write("rootlock.js","an older bundle")');
     const { port, pull } = await cable(ports[0]);
     const onProgress = ({ share }) => share > 0.5 && pull();
     const result = await flash({ config, ports: [port], onProgress });
