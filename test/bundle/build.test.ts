@@ -73,3 +73,21 @@ test.each([
 ])("an application with %s is refused", async (_, app, message) => {
   await expectInputError(build({ config: await project({}, app) }), message);
 });
+
+test("each kind of board gets a bundle, and a type error is a warning, given once", async () => {
+  const fields = { nodes: ["gate", "barn", "well"], boards: { gate: "esp32" } };
+  const config = await project(fields, `${DECIDED}export const propose = () => analogRed(D2);`);
+  const { bundle, board, builds, warnings } = await build({ config });
+  expect(builds).toMatchObject([
+    { bundle, board, nodes: ["barn", "well"] },
+    { bundle: join(config, "build/firmware-esp32.js"), board: "ESP32", nodes: ["gate"] },
+  ]);
+  expect(readFileSync(builds[1].bundle, "utf8")).not.toContain("D14");
+  expect(warnings).toEqual([expect.stringMatching(/app\.ts:2: Cannot find name 'analogRed'/)]);
+});
+
+test("a damaged key file stops the build", async () => {
+  const config = await project({ key: true });
+  writeFileSync(join(config, "rootlock.key"), "secret");
+  await expectInputError(build({ config }), /rootlock\.key: the key file is damaged/);
+});

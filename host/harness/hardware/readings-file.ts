@@ -11,6 +11,7 @@ const MOST_SAMPLES = 1_000_000;
 const MOST_LINES_ABOVE = 200;
 const SECONDS = /^(seconds?|secs?|s|t|time|time[ _]?\(?s\)?)$/i;
 const NODE = /^node([ _]?(name|id))?$/i;
+const REMARKS = /^(remarks?|notes?|comments?)?$/i;
 
 interface Header {
   line: number;
@@ -19,6 +20,8 @@ interface Header {
   /** The places of the two columns that are no readings; -1 for none. */
   seconds: number;
   node: number;
+  /** Whether its numbers have decimal commas, so that a point may part thousands. */
+  commas: boolean;
 }
 
 export function readReadings(path: string, nodes: string[]): Promise<Readings> {
@@ -60,9 +63,15 @@ function findHeader(source: Source): Header {
       const keys = headings.filter(Boolean).map(readingKey);
       const twice = keys.find((key, place) => keys.indexOf(key) < place);
       if (twice) throw source.error(index + 1, `there are two columns for ${twice}`);
-      return { line: index + 1, delimiter, headings, seconds, node };
+      const commas = lines.slice(index + 1).some((row) => hasDecimalComma(row, delimiter));
+      return { line: index + 1, delimiter, headings, seconds, node, commas };
     }
   throw source.error(1, "expected a header such as seconds,node,temperature");
+}
+
+function hasDecimalComma(row: string, delimiter: Delimiter): boolean {
+  const cells = splitRecord(row, delimiter) ?? [];
+  return cells.some((cell) => cell.includes(",") && !Number.isNaN(parseNumber(cell)));
 }
 
 function samplesIn(
@@ -82,8 +91,11 @@ function samplesIn(
     );
   const number = (place: number): number => {
     const cell = cells[place] ?? "";
-    if (mayBeGrouped(cell) && !/^\d+\.\d+$/.test(cell))
-      throw error(`${headings[place]} "${cell}" can be read in two ways; write it with a point`);
+    const isPlain = !header.commas && /^\d+\.\d+$/.test(cell);
+    if (mayBeGrouped(cell) && !isPlain)
+      throw error(
+        `${headings[place]} "${cell}" can be read in two ways; use decimal points, and no marks between thousands`,
+      );
     if (Number.isNaN(parseNumber(cell)) && (place === header.seconds || !/^nan$/i.test(cell)))
       throw error(`${headings[place]} must be a number, not ${JSON.stringify(cell)}`);
     return parseNumber(cell);
@@ -94,7 +106,7 @@ function samplesIn(
   if (node === -1)
     throw error(`there is no node ${JSON.stringify(name)}; the roster has ${list(nodes)}`);
   return headings.flatMap((name, place) =>
-    name && cells[place] && place !== header.seconds && place !== header.node
+    !REMARKS.test(name) && cells[place] && place !== header.seconds && place !== header.node
       ? [{ name, node, atMs, value: number(place) }]
       : [],
   );
