@@ -5,6 +5,8 @@ import ts from "typescript";
 import { packageFile } from "../package.js";
 import type { Config } from "../project/config.js";
 import { COMPILER_OPTIONS, TYPES_FILE } from "../project/editor.js";
+import { buildsOf } from "../project/mixed.js";
+import { lacksPin } from "../project/pin-names.js";
 import { count } from "../words.js";
 import { applicationFile } from "./application.js";
 import { shown } from "./compile.js";
@@ -25,21 +27,47 @@ export function typeWarnings(config: Config): string[] {
   const warnings = program
     .getSourceFiles()
     .filter((source) => !source.isDeclarationFile)
-    .flatMap((source) =>
-      program
-        .getSemanticDiagnostics(source)
-        // JavaScript promises no types.
-        .filter(({ code }) => source.fileName.endsWith(".ts") || UNKNOWN_NAME.includes(code))
-        .map((diagnostic) => worded(source, diagnostic)),
-    );
+    .flatMap((source) => [...errorsIn(program, source), ...pinsLacking(program, source, config)]);
   const rest = warnings.splice(MOST_WARNINGS).length;
   return rest ? [...warnings, `and ${count(rest, "more type error")}`] : warnings;
 }
 
-function worded(source: ts.SourceFile, { start = 0, code, messageText }: ts.Diagnostic): string {
+function placed(source: ts.SourceFile, start: number, text: string): string {
   const { line } = source.getLineAndCharacterOfPosition(start);
-  const text = ts.flattenDiagnosticMessageText(messageText, " ").replace(/\s+/g, " ");
-  const isBare = code === UNKNOWN_NAME[0];
-  const remedy = isBare ? " Correct it, or declare it if the board has it." : "";
-  return `${shown(source.fileName)}:${line + 1}: ${text}${remedy}`;
+  return `${shown(source.fileName)}:${line + 1}: ${text}`;
+}
+
+function errorsIn(program: ts.Program, source: ts.SourceFile): string[] {
+  // JavaScript promises no types.
+  const counts = ({ code }: ts.Diagnostic): boolean =>
+    source.fileName.endsWith(".ts") || UNKNOWN_NAME.includes(code);
+  return program
+    .getSemanticDiagnostics(source)
+    .filter(counts)
+    .map(({ start = 0, code, messageText }) => {
+      const text = ts.flattenDiagnosticMessageText(messageText, " ").replace(/\s+/g, " ");
+      const hasNoGuess = code === UNKNOWN_NAME[0];
+      const remedy = hasNoGuess ? " Correct it, or declare it if the board has it." : "";
+      return placed(source, start, text + remedy);
+    });
+}
+
+/** The declarations, like a virtual board, have every board's pins. A real one throws at the rest. */
+function pinsLacking(program: ts.Program, source: ts.SourceFile, config: Config): string[] {
+  const boards = buildsOf(config).map((build) => build.config.board);
+  const warnings = new Map<string, string>();
+  const isOurs = (name: ts.Identifier): boolean => {
+    const declaration = program.getTypeChecker().getSymbolAtLocation(name)?.valueDeclaration;
+    return declaration?.getSourceFile().fileName.endsWith(TYPES_FILE) ?? false;
+  };
+  const visit = (node: ts.Node): void => {
+    ts.forEachChild(node, visit);
+    if (!ts.isIdentifier(node) || warnings.has(node.text)) return;
+    const board = boards.find((one) => lacksPin(one, node.text));
+    if (!board || !isOurs(node)) return;
+    const text = `the ${board.name} has no pin ${node.text}; choose one that it has`;
+    warnings.set(node.text, placed(source, node.getStart(source), text));
+  };
+  visit(source);
+  return [...warnings.values()];
 }

@@ -97,6 +97,15 @@ describe("types", () => {
     ]);
   });
 
+  test("a pin that one of the boards lacks is named, once", async () => {
+    const source = `const A1 = D39;\nprint(A1, LED1, D31, LED2, LED2);${IDLE}`;
+    const config = await projectWith({ "app.ts": source }, { boards: { gate: "esp32" } });
+    expect(typeWarnings(config)).toEqual([
+      expect.stringMatching(/app\.ts:1: the MDBT42Q has no pin D39/),
+      expect.stringMatching(/app\.ts:2: the ESP32 has no pin LED2/),
+    ]);
+  });
+
   test("the declarations of rootlock/app are those of its source", () => {
     const signatures = (file) =>
       readFileSync(join(ROOT, file), "utf8").match(/(?<=export function ).*(?=;| \{)/g);

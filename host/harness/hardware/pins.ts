@@ -1,22 +1,13 @@
 /** Pins, LEDs and buttons, after Espruino's `jswrap_io.c` and `jswrap_pin.c`. */
+import { PIN_NAMES } from "../../project/pin-names.js";
 import type { Globals, Parts } from "./parts.js";
 
-/** Each port's letter and size. A virtual board has the pins of all boards. */
-const PORTS = { A: 16, B: 16, C: 16, D: 48, H: 8 };
-const ONBOARD = ["LED1", "LED2", "LED3", "BTN1", "BTN2"];
 const ALIASES = { LED: "LED1", BTN: "BTN1" };
 const CALL_LOOPS = 1.5;
 /** A reading counts as high from this share of the supply on. */
 const HIGH_FROM = 0.5;
 
 export const PRESS_MS = 100;
-
-const PIN_NAMES = [
-  ...Object.entries(PORTS).flatMap(([port, size]) =>
-    Array.from({ length: size }, (_, number) => port + number),
-  ),
-  ...ONBOARD,
-];
 
 /** The name by which readings know a pin: BTN is BTN1. */
 export function canonicalName(name: string): string {
