@@ -12,6 +12,7 @@ import { convertCommand } from "./convert.js";
 import { checkOut } from "./endings.js";
 import { flashCommand } from "./flash.js";
 import { initCommand } from "./init.js";
+import { keyCommand } from "./key.js";
 import { labCommand } from "./lab.js";
 import { linksCommand } from "./links.js";
 import { planCommand } from "./plan.js";
@@ -20,6 +21,7 @@ import { replayCommand } from "./replay.js";
 import { reportCommand } from "./report.js";
 import { simulateCommand } from "./simulate.js";
 import { verifyCommand } from "./verify.js";
+import { watchCommand } from "./watch.js";
 
 const COMMANDS = [
   checkCommand,
@@ -31,8 +33,10 @@ const COMMANDS = [
   simulateCommand,
   verifyCommand,
   initCommand,
+  keyCommand,
   buildCommand,
   flashCommand,
+  watchCommand,
   recordCommand,
   collectCommand,
   labCommand,

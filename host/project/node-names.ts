@@ -1,4 +1,17 @@
-/** The roster as a bundle carries it, and as a node prints it. */
+/** The roster, and what else makes a log readable, as a bundle carries them and a node prints them. */
+import { InputError } from "../errors.js";
+import type { Config } from "./config.js";
+import { scheduleFor } from "./schedule.js";
+import { valuesRule, type Values } from "./values.js";
+
+/** What a log needs to say of itself besides its numbers. Each is left out where it does not apply. */
+export interface Traits {
+  /** The paper's algorithms are not named, since their logs read alike. */
+  algorithm?: "quorum";
+  values?: Values;
+  /** From one meeting of a network that sleeps to the next. Each begins at a multiple of this. */
+  wakeRounds?: number;
+}
 
 export function formatRoster(nodes: string[]): string {
   // Going through UTF-8 replaces half a surrogate pair, which could not be encoded.
@@ -17,6 +30,36 @@ export function parseRoster(roster: string, nodeCount: number): string[] {
 }
 
 /** How a node's status line ends. The firmware passes it on as it is. */
-export function statusTail({ nodes }: { nodes: string[] }): string {
-  return formatRoster(nodes);
+export function statusTail(config: Config): string {
+  const { nodes, algorithm, values, survey } = config;
+  const { wakeRounds } = scheduleFor(config) as Traits;
+  const onDemand = algorithm === "quorum" && !survey;
+  const traits = { algorithm: onDemand ? algorithm : undefined, wakeRounds };
+  return formatTail(nodes, { ...traits, values: survey ? undefined : values });
+}
+
+export function formatTail(nodes: string[], { algorithm, values, wakeRounds }: Traits): string {
+  const fields = [
+    algorithm && `a=${algorithm}`,
+    values && `v=${values.min},${values.max},${values.step}`,
+    wakeRounds && `w=${wakeRounds}`,
+  ];
+  return [formatRoster(nodes), ...fields.filter(Boolean)].join(" ");
+}
+
+/** Takes the fields after the names. Any that it does not know are passed over. */
+export function parseTraits(fields: string[]): Traits {
+  const traits: Traits = {};
+  for (const [name, value = ""] of fields.map((field) => field.split("="))) {
+    if (name === "a" && value === "quorum") traits.algorithm = value;
+    if (name === "w" && /^[1-9]\d{0,8}$/.test(value)) traits.wakeRounds = Number(value);
+    if (name !== "v") continue;
+    const [min, max, step] = value.split(",").map(Number);
+    try {
+      traits.values = valuesRule("values", { min, max, step });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return traits;
 }

@@ -44,6 +44,8 @@ export const STORAGE_MS = 20_000;
 
 /** How a reply begins. */
 export const REPLY = "RL= ";
+/** A command that may take long prints this first. Without it, the command itself was lost. */
+export const BUSY = "RL~";
 
 /** A reply to another program, or to an earlier run of this one, must not pass for ours. */
 let lastTag = randomInt(1e6);

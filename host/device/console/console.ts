@@ -1,7 +1,7 @@
 /** Espruino's console over a port: paced writes, lines in, and commands that are retried. */
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { command, REPLY, uncaught, valueOf, withStorage } from "./commands.js";
+import { BUSY, command, REPLY, uncaught, valueOf, withStorage } from "./commands.js";
 import type { Command, Remote, Reply } from "./commands.js";
 import { parseLine } from "./lines.js";
 import { Pace } from "./pace.js";
@@ -24,8 +24,6 @@ const GREETINGS = 5;
 const GREETING_MS = 700;
 const REPLY_MS = 300;
 const STRAGGLER_MS = 25;
-/** A command that may take long prints this first. Without it, the command itself was lost. */
-const BUSY = "RL~";
 /** What is left of a reply whose start is damaged, and what a damaged command may draw. */
 const REPLY_END = /\]\] \d+\s*$/;
 const GARBLED = /Uncaught (Syntax|Reference)Error/;
@@ -286,7 +284,9 @@ export class BoardConsole implements Remote {
     if (this.partial.endsWith("password>"))
       return new BoardError("the console is locked with a password");
     if (this.bytesRead === 0)
-      return new BoardError("no answer: this is not an Espruino console, or --baud is wrong");
+      return new BoardError(
+        "no answer: this is not an Espruino console, or --baud is wrong, or a node that sleeps has shut its serial port, which opens when it is switched on",
+      );
     const flooding = performance.now() - this.lastReadMs < QUIET_MS;
     return new BoardError(
       `the device ${flooding ? "prints without pause and " : ""}does not answer as Espruino does: it is not Espruino, or --baud is wrong`,

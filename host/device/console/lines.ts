@@ -4,10 +4,10 @@ import { Value } from "../../../firmware/consensus/consensus.js";
 import { lowBits } from "../../../firmware/consensus/packing.js";
 import { Line, LineKind } from "../../../firmware/log/lines.js";
 import { MAX_ROSTER } from "../../project/limits.js";
-import { formatRoster, parseRoster } from "../../project/node-names.js";
+import { formatTail, parseRoster, parseTraits, type Traits } from "../../project/node-names.js";
 
 /** What the nodes of one network have in common. */
-export interface Network {
+export interface Network extends Traits {
   networkId: number;
   fingerprint: number;
   nodes: string[];
@@ -35,13 +35,18 @@ interface OfRound {
 export type RoundReport =
   | (OfRound & { kind: "heard"; set: number })
   | (OfRound & { kind: "relayed"; sets: number[] })
-  | (OfRound & { kind: "outcome"; firstRound: number; value: number | null });
+  | (OfRound & { kind: "outcome"; firstRound: number; value: number | null })
+  | (OfRound & { kind: "decision"; instance: number; value: number | null });
+
+/** How an instance came out for a node: under the paper's algorithms, or under `quorum`. */
+export type DecisionReport = RoundReport & { kind: "outcome" | "decision" };
 
 export type Report = Status | RoundReport | { kind: "fault"; id: number; message: string };
 
 /** Eight hexadecimal digits that differ between any two networks whose rounds must not be mixed. */
-export function networkTag({ networkId, fingerprint, nodes }: Network): string {
-  const hash = crc32(`${networkId} ${fingerprint} ${formatRoster(nodes)}`);
+export function networkTag(network: Network): string {
+  const { networkId, fingerprint, nodes } = network;
+  const hash = crc32(`${networkId} ${fingerprint} ${formatTail(nodes, network)}`);
   return hash.toString(16).padStart(8, "0");
 }
 
@@ -84,9 +89,11 @@ function parseFields([kind, idText, ...fields]: string[]): Report | undefined {
   const where = { id, reference, round };
   if (kind === LineKind.Heard) return { kind: "heard", ...where, set: rest[0] | 0 };
   if (kind === LineKind.Relayed) return { kind: "relayed", ...where, sets: rest };
-  if (kind !== LineKind.Outcome || rest.length < 2) return undefined;
-  const [firstRound, value] = rest;
-  return { kind: "outcome", ...where, firstRound, value: value === Value.None ? null : value };
+  if (rest.length < 2) return undefined;
+  const value = rest[1] === Value.None ? null : rest[1];
+  if (kind === LineKind.Decision) return { kind: "decision", ...where, instance: rest[0], value };
+  if (kind === LineKind.Outcome) return { kind: "outcome", ...where, firstRound: rest[0], value };
+  return undefined;
 }
 
 function parseStatus(id: number, fields: string[]): Status | undefined {
@@ -97,7 +104,8 @@ function parseStatus(id: number, fields: string[]): Status | undefined {
   if (!(nodeCount > Math.max(id, 0) && nodeCount <= MAX_ROSTER && roundMs > 0)) return undefined;
   const nodes = parseRoster(fields[8], nodeCount);
   const network = { networkId, fingerprint, nodes, diameter, instanceRounds, roundMs };
-  return { kind: "status", id, network: { ...network, survey: survey !== 0 }, upRounds };
+  const traits = parseTraits(fields.slice(9));
+  return { kind: "status", id, network: { ...network, survey: survey !== 0, ...traits }, upRounds };
 }
 
 /** Espruino's JSON can have escapes that JSON lacks, such as `\x1B`. */

@@ -9,15 +9,14 @@ import {
 } from "../../trace/native-writer.js";
 import type { RunningNode } from "../console/inspect.js";
 import { networkTag, type Network } from "../console/lines.js";
-import { BoardError, discoverPorts } from "../console/ports.js";
-import { Watch, type WatchListener } from "./attachment.js";
+import { BoardError } from "../console/ports.js";
+import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { faultEvent } from "./events.js";
 import { Recording, type RecordedRound } from "./live-rounds.js";
 import type { RecordedBoard, RecordOptions, RecordResult } from "./record-options.js";
 import type { GrowingFile } from "./trace-file.js";
 
 const TICK_MS = 250;
-const DISCOVERY_MS = 2000;
 
 interface Attachment {
   result: RecordedBoard;
@@ -61,9 +60,7 @@ export class Recorder {
     ports.forEach((port) => this.attach(port));
     await Promise.race([ended, Promise.all(this.attachments.map(({ watch }) => watch.tried))]);
     this.started = true;
-    // A board that is plugged in again may come back under another name.
-    if (!this.options.ports?.length)
-      timers.push(setInterval(() => void this.discover(), DISCOVERY_MS));
+    const stopDiscovering = keepDiscovering(this.options, (port) => this.attach(port));
     if (this.network) {
       for (const { port, error } of this.attachments.map(({ result }) => result))
         if (error) this.options.onNotice?.(`${port}: ${error}`);
@@ -71,6 +68,7 @@ export class Recorder {
     }
 
     this.started = false;
+    stopDiscovering();
     timers.forEach(clearTimeout);
     signal?.removeEventListener("abort", this.end);
     this.guard(() => this.recording?.finish());
@@ -85,13 +83,8 @@ export class Recorder {
     return this.result();
   }
 
-  private async discover(): Promise<void> {
-    for (const port of await discoverPorts().catch(() => []))
-      if (this.started && !this.attachments.some(({ result }) => result.port === port))
-        this.attach(port);
-  }
-
   private attach(port: string): void {
+    if (this.attachments.some(({ result }) => result.port === port)) return;
     const listener: WatchListener = {
       attached: (node, fresh) => this.onAttached(attachment, node, fresh),
       lost: (cause) => this.guard(() => this.onLost(attachment, cause)),
@@ -251,6 +244,10 @@ function counterWarnings({ node, counters }: RecordedBoard): string[] {
   if (counters?.otherConfiguration)
     warnings.push(
       `node ${node} has heard a board with other settings; flash all from one rootlock.json`,
+    );
+  if (counters && "forged" in counters && counters.forged)
+    warnings.push(
+      `node ${node} has refused frames that were not made with its key; \`rootlock doctor\` looks for the cause`,
     );
   if (counters?.missedSlots)
     warnings.push(

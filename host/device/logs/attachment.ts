@@ -2,11 +2,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { openAtAny } from "../console/baud.js";
-import { uncaught } from "../console/commands.js";
+import { REPLY, uncaught } from "../console/commands.js";
 import { BoardConsole } from "../console/console.js";
 import { askNode, type RunningNode } from "../console/inspect.js";
+import type { PortOptions } from "../console/port-options.js";
+import { PrintedText } from "../console/printed.js";
 import { parseLine, type Report, type Status } from "../console/lines.js";
-import { BoardError, boardFault } from "../console/ports.js";
+import { BoardError, boardFault, discoverPorts } from "../console/ports.js";
+import { sleepMs } from "./sleep.js";
 
 const RECONNECT_MS = 500;
 /** A device that has never answered may be no board at all, and is tried less and less often. */
@@ -15,13 +18,34 @@ const LONGEST_RECONNECT_MS = 60_000;
 const SILENT_MS = 2000;
 const SILENT_ROUNDS = 4;
 const PARTING_MS = 1500;
+const DISCOVERY_MS = 2000;
+/** Lines that wait while a node is asked who it is. */
+const MOST_HELD_LINES = 200;
 
 export interface WatchListener {
   /** The node has answered. `fresh` unless it has been running and attached since the last time. */
   attached(node: RunningNode, fresh: boolean): void;
   report(report: Exclude<Report, Status>): void;
+  /** A line that the application has printed. */
+  printed?(text: string): void;
   /** Called again for each attempt to get it back that fails. */
   lost(cause: string): void;
+}
+
+/**
+ * A board that is plugged in again may come back under another name. So unless the ports were named,
+ * this calls `found` with each port on USB, over and over. Returns the way to stop.
+ */
+export function keepDiscovering({ ports }: PortOptions, found: (port: string) => void): () => void {
+  let looking = !ports?.length;
+  const look = async (): Promise<void> => {
+    for (const port of await discoverPorts().catch(() => [])) if (looking) found(port);
+  };
+  const timer = looking ? setInterval(() => void look(), DISCOVERY_MS) : undefined;
+  return () => {
+    looking = false;
+    clearInterval(timer);
+  };
 }
 
 export class Watch {
@@ -90,11 +114,20 @@ export class Watch {
   private async follow(board: BoardConsole): Promise<void> {
     let heardMs = 0;
     let wake = (): void => undefined;
-    board.listen((line) => {
+    const printed = new PrintedText();
+    /** Unset until the board has first replied: what came before may be left from long ago. */
+    let held: string[] | undefined;
+    const take = (line: string): void => {
       const { status } = this;
+      if (this.stopped) return;
+      if (!status) {
+        if (line.includes(REPLY)) held ??= [];
+        if (held && held.length < MOST_HELD_LINES) held.push(line);
+        return;
+      }
       const report = parseLine(line);
       const thrown = report ? undefined : uncaught(line);
-      if (!status || this.stopped) return;
+      const text = printed.of(line);
       if (thrown) this.listener.report({ kind: "fault", id: status.id, message: thrown });
       else if (report?.kind === "status") {
         // The board has booted, perhaps into other firmware, and no longer prints its rounds.
@@ -103,14 +136,16 @@ export class Watch {
       } else if (report?.id === status.id) {
         heardMs = performance.now();
         this.listener.report(report);
-      }
-    });
+      } else if (!report && text !== undefined) this.listener.printed?.(text);
+    };
+    board.listen(take);
     let ended = false;
     void board.ended.then(() => ((ended = true), wake()));
 
     while (!this.stopped) {
       const { network } = await this.greet(board);
-      const patienceMs = Math.max(SILENT_MS, SILENT_ROUNDS * network.roundMs);
+      held?.splice(0).forEach(take);
+      const patienceMs = Math.max(SILENT_MS, SILENT_ROUNDS * network.roundMs) + sleepMs(network);
       heardMs = performance.now();
       while (this.status && !ended && performance.now() - heardMs < patienceMs)
         await new Promise<void>((done) => {

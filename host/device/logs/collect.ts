@@ -4,6 +4,7 @@ import { stat } from "node:fs/promises";
 import { LogBytes, LogFile } from "../../../firmware/log/stored.js";
 import { fileError } from "../../errors.js";
 import { blockBytes } from "../../project/log-size.js";
+import { checkTraceEnding } from "../../trace/write.js";
 import { count } from "../../words.js";
 import { baudsInFolder, openAtAny } from "../console/baud.js";
 import { STORAGE_MS, withStorage } from "../console/commands.js";
@@ -15,6 +16,10 @@ import { BoardError, boardFault, choosePorts } from "../console/ports.js";
 import { readCollected, saveLogs, type CollectedTrace, type ReadLog } from "./collected-traces.js";
 import { parseStoredLog, reachesEnd } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
+
+const LOG_SIZE = `(s.read("${LogFile.Name}")||"").length`;
+/** Under `quorum`, the rest of a log is kept for decisions. */
+const ROUNDS_SHARE = 0.75;
 
 export interface CollectOptions extends PortOptions {
   /** The trace to write. If `collect` wrote it before, the logs are merged into it. */
@@ -32,7 +37,7 @@ export interface CollectedBoard {
   node: string | null;
   /** Rounds that its log gave. */
   rounds: number;
-  /** The log has no room for more, so later rounds are missing from it. */
+  /** The log has no room for more rounds, so later ones are missing from it. */
   full: boolean;
   erased: boolean;
   error: string | null;
@@ -56,6 +61,7 @@ interface Source extends ReadLog {
 export async function collect(options: CollectOptions): Promise<CollectResult> {
   const { out, erase = false, force = false } = options;
   checkWritable(out);
+  checkTraceEnding(out);
   if (erase && existsSync(out) && !(await stat(out)).isFile())
     throw fileError(out, null, "--erase needs a file on disk to write to");
   const before = force ? null : await readCollected(out);
@@ -141,8 +147,11 @@ async function readLog(
   if (!status) return;
   const { nodes } = status.network;
   result.node = nodes[status.id];
+  const usedBytes = bytes.findLastIndex((byte) => byte !== 0xff) + 1;
   result.full =
-    bytes.length - 1 - bytes.findLastIndex((byte) => byte !== 0xff) < blockBytes(nodes.length);
+    status.network.algorithm === "quorum"
+      ? usedBytes >= ROUNDS_SHARE * Number(await board.ask(withStorage(LOG_SIZE), STORAGE_MS))
+      : bytes.length - usedBytes < blockBytes(nodes.length);
   const faults = sections.flatMap(({ entries }) =>
     entries.flatMap((entry) => (entry.kind === "fault" ? [entry.message] : [])),
   );
@@ -153,6 +162,6 @@ async function eraseLog({ result, board }: Source): Promise<void> {
   if (!result.ok || !board) return;
   // If the new log would leave next to no room, Storage is better compacted here than in the field.
   const erase = `n=>(s.erase("${LogFile.Name}"),s.getFree()<n+${SMALL_FILES_BYTES}&&s.compact())`;
-  await board.ask(withStorage(`(${erase})((s.read("${LogFile.Name}")||"").length)`), STORAGE_MS);
+  await board.ask(withStorage(`(${erase})(${LOG_SIZE})`), STORAGE_MS);
   result.erased = true;
 }

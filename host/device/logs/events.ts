@@ -1,18 +1,22 @@
 /** The events that `record` and `collect` put in a trace. docs/logging.md lists them. */
 import type { TraceEvent } from "../../model/trace.js";
-import type { Network } from "../console/lines.js";
+import { inUsersUnits } from "../../project/values.js";
+import type { DecisionReport, Network } from "../console/lines.js";
 
 /** An event before its round has been given a number in the trace. */
 export type Happening = { type: string; [detail: string]: unknown };
 
+/** With the value in the application's units. */
 export function decisionEvent(
   network: Network,
-  id: number,
-  round: number,
-  value: number | null,
-): Happening {
-  const instance = Math.floor(round / network.instanceRounds);
-  return { type: "decision", node: network.nodes[id], instance, value };
+  report: DecisionReport,
+): { type: "decision"; node: string; instance: number; value: number | null } {
+  const instance =
+    report.kind === "decision"
+      ? report.instance
+      : Math.floor(report.firstRound / network.instanceRounds);
+  const value = report.value === null ? null : inUsersUnits(network.values, report.value);
+  return { type: "decision", node: network.nodes[report.id], instance, value };
 }
 
 export function faultEvent(network: Network, id: number, message: string): Happening {

@@ -6,7 +6,13 @@
  */
 import type { TraceEvent } from "../../model/trace.js";
 import { clockEvent, decisionEvent, type Happening } from "./events.js";
-import { isHeardSet, type Network, type RoundReport } from "../console/lines.js";
+import {
+  isHeardSet,
+  type DecisionReport,
+  type Network,
+  type RoundReport,
+} from "../console/lines.js";
+import { isVigil, sleepMs, stepBetween } from "./sleep.js";
 import { WarmUp } from "./warm-up.js";
 
 export interface RecordedRound {
@@ -100,15 +106,10 @@ export class Recording {
   add(report: RoundReport, nowMs: number): void {
     const member = this.members.get(report.id);
     if (!member) return;
+    const onClock = member.astray === 0 && report.reference === this.stretch?.reference;
     if (report.kind === "heard") this.addHeard(member, report, nowMs);
-    else if (member.astray === 0 && report.reference === this.stretch?.reference) {
-      if (report.kind === "relayed") this.addRelayed(report.round, report.sets);
-      else
-        this.addEvent(
-          report.round,
-          decisionEvent(this.network, report.id, report.firstRound, report.value),
-        );
-    }
+    else if (report.kind !== "relayed") this.addDecision(report, onClock);
+    else if (onClock) this.addRelayed(report.round, report.sets);
     this.release(nowMs);
   }
 
@@ -117,10 +118,11 @@ export class Recording {
     const { stretch } = this;
     if (!stretch) return;
     const members = [...this.members.values()];
+    const relayRounds = this.network.algorithm ? 1 : 2 * this.network.diameter + 4;
     let held = false;
     for (const [round, pending] of this.inOrder()) {
       // Decisions follow a round's own line, and other nodes' rows come in later rounds.
-      const last = round + (pending.heard.includes(0) ? 2 * this.network.diameter + 4 : 1);
+      const last = round + (pending.heard.includes(0) ? relayRounds : 1);
       if (stretch.newest >= last) pending.ripeMs ??= nowMs;
       const late = members.some((member) => member.reached < last);
       held ||= pending.ripeMs === undefined || (late && nowMs < pending.ripeMs + GRACE_MS);
@@ -136,6 +138,7 @@ export class Recording {
     const last = Math.min(stretch.newest, ...keepingUp.map(({ reached }) => reached));
     for (const [round, pending] of this.inOrder())
       if (round <= last) this.write(stretch, round, pending);
+      else if (this.network.algorithm) pending.events.forEach((event) => this.note(event));
     this.pending.clear();
     this.shifts.clear();
     this.stretch = undefined;
@@ -171,7 +174,7 @@ export class Recording {
   }
 
   private live(nowMs: number): Member[] {
-    const sinceMs = nowMs - GRACE_MS - CHANGE_ROUNDS * this.network.roundMs;
+    const sinceMs = nowMs - GRACE_MS - CHANGE_ROUNDS * this.network.roundMs - sleepMs(this.network);
     return [...this.members.values()].filter(({ reportedMs }) => reportedMs >= sinceMs);
   }
 
@@ -232,11 +235,15 @@ export class Recording {
     if (heard) sets.forEach((set, id) => (heard[id] ||= isHeardSet(set, id, nodeCount) ? set : 0));
   }
 
-  private addEvent(round: number, event: Happening): void {
-    const { written, offset } = this.stretch as Stretch;
-    const pending = this.pendingFor(round);
+  /** Under `quorum` an instance's number means the same on any clock, so no decision is left out. */
+  private addDecision(report: DecisionReport, onClock: boolean): void {
+    const event = decisionEvent(this.network, report);
+    const { stretch, network } = this;
+    const pending = onClock && this.pendingFor(report.round);
     if (pending) pending.events.push(event);
-    else if (written !== undefined) this.sink.onEvent({ round: round + offset, ...event });
+    else if (report.kind === "decision" || (onClock && network.wakeRounds)) this.note(event);
+    else if (onClock && stretch?.written !== undefined)
+      this.sink.onEvent({ round: report.round + stretch.offset, ...event });
   }
 
   private pendingFor(round: number): Pending | undefined {
@@ -247,15 +254,25 @@ export class Recording {
   }
 
   private write(stretch: Stretch, boardRound: number, { heard, events }: Pending): void {
-    const round = boardRound + stretch.offset;
-    const opening = stretch.written === undefined;
+    const { network } = this;
     this.pending.delete(boardRound);
     stretch.next = boardRound + 1;
-    stretch.written = boardRound;
-    this.previous = stretch;
+    if (isVigil(network, boardRound, heard) || (network.algorithm && !heard.some(Boolean)))
+      return events.forEach((event) => this.note(event));
+    const offset = network.wakeRounds ? this.offsetPastSleep(stretch, boardRound) : stretch.offset;
+    const jumps = stretch.written === undefined || offset !== stretch.offset;
+    const round = boardRound + offset;
+    this.previous = Object.assign(stretch, { offset, written: boardRound });
     this.sink.onRound({ round, heard });
-    if (opening) this.sink.onEvent(clockEvent(this.network, round, stretch.reference, boardRound));
+    if (jumps) this.sink.onEvent(clockEvent(network, round, stretch.reference, boardRound));
     for (const event of [...this.notes.splice(0), ...events])
       this.sink.onEvent({ round, ...event });
+  }
+
+  private offsetPastSleep(stretch: Stretch, boardRound: number): number {
+    const { written, offset } = this.previous ?? stretch;
+    if (written === undefined) return offset;
+    const step = this.previous === stretch ? stepBetween(this.network, written, boardRound) : 2;
+    return written + offset + step - boardRound;
   }
 }

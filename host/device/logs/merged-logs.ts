@@ -7,6 +7,7 @@ import { InputError } from "../../errors.js";
 import { maxRounds, type Origin, type Trace, type TraceEvent } from "../../model/trace.js";
 import { clockEvent, decisionEvent, faultEvent, type Happening } from "./events.js";
 import { networkTag, type Network } from "../console/lines.js";
+import { isVigil, stepBetween } from "./sleep.js";
 import type { LogSection } from "./stored-log.js";
 import { WarmUp } from "./warm-up.js";
 
@@ -80,7 +81,17 @@ export class Collection {
         }
         const key = keyOf(entry);
         if (entry.kind === "decision") {
-          events.push([key, decisionEvent(network, id, entry.round, entry.value)]);
+          const { round, instance } = entry;
+          if (instance === undefined) {
+            events.push([
+              key,
+              decisionEvent(network, { ...entry, kind: "outcome", id, firstRound: round }),
+            ]);
+            continue;
+          }
+          // A log under `quorum` goes on taking decisions after it has stopped taking rounds.
+          const event = decisionEvent(network, { ...entry, id, instance });
+          events.push([last, key === last ? event : { ...event, boardRound: round }]);
           continue;
         }
         if (warmUp.over) {
@@ -99,12 +110,11 @@ export class Collection {
       merged.heard[id] = set;
       history.push(merged);
     }
-    // A fault from before the first round goes with that round.
-    for (const [key, event] of events)
-      (key === undefined ? history[0] : this.rounds.get(key))?.events.set(
-        JSON.stringify(event),
-        event,
-      );
+    // What happened before the first round goes with that round.
+    for (const [key, event] of events) {
+      const first = key === undefined || this.network.algorithm ? history[0] : undefined;
+      (this.rounds.get(key ?? "") ?? first)?.events.set(JSON.stringify(event), event);
+    }
     this.histories.push(history);
     return history.length;
   }
@@ -115,27 +125,34 @@ export class Collection {
     if (stretches.length === 0) return null;
     // Stretches follow each other with an unknown round between, so no window spans the seam.
     let span = -1;
-    const starts = stretches.map((stretch) => (span += 1 + spanOf(stretch)) - spanOf(stretch));
+    const places = stretches.map((stretch) => {
+      span += 2;
+      return stretch.map(({ round }, at) => {
+        if (at > 0) span += stepBetween(this.network, stretch[at - 1].round, round);
+        return span - 1;
+      });
+    });
     const { nodes, roundMs } = this.network;
     if (span > maxRounds(nodes.length))
       throw new InputError(`the logs span ${span} rounds, which is more than a trace holds`);
     // The longest keeps the boards' own numbers, where that leaves room for those before it.
     const longest = stretches.indexOf(stretches.reduce((a, b) => (b.length > a.length ? b : a)));
-    const firstRound = Math.max(stretches[longest][0].round - starts[longest], 0);
+    const firstRound = Math.max(stretches[longest][0].round - places[longest][0], 0);
 
     const graphs = unknownGraphs(nodes.length, span);
     const events: TraceEvent[] = [
       { round: firstRound, type: "collected", network: networkTag(this.network) },
     ];
-    stretches.forEach((stretch, place) => {
-      const [{ reference, round: first }] = stretch;
-      events.push(clockEvent(this.network, firstRound + starts[place], reference, first));
-      for (const { round, heard, events: happenings } of stretch) {
-        const index = starts[place] + round - first;
-        graphs.heard.set(heard, index * nodes.length);
-        for (const event of happenings.values())
-          events.push({ round: firstRound + index, ...event });
-      }
+    stretches.forEach((stretch, which) => {
+      let offset = NaN;
+      stretch.forEach(({ reference, round, heard, events: happenings }, at) => {
+        const label = firstRound + places[which][at];
+        if (label - round !== offset)
+          events.push(clockEvent(this.network, label, reference, round));
+        offset = label - round;
+        graphs.heard.set(heard, (label - firstRound) * nodes.length);
+        for (const event of happenings.values()) events.push({ round: label, ...event });
+      });
     });
     return { nodes, firstRound, graphs, origin, roundMs, events, warnings: [] };
   }
@@ -158,7 +175,15 @@ export class Collection {
     for (const round of [...this.rounds.values()].sort(
       (a, b) => a.reference - b.reference || a.round - b.round,
     )) {
-      if (before?.reference !== round.reference || round.round - before.round > LONGEST_GAP)
+      // Events are not lost with a round that is left out.
+      if (isVigil(this.network, round.round, round.heard) && (before || round.events.size === 0)) {
+        for (const [json, event] of round.events) before?.events.set(json, event);
+        continue;
+      }
+      if (
+        before?.reference !== round.reference ||
+        stepBetween(this.network, before.round, round.round) > LONGEST_GAP
+      )
         stretches.push([]);
       stretches[stretches.length - 1].push(round);
       before = round;
@@ -173,7 +198,9 @@ export class Collection {
     );
     const ordered: Stretch[] = [];
     for (const history of this.histories) {
-      const seen = [...new Set(history.map((round) => stretchOf.get(round) as Stretch))];
+      const seen = [...new Set(history.map((round) => stretchOf.get(round)))].filter(
+        (stretch) => stretch !== undefined,
+      );
       const firstKnown = seen.find((stretch) => ordered.includes(stretch));
       let at = firstKnown ? ordered.indexOf(firstKnown) : ordered.length;
       for (const stretch of seen) {
@@ -187,8 +214,4 @@ export class Collection {
 
 function keyOf({ reference, round }: { reference: number; round: number }): string {
   return `${reference} ${round}`;
-}
-
-function spanOf(stretch: Stretch): number {
-  return stretch[stretch.length - 1].round - stretch[0].round + 1;
 }

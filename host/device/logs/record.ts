@@ -1,19 +1,18 @@
 /** `rootlock record`: the reports of the attached boards as one trace, written as it arrives. */
-import { numberBetween, wholeNumber } from "../../errors.js";
+import { wholeNumber } from "../../errors.js";
 import { MAX_ROUNDS } from "../../model/trace.js";
+import { checkTraceEnding } from "../../trace/write.js";
 import { baudsInFolder } from "../console/baud.js";
+import { checkSeconds } from "../console/port-options.js";
 import { choosePorts } from "../console/ports.js";
 import type { RecordOptions, RecordResult } from "./record-options.js";
 import { Recorder } from "./attached-boards.js";
 import { GrowingFile } from "./trace-file.js";
 
-/** The longest that a timer can wait. */
-const MOST_SECONDS = 2_000_000;
-
 export async function record(options: RecordOptions): Promise<RecordResult> {
   if (options.rounds !== undefined) wholeNumber("--rounds", options.rounds, 1, MAX_ROUNDS);
-  if (options.seconds !== undefined)
-    numberBetween("--seconds", options.seconds, 0.001, MOST_SECONDS);
+  checkSeconds(options.seconds);
+  checkTraceEnding(options.out);
   const file = new GrowingFile(options.out, options.force ?? false);
   const ports = await choosePorts(options);
   return new Recorder(options, file, await baudsInFolder(options.baud)).run(ports);

@@ -12,7 +12,8 @@ const ERASED = 0xff;
 
 export type LogEntry =
   | { kind: "heard"; reference: number; round: number; set: number }
-  | { kind: "decision"; reference: number; round: number; value: number }
+  /** Under `quorum` it has its instance's number. Otherwise that follows from the round. */
+  | { kind: "decision"; reference: number; round: number; value: number | null; instance?: number }
   | { kind: "fault"; message: string };
 
 /** What one node logged between a boot, or a collection, and the next. */
@@ -63,6 +64,7 @@ function readLine(bytes: Buffer, at: number, sections: LogSection[]): number {
   if (report.kind === "status") sections.push({ status: report, entries: [] });
   else if (report.kind === "fault")
     sections.at(-1)?.entries.push({ kind: "fault", message: report.message });
+  else if (report.kind === "decision") sections.at(-1)?.entries.push(report);
   return line.length;
 }
 

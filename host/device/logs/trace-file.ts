@@ -2,6 +2,7 @@
 import { accessSync, closeSync, constants, fdatasyncSync, ftruncateSync, openSync } from "node:fs";
 import { statSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
+import { gzipSync } from "node:zlib";
 import { explainFileError, fileError } from "../../errors.js";
 
 /** The most that a loss of power on this computer can take. */
@@ -35,7 +36,8 @@ export class GrowingFile {
 
   /** Adds all of `text`, or none of it. */
   append(text: string): void {
-    const data = Buffer.from(text);
+    // Gzip members that follow one another unpack as one file.
+    const data = /\.gz$/i.test(this.path) ? gzipSync(text) : Buffer.from(text);
     try {
       this.file ??= openSync(this.path, this.replace ? "w" : "wx");
       for (let done = 0; done < data.length;) done += writeSync(this.file, data, done);

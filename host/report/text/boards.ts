@@ -1,12 +1,22 @@
-/** What `flash`, `record`, `collect` and `lab` print. */
+/** What `key`, `flash`, `record`, `collect` and `lab` print. */
 import type { CollectResult } from "../../device/logs/collect.js";
 import type { CollectedTrace } from "../../device/logs/collected-traces.js";
+import type { KeyResult } from "../../device/flash/add-key.js";
 import type { FlashProgress, FlashResult } from "../../device/flash/flash-options.js";
 import type { RecordResult } from "../../device/logs/record-options.js";
 import type { Lab } from "../../harness/lab/lab.js";
 import { count, list, span, table } from "../../words.js";
 
 const BAR_WIDTH = 24;
+
+export function keyText({ keyFile, key }: KeyResult): string[] {
+  if (key === "kept")
+    return [`The network's key is in ${keyFile}. \`rootlock key --change\` replaces it.`];
+  return [
+    `Wrote a new key to ${keyFile}, which git ignores. Keep a copy somewhere safe.`,
+    "Next: rootlock flash, for every board",
+  ];
+}
 
 export function flashProgressText(boards: FlashProgress[]): string[] {
   return table(

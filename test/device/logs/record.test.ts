@@ -308,15 +308,17 @@ describe.concurrent("collect", () => {
   test("nothing is erased if the trace cannot be written, and no other file is written over", async () => {
     const { config, ports, out } = await running({ survey: true });
     await loggedRounds(ports[0], 80);
+    writeFileSync(join(config, "notes"), "precious");
     const files = readdirSync(config);
     const gone = join(folder(), "site.trace");
     const onProgress = () => rmSync(join(gone, ".."), { recursive: true, force: true });
     await expect(collect({ ports, out: gone, erase: true, onProgress })).rejects.toThrow(
       /no such file/,
     );
-    await expect(collect({ ports, out: join(config, "app.ts"), erase: true })).rejects.toThrow(
-      /already exists/,
-    );
+    const onto = (name) => collect({ ports, out: join(config, name), erase: true });
+    await expect(onto("notes")).rejects.toThrow(/already exists/);
+    await expect(onto("app.ts")).rejects.toThrow(/does not write .ts/);
+    await expect(record({ ports, out: join(config, "a.csv") })).rejects.toThrow(/not write .csv/);
     expect(readdirSync(config)).toEqual(files);
     expect((await collect({ ports, out })).boards[0].rounds).toBeGreaterThan(40);
   });

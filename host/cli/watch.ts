@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import type { WatchOptions } from "../device/logs/watch.js";
+import { stopSignal, withPortList, withPorts } from "./boards.js";
+import { decimal, defineCommand } from "./options.js";
+import { printJson, printLines, warn } from "./output.js";
+
+export function watchCommand(program: Command): void {
+  const command = defineCommand(
+    program,
+    "watch",
+    "show the attached boards' prints, decisions and faults, until Ctrl-C",
+    "",
+    "--json | mosquitto_pub -t site/events -l",
+  );
+  command.options[0].description = "print one line of JSON for each event";
+  withPorts(command).option("--seconds <time>", "stop after this long", decimal).action(run);
+}
+
+async function run(options: WatchOptions & { port?: string[]; json?: boolean }): Promise<void> {
+  const stop = stopSignal();
+  const { watch } = await import("../device/logs/watch.js");
+  const { watchText } = await import("../report/text/watch.js");
+  // If the reader leaves, the boards are told to stop printing before the process ends.
+  const outputEnded = new AbortController();
+  const onOutputError = process.stdout.listeners("error");
+  process.stdout.removeAllListeners("error").on("error", (error) => outputEnded.abort(error));
+  const { ok } = await watch({
+    ...withPortList(options),
+    signal: AbortSignal.any([stop, outputEnded.signal]),
+    onEvent: (event) => (options.json ? printJson(event) : printLines([watchText(event)])),
+    onNotice: warn,
+  });
+  process.exitCode = ok ? 0 : 1;
+  if (outputEnded.signal.aborted)
+    for (const listener of onOutputError) listener(outputEnded.signal.reason);
+}

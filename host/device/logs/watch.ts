@@ -1,0 +1,115 @@
+/** `rootlock watch`: the attached boards' prints, decisions and faults, as they come. */
+import { baudsInFolder } from "../console/baud.js";
+import type { Status } from "../console/lines.js";
+import { checkSeconds, type PortOptions } from "../console/port-options.js";
+import { choosePorts } from "../console/ports.js";
+import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
+import { decisionEvent } from "./events.js";
+
+type Happening =
+  | { type: "print"; text: string }
+  /** In the application's units. Null says that the instance ended without a decision. */
+  | { type: "decision"; instance: number; value: number | null }
+  | { type: "fault" | "detached"; message: string }
+  | { type: "attached" | "reboot" };
+
+/** `time` is when this computer heard of it, in ISO 8601. */
+export type WatchEvent = { time: string; node: string; port: string } & Happening;
+
+export interface WatchOptions extends PortOptions {
+  /** Stop after this long. By default it goes on until `signal`. */
+  seconds?: number;
+  signal?: AbortSignal;
+  onEvent(event: WatchEvent): void;
+  /** A port has no node that answers. It is tried again, as long as another port has one. */
+  onNotice?(text: string): void;
+}
+
+export interface WatchResult {
+  /** Every port had a node at some time. */
+  ok: boolean;
+  boards: { port: string; node: string | null; error: string | null }[];
+}
+
+type WatchedBoard = WatchResult["boards"][number];
+
+export async function watch(options: WatchOptions): Promise<WatchResult> {
+  const { seconds, signal } = options;
+  checkSeconds(seconds);
+  const ports = await choosePorts(options);
+  const bauds = await baudsInFolder(options.baud);
+  const watches = new Map<WatchedBoard, Watch>();
+  let end = (): void => undefined;
+  let fail: (error: unknown) => void = end;
+  const ended = new Promise<void>((done, failed) => ([end, fail] = [done, failed]));
+
+  function attach(port: string): void {
+    if ([...watches.keys()].some((board) => board.port === port)) return;
+    const board = { port, node: null, error: null };
+    const one = new Watch(port, bauds, listenerFor(board, options, fail));
+    one.finished.catch(fail);
+    watches.set(board, one);
+  }
+
+  ports.forEach(attach);
+  const stopDiscovering = keepDiscovering(options, attach);
+  const timer = seconds === undefined ? undefined : setTimeout(end, seconds * 1000);
+  signal?.addEventListener("abort", end);
+  if (signal?.aborted) end();
+  try {
+    await Promise.race([ended, Promise.all([...watches.values()].map(({ tried }) => tried))]);
+    if ([...watches.keys()].some(({ node }) => node !== null)) await ended;
+  } finally {
+    stopDiscovering();
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", end);
+    await Promise.all([...watches.values()].map((one) => one.stop()));
+  }
+  const boards = [...watches.keys()];
+  return { ok: boards.every(({ node }) => node !== null), boards };
+}
+
+function listenerFor(
+  board: WatchedBoard,
+  { onEvent, onNotice }: WatchOptions,
+  fail: (error: unknown) => void,
+): WatchListener {
+  const { port } = board;
+  /** Set while a node is attached. */
+  let status: Status | undefined;
+  let lastFault: string | null = null;
+
+  function tell(happening: Happening): void {
+    try {
+      onEvent({ time: new Date().toISOString(), node: board.node as string, port, ...happening });
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  return {
+    attached(node, fresh) {
+      const type = status ? "reboot" : "attached";
+      status = node.status;
+      Object.assign(board, { node: status.network.nodes[status.id], error: null });
+      if (fresh) tell({ type });
+      // A fault from before is told once. Its line may have been cut shorter than this.
+      const message = node.lastFault;
+      if (message && !(lastFault && message.startsWith(lastFault)))
+        tell({ type: "fault", message });
+      lastFault = message;
+    },
+    report(report) {
+      if (report.kind === "fault") tell({ type: "fault", message: (lastFault = report.message) });
+      else if (status && (report.kind === "outcome" || report.kind === "decision"))
+        tell(decisionEvent(status.network, report));
+    },
+    printed: (text) => tell({ type: "print", text }),
+    lost(cause) {
+      if (status) tell({ type: "detached", message: cause });
+      else if (board.node === null && cause !== board.error) onNotice?.(`${port}: ${cause}`);
+      status = undefined;
+      board.error = cause;
+    },
+  };
+}
