@@ -29,7 +29,7 @@ export interface VotingCheck {
   votingRounds: number;
   splitRounds: number;
   firstSplit: SplitWitness | null;
-  /** NON-SPLIT, on which agreement rests. */
+  /** NON-SPLIT, on which agreement rests. It is open if the trace has no whole voting round. */
   nonSplit: Finding;
   /** The largest y for which STAR(y) holds for certain. */
   longestStarRun: number;
@@ -83,7 +83,7 @@ export function checkVoting(
     votingRounds,
     splitRounds: splits.count,
     firstSplit: split && { ...span(split.index, split.index), nodes: names(split.nodes) },
-    nonSplit: finding(splits.count > 0, splits.firstDoubt < Infinity),
+    nonSplit: finding(splits.count > 0, splits.firstDoubt < Infinity || votingRounds === 0),
     longestStarRun: stars.longest,
     star: star ? true : stars.possible ? null : false,
     firstStarWindow: star && {

@@ -43,6 +43,8 @@ export interface CheckResult {
   nodes: string[];
   origin: Origin;
   derivation?: string;
+  /** Nodes that may never have had a turn to send, if there are any. */
+  untested?: string[];
   rounds: number;
   firstRound: number;
   /** Rounds that are rooted for certain, unrooted for certain, and open. */
@@ -108,7 +110,10 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
   const stability = checkStability(trace, sequence, spread.diameter);
   const openWindow = firstOpenDiameterWindow(graphs, sequence, spread.diameter);
 
-  const rooted = finding(rootedness.unrootedRounds > 0, rootedness.openRounds > 0);
+  const rooted = finding(
+    rootedness.unrootedRounds > 0,
+    rootedness.openRounds > 0 || graphs.rounds === 0,
+  );
   const diameterHolds = finding(spread.diameterBreachCount > 0, openWindow !== null);
   const conditions = [rooted, diameterHolds, stability.stable];
   const window = historyWindow(bound, spread.diameter);
@@ -123,6 +128,7 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     nodes,
     origin: trace.origin,
     derivation: trace.derivation,
+    untested: trace.untested,
     rounds: graphs.rounds,
     firstRound,
     admissible: finding(conditions.includes(false), conditions.includes(null)),

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { check, hears, readTrace, traceOf } from "../../host/index.js";
 import { randomBelow, seededRandom } from "../../host/model/random.js";
+import { checkText } from "../../host/report/text/check.js";
 import { testWithTraces, TRACES } from "../support/cli.js";
 import { randomGraphs, script, times } from "../support/graphs.js";
 
@@ -124,4 +125,13 @@ test("a chain of 1,024 nodes needs D = 1,023", () => {
     minDiameter: 1023,
     admissible: true,
   });
+});
+
+test("no guarantee rests on zero rounds", () => {
+  const star = "0>1 0>2 0>3";
+  const short = check(script(4, [star, star]));
+  expect(short.voting).toMatchObject({ votingRounds: 0, nonSplit: null });
+  expect(checkText(short).at(-1)).toMatch(/verdict is open: .* too short for one voting round/);
+  expect(check(script(4, [star, star, star])).voting.nonSplit).toBe(true);
+  expect(check(script(4, [])).safetyGuaranteed).toBeNull();
 });

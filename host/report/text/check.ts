@@ -1,7 +1,12 @@
 /** `check` for the terminal. */
 import { STAR_ROUNDS, type VotingCheck } from "../../model/check-voting.js";
 import type { CheckResult, Finding } from "../../model/check.js";
-import { describeBreach, describeSplit, describeUnrooted } from "../../model/witnesses.js";
+import {
+  describeBreach,
+  describeSplit,
+  describeUnrooted,
+  describeUntested,
+} from "../../model/witnesses.js";
 import { count, list, nodeSet, span, table } from "../../words.js";
 
 const SHOWN_WITNESSES = 3;
@@ -12,6 +17,7 @@ export function checkText(result: CheckResult): string[] {
     verdict(result),
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)} (${firstRound} to ${firstRound + rounds - 1}), D = ${diameter}, N = ${result.bound}`,
     ...(result.derivation ? [result.derivation] : []),
+    ...(result.untested ? [`${describeUntested(nodes, result.untested)}.`] : []),
     "",
     ...table([
       ...rows("ROOTED", result.rooted, rootedLines(result)),
@@ -97,6 +103,10 @@ function termination({ terminationRound, firstRound, rounds, historyWindow }: Ch
 
 function votingLines(voting: VotingCheck, longestStableRun: number): string[] {
   const { votingRounds, splitRounds, firstSplit, firstStarWindow: star, stabilityNeeded } = voting;
+  if (votingRounds === 0)
+    return [
+      `With --algorithm voting the verdict is open: the trace is too short for one voting round, which takes ${count(voting.roundsPerVote, "round")}.`,
+    ];
   const safety = voting.nonSplit
     ? "guaranteed"
     : voting.nonSplit === null
