@@ -34,10 +34,9 @@ async function run(path: string, options: Options): Promise<void> {
 
 async function print(path: string, options: Options): Promise<void> {
   if (options.json) throw new InputError("--json and --out - would both use standard output");
-  const { formatFor } = await import("../trace/convert.js");
-  const { readTrace } = await import("../trace/read.js");
+  const { formatFor, readToConvert } = await import("../trace/convert.js");
   const { batches, formatAs } = await import("../trace/write.js");
-  const trace = await readTrace(path, options);
+  const trace = await readToConvert(path, options);
   trace.warnings.forEach(warn);
   for (const batch of batches(formatAs(trace, formatFor(options), options.channel)))
     if (!process.stdout.write(batch.replace(/[^\n]+/g, printable)))

@@ -2,6 +2,14 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { DESKTOP_ALGORITHMS } from "../harness/replay/algorithms.js";
 import { ALGORITHMS } from "../project/limits.js";
+import { shellWord } from "../model/shell.js";
+import { DATE_ORDERS } from "../trace/dates.js";
+import type { Columns, ReadOptions } from "../trace/options.js";
+
+export type ReadingOptions = Omit<
+  ReadOptions,
+  "nodes" | "from" | "to" | "rounds" | "seed" | "origin"
+>;
 
 export function integer(text: string): number {
   if (!/^\s*[+-]?\d+\s*$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
@@ -22,6 +30,20 @@ export function integers(text: string): number[] {
   return names(text).map(integer);
 }
 
+/** `src=Sender,dst=2`, or the meanings of all columns in order: `time,-,src,dst`. */
+function columns(text: string): Columns {
+  if (!text.includes("=")) return names(text);
+  const pairs = names(text).map((pair) => /^([^=]+?)\s*=\s*(.+)$/.exec(pair)?.slice(1) ?? []);
+  if (
+    pairs.some((pair) => pair.length === 0) ||
+    new Set(pairs.map(([key]) => key)).size < pairs.length
+  )
+    throw new InvalidArgumentError(
+      "Expected each meaning once, as in src=Sender,dst=Listener,time=3.",
+    );
+  return Object.fromEntries(pairs);
+}
+
 /** Declares a command with `--json`, and with examples at the end of its help. */
 export function defineCommand(
   program: Command,
@@ -39,20 +61,53 @@ export function defineCommand(
 
 /** The trace argument, and the options that `readTrace` takes. */
 export function withTrace(command: Command): Command {
-  return command
+  command
     .argument(
       "<trace>",
-      "our format, an edge list, a table of ratios, K7, Mercator or an IoT-LAB log; plain or gzipped; - for standard input",
+      "our format, an edge list, a table or matrix of ratios, K7, Mercator or an IoT-LAB log; plain or gzipped; - for standard input",
     )
     .option("--nodes <a,b,…>", "keep only these nodes", names)
     .option("--from <round>", "first round to keep", integer)
     .option("--to <round>", "last round to keep", integer)
-    .option("--round-ms <ms>", "length of a round, for files that have times", decimal)
-    .option("--channel <number>", "radio channel, for files that have several", integer)
     .option("--rounds <count>", "rounds to sample from delivery ratios (default: 1000)", integer)
     .option("--seed <number>", "seed for whatever is random (default: 1)", integer)
-    .option("--origin <label>", "measured, binned, spliced, sampled or simulated, if you know")
-    .option("--encoding <name>", "code page of a file that is not Unicode");
+    .option("--origin <label>", "measured, binned, spliced, sampled or simulated, if you know");
+  return withReading(command);
+}
+
+/** The options that say how to read a file. `readingOptions` picks them out again. */
+export function withReading(command: Command): Command {
+  return command
+    .option("--round-ms <ms>", "length of a round, for files that have times", decimal)
+    .option("--channel <number>", "radio channel, for files that have several", integer)
+    .option(
+      "--columns <src=A,dst=B,…>",
+      "which column is src, dst, and round, time, ratio or percent; by heading or number",
+      columns,
+    )
+    .addOption(
+      new Option(
+        "--matrix <senders>",
+        "the file is a matrix of ratios, with these senders",
+      ).choices(["rows", "columns"]),
+    )
+    .addOption(
+      new Option("--date-order <order>", "for dates such as 03/05/2024").choices(DATE_ORDERS),
+    )
+    .option("--both-ways", "a row is a contact, in which each node hears the other")
+    .option("--encoding <name>", "code page of a file that is not Unicode")
+    .hook("preAction", () => {
+      command.setOptionValue(
+        "command",
+        ["rootlock", ...process.argv.slice(2)].map(shellWord).join(" "),
+      );
+    });
+}
+
+/** For commands whose `--nodes`, `--rounds`, `--from` and `--to` do not speak of the file. */
+export function readingOptions(options: ReadingOptions): ReadingOptions {
+  const { roundMs, channel, columns, matrix, dateOrder, bothWays, encoding, command } = options;
+  return { roundMs, channel, columns, matrix, dateOrder, bothWays, encoding, command };
 }
 
 export function withModel(command: Command): Command {

@@ -61,6 +61,11 @@ export function addEdge(graphs: Graphs, round: number, src: number, dst: number)
   addMember(graphs.heard, at, dst);
 }
 
+/** Makes it unknown what a node heard in a round. */
+export function forgetRow(graphs: Graphs, round: number, node: number): void {
+  graphs.heard.fill(0, rowAt(graphs, round, node), rowAt(graphs, round, node + 1));
+}
+
 export function hears(graphs: Graphs, round: number, src: number, dst: number): boolean {
   return hasMember(graphs.heard, rowAt(graphs, round, dst), src);
 }
@@ -91,4 +96,25 @@ export function inducedGraphs(graphs: Graphs, nodes: number[]): Graphs {
       for (let src = 0; src < nodes.length; src++)
         if (hears(graphs, round, nodes[src], nodes[dst])) addEdge(induced, round, src, dst);
   return induced;
+}
+
+/** The graphs with the way back added to each edge. Unknown rows stay unknown. */
+export function bothWays(graphs: Graphs): Graphs {
+  const both = { ...graphs, heard: graphs.heard.slice() };
+  const words = wordsPerSet(graphs.nodeCount);
+  for (let round = 0; round < graphs.rounds; round++)
+    for (let dst = 0; dst < graphs.nodeCount; dst++)
+      for (const src of members(graphs.heard, rowAt(graphs, round, dst), words))
+        if (isKnown(graphs, round, src)) addEdge(both, round, dst, src);
+  return both;
+}
+
+/** Whether no two nodes ever hear each other in one round. */
+export function isOneWay(graphs: Graphs): boolean {
+  const words = wordsPerSet(graphs.nodeCount);
+  for (let round = 0; round < graphs.rounds; round++)
+    for (let dst = 0; dst < graphs.nodeCount; dst++)
+      for (const src of members(graphs.heard, rowAt(graphs, round, dst), words))
+        if (src !== dst && hears(graphs, round, dst, src)) return false;
+  return true;
 }

@@ -81,14 +81,19 @@ export interface Selection {
   to?: number;
 }
 
-export function selectTrace(trace: Trace, selection: Selection): Trace {
-  const last = lastRound(trace);
-  const from = Math.max(selection.from ?? -Infinity, trace.firstRound);
+/** The first and the last round that a selection keeps, of those from `first` to `last`. */
+export function selectedRounds(first: number, last: number, selection: Selection): number[] {
+  const from = Math.max(selection.from ?? -Infinity, first);
   const to = Math.min(selection.to ?? Infinity, last);
   if (!Number.isInteger(from) || !Number.isInteger(to) || from > to)
     throw new InputError(
-      `--from and --to select no round: the trace has rounds ${trace.firstRound} to ${last}`,
+      `--from and --to select no round: the trace has rounds ${first} to ${last}`,
     );
+  return [from, to];
+}
+
+export function selectTrace(trace: Trace, selection: Selection): Trace {
+  const [from, to] = selectedRounds(trace.firstRound, lastRound(trace), selection);
   const graphs = sliceRounds(trace.graphs, from - trace.firstRound, to - trace.firstRound + 1);
   const events = trace.events.filter(({ round }) => round >= from && round <= to);
   const selected = { ...trace, firstRound: from, graphs, events };

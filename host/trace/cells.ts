@@ -1,4 +1,5 @@
 /** Numbers, times and names as they stand in the cells of a table. NaN means "not one". */
+import { DATE_ORDERS, withYearFirst } from "./dates.js";
 
 /** With a decimal point or a decimal comma. */
 export function parseNumber(text: string): number {
@@ -6,6 +7,28 @@ export function parseNumber(text: string): number {
   return /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,2})?$/i.test(plain)
     ? Number(plain.replace(",", "."))
     : NaN;
+}
+
+/** A number, which a percent sign divides by 100. */
+export function parseShare(text: string): number {
+  return text.endsWith("%") ? parseNumber(text.slice(0, -1).trim()) / 100 : parseNumber(text);
+}
+
+/** What people and their tools write where nothing was measured. */
+export function isMissing(text: string): boolean {
+  return /^(|[-\u2013\u2014]+|\?|x|n\/?a|-?nan|null|none|#n\/a|#nv|#div\/0!)$/i.test(text);
+}
+
+/** A number, a date or a time of day. */
+export function isTime(text: string): boolean {
+  if (!/\p{Nd}/u.test(text)) return false;
+  if (Number.isFinite(parseNumber(text))) return true;
+  return DATE_ORDERS.some((order) => Number.isFinite(parseDateTime(withYearFirst(text, order))));
+}
+
+/** A time, or a number with or without a unit: anything that is no word. */
+export function isValue(text: string): boolean {
+  return isTime(text.replace(/\s*(%|dBm?)$/i, ""));
 }
 
 /** `1,000` and `1.000` are one in some countries and a thousand in others. */
@@ -19,26 +42,29 @@ export function mayBeSerialDate(value: number): boolean {
 }
 
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T_]|\s+|$)/;
-const DAY_FIRST = /^(\d\d?)\.(\d\d?)\.(\d{4})(?:\s+|$)/;
-const CLOCK = /^(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/;
+const CLOCK =
+  /^(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([AP])M)?\s*(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
+/** Time since the start, as Cooja writes it: `mm:ss.mmm`, and `h:mm:ss.mmm` after an hour. */
+const ELAPSED = /^(?:(\d{1,4}):)?([0-5]?\d):([0-5]\d[.,]\d{3})$/;
 
 /** A date, a time of day or both, in microseconds. Without a zone it is taken as UTC. */
-export function parseDateTime(text: string): number {
-  const [yearFirst, dayFirst] = [YEAR_FIRST.exec(text), DAY_FIRST.exec(text)];
-  const date = yearFirst?.slice(1) ?? dayFirst?.slice(1).reverse() ?? ["1970", "1", "1"];
-  const [year, month, day] = date.map(Number);
-  const midnight = new Date(Date.UTC(year, month - 1, day));
-  const dateLength = (yearFirst ?? dayFirst)?.[0].length ?? 0;
-  const clock = CLOCK.exec(text.slice(dateLength) || (dateLength > 0 ? "0:00" : ""));
-  if (!clock || midnight.getUTCMonth() !== month - 1) return NaN;
-  const [hours, minutes, seconds, , zoneHours, zoneMinutes] = clock
-    .slice(1)
-    .map((part = "0") => Number(part.replace(",", ".")));
-  if (hours > 24 || minutes > 59 || seconds >= 61) return NaN;
-  const zone = (clock[4] === "-" ? -1 : 1) * (60 * zoneHours + zoneMinutes);
-  return (
-    1e3 * midnight.getTime() + 60e6 * (60 * hours + minutes - zone) + Math.round(1e6 * seconds)
-  );
+export function parseDateTime(written: string): number {
+  const elapsed = ELAPSED.exec(written);
+  if (elapsed) return microsOf(+(elapsed[1] ?? 0), +elapsed[2], elapsed[3]);
+  const text = withYearFirst(written);
+  const [date = "", year = 1970, month = 1, day = 1] = YEAR_FIRST.exec(text) ?? [];
+  const midnight = new Date(Date.UTC(+year, +month - 1, +day));
+  const clock = CLOCK.exec(text.slice(date.length) || (date && "0:00"));
+  if (!clock || midnight.getUTCMonth() !== +month - 1) return NaN;
+  const [, hour, minutes, seconds = "0", half, sign, zoneHours = 0, zoneMinutes = 0] = clock;
+  if (+hour > (half ? 12 : 24) || +minutes > 59 || parseInt(seconds) > 60) return NaN;
+  const hours = half ? (+hour % 12) + (/p/i.test(half) ? 12 : 0) : +hour;
+  const zone = (sign === "-" ? -1 : 1) * (60 * +zoneHours + +zoneMinutes);
+  return 1e3 * midnight.getTime() + microsOf(hours, +minutes - zone, seconds);
+}
+
+function microsOf(hours: number, minutes: number, seconds: string): number {
+  return 60e6 * (60 * hours + minutes) + Math.round(1e6 * Number(seconds.replace(",", ".")));
 }
 
 /** Microseconds in the unit of a Unix time, going by its size; undefined if it is too small. */

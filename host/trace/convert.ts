@@ -1,9 +1,9 @@
 /** `rootlock convert`: any trace that we read, in one of the formats that we write. */
 import { oneOf } from "../errors.js";
-import type { Origin } from "../model/trace.js";
+import type { Origin, Trace } from "../model/trace.js";
 import { count } from "../words.js";
 import { checkTraceEnding, FORMATS, promisedFormat, type TraceFormat } from "./formats.js";
-import { readTrace, type ReadOptions } from "./read.js";
+import { readTraceFor, type ReadOptions } from "./read.js";
 import { formatAs, refuseOverwrite, writeWhole } from "./write.js";
 
 export type { TraceFormat };
@@ -29,7 +29,7 @@ export async function convert(input: string, options: ConvertOptions): Promise<C
   const { out } = options;
   const format = formatFor(options);
   await refuseOverwrite(input, out);
-  const trace = await readTrace(input, options);
+  const trace = await readToConvert(input, options);
   await writeWhole(out, formatAs(trace, format, options.channel));
   const { nodes, graphs, origin, derivation, events } = trace;
   const warnings = [...trace.warnings];
@@ -40,6 +40,12 @@ export async function convert(input: string, options: ConvertOptions): Promise<C
       `${out}: written as ${format}, as --format says, though its ending says otherwise`,
     );
   return { out, format, nodes, rounds: graphs.rounds, origin, derivation, warnings };
+}
+
+/** The output takes the length of a round from `--round-ms`, and K7 its channel from `--channel`. */
+export function readToConvert(input: string, options: ConvertOptions): Promise<Trace> {
+  const used = { k7: ["channel", "roundMs"], trace: ["roundMs"], csv: [], dot: [] } as const;
+  return readTraceFor(input, options, [...used[formatFor(options)]]);
 }
 
 export function formatFor({ out, format }: ConvertOptions): TraceFormat {

@@ -31,10 +31,15 @@ export function decoderFor(name: string, head: Buffer, encoding?: string): Decod
   return encoding && !start.startsWith("\xef\xbb\xbf") ? declared(encoding) : utf8OrWindows();
 }
 
-/** Control characters are allowed in names, so only NUL or a great many of them mean binary. */
+/**
+ * Control characters are allowed in names, and a serial line drops in a NUL now and then. So it
+ * takes a great many of them to mean binary, or NULs with as many others as random bytes have.
+ */
 export function looksBinary(text: string): boolean {
-  const odd = text.match(/[^\P{Cc}\s]/gu)?.length ?? 0;
-  return text.includes("\0") || odd > 8 + text.length / 4;
+  const others = text.match(/[^\P{Cc}\s\0]/gu)?.length ?? 0;
+  const nuls = text.length - text.replaceAll("\0", "").length;
+  if (others > 8 + text.length / 4) return true;
+  return nuls > 0 && (others > text.length / 25 || nuls > text.length / 3);
 }
 
 function declared(encoding: string): Decoder {

@@ -5,18 +5,24 @@ import { countLinks, deliveryRatio, pairs } from "../model/links.js";
 import type { Trace } from "../model/trace.js";
 import { count, percent, printable } from "../words.js";
 import { formatName } from "./cells.js";
-import { UNKNOWN_MARK } from "./edge-list.js";
+import { UNKNOWN_MARK, UNTESTED_MARK } from "./edge-list.js";
 
 /** `round,src,dst`. A fourth column is added only for what those three cannot say. */
-export function* formatEdgeList({ nodes, graphs, firstRound, origin }: Trace): Generator<string> {
+export function* formatEdgeList(trace: Trace): Generator<string> {
+  const { nodes, graphs, firstRound, origin, untested = [] } = trace;
   const names = nodes.map(formatName);
   const words = wordsPerSet(nodes.length);
-  const marked = origin !== "measured" || countLinks(graphs).known.some((n) => n < graphs.rounds);
+  const marked =
+    origin !== "measured" ||
+    untested.length > 0 ||
+    countLinks(graphs).known.some((n) => n < graphs.rounds);
   const line = (round: number, src: number, dst: number, mark = ""): string =>
     `${firstRound + round},${names[src]},${names[dst]}${marked ? `,${mark}` : ""}\n`;
 
   yield `round,src,dst${marked ? ",rootlock" : ""}\n`;
   for (const node of nodes.keys()) yield line(0, node, node, node === 0 ? origin : "");
+  for (const node of untested.map((name) => nodes.indexOf(name)))
+    yield line(0, node, node, UNTESTED_MARK);
   for (let round = 0; round < graphs.rounds; round++) {
     let text = "";
     for (const dst of nodes.keys()) {

@@ -1,5 +1,6 @@
 /** The lines of an IoT-LAB serial-aggregator log, `unix_time;node;event;message_id`, as messages. */
-import { parseNumber } from "./cells.js";
+import { percentiles } from "../model/percentile.js";
+import { epochUnit, parseDateTime, parseNumber } from "./cells.js";
 import { checkHeldRows } from "./limits.js";
 import { DELIMITERS, splitRecord, type Delimiter } from "./records.js";
 import { Roster } from "./roster.js";
@@ -10,7 +11,11 @@ const RECEIVED = /^received(?:\s+from:?\s*(\S*))?$/i;
 /** A message and its receptions are logged within milliseconds, unless a serial line stalls. */
 const MOST_DELAY_SECONDS = 10;
 
+/** What whole numbers may count, and how many make a second. Cooja writes the last two. */
+const UNITS = { seconds: 1, milliseconds: 1e3, microseconds: 1e6 };
+
 export interface Message {
+  line: number;
   seconds: number;
   sender: number;
   receivers: number[];
@@ -25,9 +30,12 @@ export interface Log {
   /** Receptions whose sender is not known. */
   orphans: number;
   damagedLines: number[];
+  /** What the times were taken to count, if nothing but the receptions showed it. */
+  assumedUnit?: string;
 }
 
 interface Entry {
+  line: number;
   seconds: number;
   node: number;
   id: string;
@@ -35,13 +43,25 @@ interface Entry {
   from: string | null;
 }
 
+/** Cooja puts tabs round a node's name, whatever the node's own lines use. */
+function fieldsOf(line: string, delimiter: Delimiter): string[] {
+  return splitRecord(line.replaceAll("\t", delimiter), delimiter) ?? [];
+}
+
+/** A number of seconds, a Unix time in any unit, a date, or Cooja's `mm:ss.mmm`. */
+function secondsOf(text: string): number {
+  const value = parseNumber(text);
+  if (Number.isNaN(value)) return parseDateTime(text) / 1e6;
+  return value < 1e12 ? value : value / (1e6 / (epochUnit(value) ?? 1e6));
+}
+
 /** The log's delimiter, if this is such a log. */
 export function logDelimiter({ head }: Source): Delimiter | undefined {
   const events = head.filter((line) => /sending|received/i.test(line)).slice(0, 20);
   return DELIMITERS.find((delimiter) =>
     events.some((line) => {
-      const [time = "", , event = ""] = splitRecord(line, delimiter) ?? [];
-      return parseNumber(time) >= 0 && (SENT.test(event) || RECEIVED.test(event));
+      const [time = "", , event = "", id = ""] = fieldsOf(line, delimiter);
+      return secondsOf(time) >= 0 && (SENT.test(event) || RECEIVED.test(event)) && id !== "";
     }),
   );
 }
@@ -55,12 +75,12 @@ export async function readLog(source: Source, delimiter: Delimiter): Promise<Log
 
   function add(text: string): void {
     checkHeldRows(source.name, ++line, line);
-    const [time = "", name = "", event = "", id = ""] = splitRecord(text, delimiter) ?? [];
-    const seconds = parseNumber(time);
+    const [time = "", name = "", event = "", id = ""] = fieldsOf(text, delimiter);
+    const seconds = secondsOf(time);
     const received = RECEIVED.exec(event);
     if (seconds >= 0 && name && id && (received || SENT.test(event))) {
       const from = received && (received[1] ?? "");
-      entries.push({ seconds, node: roster.idOf(name, line), id, from });
+      entries.push({ line, seconds, node: roster.idOf(name, line), id, from });
     } else if (/send|receiv/i.test(text)) damagedLines.push(line);
     // Whatever else a node prints shows that its log was running.
     else if (seconds >= 0 && !chatter.get(name)?.push(seconds)) chatter.set(name, [seconds]);
@@ -69,10 +89,34 @@ export async function readLog(source: Source, delimiter: Delimiter): Promise<Log
   add(source.unterminated());
 
   entries.sort((a, b) => a.seconds - b.seconds);
-  const activity = roster.names.map((name) => chatter.get(name) ?? []);
+  const { unit, perSecond } = likeliestUnit(entries);
+  for (const entry of entries) entry.seconds /= perSecond;
+  const activity = roster.names.map((name) =>
+    (chatter.get(name) ?? []).map((time) => time / perSecond),
+  );
   for (const { node, seconds } of entries) activity[node].push(seconds);
   for (const times of activity) times.sort((a, b) => a - b);
-  return { roster, activity, damagedLines, ...matchMessages(entries) };
+  const assumedUnit = perSecond === 1 ? undefined : unit;
+  return { roster, activity, damagedLines, assumedUnit, ...matchMessages(entries) };
+}
+
+/**
+ * A reception follows its send within a fraction of a second. So whole numbers count the largest
+ * unit in which most receptions do, or else seconds.
+ */
+function likeliestUnit(entries: Entry[]): { unit: string; perSecond: number } {
+  const sentAt = new Map<string, number>();
+  const delays: number[] = [];
+  if (entries.every(({ seconds }) => Number.isInteger(seconds)))
+    for (const { id, from, seconds } of entries)
+      if (from === null) sentAt.set(id, seconds);
+      else if (sentAt.has(id)) delays.push(seconds - (sentAt.get(id) as number));
+  const delay = percentiles(delays)?.median ?? 0;
+  const [unit, perSecond] = Object.entries(UNITS).find(([, size]) => delay <= size) ?? [
+    "seconds",
+    1,
+  ];
+  return { unit, perSecond };
 }
 
 /** Messages by id, each list in order of time. Ids can clash. */
@@ -80,12 +124,12 @@ class Messages {
   private readonly byId = new Map<string, Message[]>();
 
   /** The message, which is an earlier one if this line only repeats it. */
-  add({ id, seconds }: Entry, sender: number): Message {
+  add({ id, line, seconds }: Entry, sender: number): Message {
     const same = this.byId.get(id) ?? [];
     this.byId.set(id, same);
     const last = same.at(-1);
     if (last?.sender === sender && seconds - last.seconds < 0.1) return last;
-    same.push({ seconds, sender, receivers: [] });
+    same.push({ line, seconds, sender, receivers: [] });
     return same[same.length - 1];
   }
 

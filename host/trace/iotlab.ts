@@ -1,8 +1,9 @@
 /** Makes rounds of an IoT-LAB log, whose nodes each send once a period, at a moment of their own. */
-import { addEdge, rowAt, silentGraphs, sliceRounds, type Graphs } from "../model/graphs.js";
+import { addEdge, forgetRow, silentGraphs, sliceRounds, type Graphs } from "../model/graphs.js";
 import { percentiles } from "../model/percentile.js";
-import { traceOf, type Trace } from "../model/trace.js";
+import { traceOf, untestedAmong, type Trace } from "../model/trace.js";
 import { count, list } from "../words.js";
+import { checkStray, GapFinder } from "./gaps.js";
 import { readLog, type Log, type Message } from "./iotlab-log.js";
 import { checkSpan } from "./limits.js";
 import type { ReadOptions } from "./options.js";
@@ -35,6 +36,9 @@ export async function readIotLab(
   });
   const length = Math.max(...rounds.map((own) => own.at(-1) ?? 0)) + 1;
   const { nodes, place } = roster.sorted();
+  const gaps = new GapFinder(seconds);
+  for (const message of messages) gaps.add(message.seconds, message.line);
+  const strays = checkStray(source, gaps.find(binOf), "time", nodes.length);
   checkSpan(source.name, null, length, nodes.length, "raise --round-ms");
 
   const graphs = silentGraphs(nodes.length, length);
@@ -59,11 +63,16 @@ export async function readIotLab(
     nodes,
     firstRound: from + 1,
     origin: "binned",
+    ...untestedAmong(nodes.filter((name) => sent[roster.names.indexOf(name)].length === 0)),
     roundMs,
     derivation: inStep
       ? `Nodes sent about every ${roundMs} ms, without slots. A round holds one message of each.`
       : `Messages were binned into rounds of ${roundMs} ms, by the time of sending.`,
-    warnings: [...warnings.map((text) => `${source.name}: ${text}`), ...source.warnings()],
+    warnings: [
+      ...warnings.map((text) => `${source.name}: ${text}`),
+      ...strays,
+      ...source.warnings(),
+    ],
   });
 }
 
@@ -99,7 +108,7 @@ function markSilences(
     const last = at === times.length - 1 ? Infinity : binOf(times[at]);
     const first = Math.max(binOf(times[at - 1]), 0);
     for (let round = first; round <= last && round < graphs.rounds; round++)
-      graphs.heard.fill(0, rowAt(graphs, round, node), rowAt(graphs, round, node + 1));
+      forgetRow(graphs, round, node);
   }
 }
 
@@ -121,8 +130,8 @@ function whileAllSend(
   return { from, to, warning: partial.length > 0 ? [warning] : [] };
 }
 
-function logWarnings({ orphans, damagedLines }: Log): string[] {
-  const warnings: string[] = [];
+function logWarnings({ orphans, damagedLines, assumedUnit }: Log): string[] {
+  const warnings = assumedUnit ? [`times were read as ${assumedUnit}`] : [];
   if (orphans > 0) warnings.push(`left out ${count(orphans, "reception")} of no known sender`);
   if (damagedLines.length > 0)
     warnings.push(

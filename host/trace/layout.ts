@@ -1,25 +1,35 @@
 /** Finds a table in the first lines of a file: its header, its delimiter and what it holds. */
-import { parseDateTime, parseNumber } from "./cells.js";
-import { roleOf, type Role } from "./columns.js";
-import { DELIMITERS, isComment, splitRecord, type Delimiter } from "./records.js";
+import { isPercent, roleOf, type Role } from "./columns.js";
+import { arePercentages } from "./evidence.js";
+import { columnOf, headRows } from "./grid.js";
+import { DELIMITERS, isComment, isRow, splitHeader, splitRecord } from "./records.js";
+import type { Delimiter } from "./records.js";
 import type { Source } from "./source.js";
 
 export type TableKind = "rounds" | "times" | "ratios" | "k7" | "mercator";
 
-export interface Layout {
-  kind: TableKind;
+export interface Header {
   delimiter: Delimiter;
   headings: string[];
-  /** Counted from 1. It is 0 if the file has no header and `headings` are our reading of it. */
+  /** Counted from 1. The rows follow it. Without a header, it is the line before them. */
   headerLine: number;
 }
 
-type Header = Omit<Layout, "kind"> & { roles: Set<Role | undefined> };
+export interface Layout extends Header {
+  kind: TableKind;
+  /** For each column, a heading of ours that says what it holds, or any other text. */
+  meanings: string[];
+  /** Who said what the columns mean. */
+  by: "header" | "user" | "guess";
+  /** What was assumed, for the warnings. */
+  notes: string[];
+}
 
 const MOST_LINES_ABOVE = 200;
 const LONGEST_HEADER = 4096;
 
-function kindOf(roles: Set<Role | undefined>): TableKind | undefined {
+export function kindOf(meanings: string[]): TableKind | undefined {
+  const roles = new Set<Role | undefined>(meanings.map(roleOf));
   if (!roles.has("src") || !roles.has("dst")) return undefined;
   const timed = roles.has("time") || roles.has("date");
   if (roles.has("round")) return "rounds";
@@ -28,19 +38,22 @@ function kindOf(roles: Set<Role | undefined>): TableKind | undefined {
   return timed ? "times" : undefined;
 }
 
-/** Every way to read a line as a header, the most believable first. */
-function* headers({ head }: Source): Generator<Header> {
+/** Every way to read a line as a header that `fits`, the most believable first. */
+export function* headers(
+  { head }: Source,
+  fits: (headings: string[]) => boolean,
+): Generator<Header> {
   const lines = head.slice(0, MOST_LINES_ABOVE);
   for (const commented of [false, true])
     for (const delimiter of DELIMITERS)
       for (const [index, line] of lines.entries()) {
         if (isComment(line) !== commented || line.length > LONGEST_HEADER) continue;
-        const headings = splitRecord(line.replace(/^\s*(#+|\/\/)/, ""), delimiter) ?? [];
-        const known = headings.map(roleOf).filter(Boolean);
+        const headings = splitHeader(line, delimiter);
+        if (!fits(headings)) continue;
         // A sentence such as "Loss from barn to gate, per round" is no header.
-        const prose = delimiter === " " && known.length < headings.length;
-        if (known.length >= 2 && (!prose || fitsNextRow(lines, index, headings.length)))
-          yield { delimiter, headings, headerLine: index + 1, roles: new Set(known) };
+        const prose = delimiter === " " && !headings.every(roleOf);
+        if (!prose || fitsNextRow(lines, index, headings.length))
+          yield { delimiter, headings, headerLine: index + 1 };
       }
 }
 
@@ -49,58 +62,24 @@ function fitsNextRow(lines: string[], index: number, width: number): boolean {
   return splitRecord(next ?? "", " ")?.length === width;
 }
 
-function isRow(line: string): boolean {
-  return line.trim() !== "" && !isComment(line);
-}
-
 export function findHeader(source: Source): Layout | undefined {
-  for (const { roles, ...header } of headers(source)) {
-    const kind = kindOf(roles);
-    if (kind) return { kind, ...header };
-  }
-  return undefined;
+  const [header] = headers(source, (headings) => kindOf(headings) !== undefined);
+  const kind = header && kindOf(header.headings);
+  return kind && { ...header, kind, meanings: header.headings, by: "header", notes: [] };
 }
 
-/** Three columns with no header are told apart by what they hold. Anything else is refused. */
-export function guessLayout(source: Source): Layout {
-  const lines = source.head.filter(isRow).slice(0, MOST_LINES_ABOVE);
-  const firstLine = source.head.findIndex(isRow) + 1 || null;
-  const delimiter = DELIMITERS.find((one) => splitRecord(lines[0] ?? "", one)?.length === 3);
-  if (delimiter) {
-    const rows = lines.map((line) => splitRecord(line, delimiter) ?? []);
-    const lasts = rows.filter((row) => row[2]).map((row) => row[2]);
-    const [first, , last] = rows[0];
-    const layout = (kind: TableKind, ...headings: string[]): Layout => ({
-      kind,
-      delimiter,
-      headings,
-      headerLine: 0,
-    });
-    const timed = !Number.isNaN(parseNumber(first)) || !Number.isNaN(parseDateTime(first));
-    if (!Number.isNaN(parseNumber(last.replace(/\s*%$/, "")))) {
-      if (!timed || lasts.some((cell) => /^0?[.,]\d|^1[.,]0+$|%$/.test(cell)))
-        return layout("ratios", "src", "dst", "probability");
-      if (lasts.every((cell) => cell === "0" || cell === "1"))
-        throw source.error(
-          firstLine,
-          "these rows could be round,src,dst or src,dst,probability; add a header that says which",
-        );
-    }
-    if (timed)
-      return rows.every(([cell]) => !/[.,:]/.test(cell ?? ""))
-        ? layout("rounds", "round", "src", "dst")
-        : layout("times", "time", "src", "dst");
-  }
-  const [nearest] = headers(source);
-  if (!nearest)
-    throw source.error(
-      firstLine,
-      "this is not a trace: expected a header such as round,src,dst or time,src,dst or src,dst,probability, or an IoT-LAB log",
-    );
-  const missing = !nearest.roles.has("src")
-    ? "the sender (src, from, sender or source)"
-    : !nearest.roles.has("dst")
-      ? "the receiver (dst, to, receiver or target)"
-      : "the round, the time or the probability";
-  throw source.error(nearest.headerLine, `the header has no column for ${missing}`);
+/** A column that is known to hold ratios, and whose values are mostly above 1, is in percent. */
+export function withPercentages(source: Source, layout: Layout): Layout {
+  const { kind, headings, delimiter, headerLine } = layout;
+  if (kind !== "ratios" && kind !== "k7") return layout;
+  const rows = headRows(source, delimiter, headerLine);
+  const notes = [...layout.notes];
+  const meanings = layout.meanings.map((meaning, column) => {
+    const role = roleOf(meaning);
+    if ((role !== "ratio" && role !== "loss") || isPercent(meaning)) return meaning;
+    if (!arePercentages(columnOf(rows, column))) return meaning;
+    notes.push(`${headings[column]} was read as percentages, since most of it is above 1`);
+    return `${meaning} %`;
+  });
+  return { ...layout, meanings, notes };
 }

@@ -1,8 +1,9 @@
 /** OpenWSN Mercator: senders take turns to send a burst, and each frame received is a row. */
 import { addEdge, silentGraphs } from "../model/graphs.js";
 import { traceOf, untestedAmong, type Trace } from "../model/trace.js";
-import { count } from "../words.js";
+import { count, list } from "../words.js";
 import { checkChannel } from "./channels.js";
+import { checkStray, GapFinder } from "./gaps.js";
 import { checkHeldRows, checkSpan } from "./limits.js";
 import type { ReadOptions } from "./options.js";
 import type { Table } from "./table.js";
@@ -19,6 +20,7 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
   const { source } = table;
   const all: Frame[] = [];
   let burstLength = 0;
+  const lengths = new GapFinder();
   await table.read((row) => {
     const dst = row.node("dst");
     // Nothing that a damaged frame says of itself can be trusted, its sender least of all.
@@ -26,6 +28,7 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
     const packet = row.whole("packet");
     const length = row.has("burstLength") ? row.whole("burstLength") : packet + 1;
     if (packet < 0 || packet >= length) throw row.bad("packet", "a packet of the burst");
+    lengths.add(length, row.line);
     burstLength = Math.max(burstLength, length);
     const channel = row.has("channel") ? row.whole("channel") : 0;
     all.push({ channel, burst: row.whole("burst"), packet, src: row.node("src"), dst });
@@ -38,8 +41,15 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
 
   const frames = all.filter((frame) => frame.channel === (channel ?? frame.channel));
   const sweeps = numberSweeps(frames);
-  const rounds = (sweeps[sweeps.length - 1] + 1) * burstLength;
+  const sweepCount = sweeps[sweeps.length - 1] + 1;
+  const rounds = sweepCount * burstLength;
   const { nodes, place } = table.row.roster.sorted();
+  const warnings = checkStray(source, lengths.find(), "packet number", sweepCount * nodes.length);
+  const deaf = table.row.roster.neverAs("dst");
+  if (deaf.length > 0)
+    warnings.push(
+      `${source.name}: no row has ${list(deaf)} as its receiver, which may be a log that was lost; --nodes can leave them out`,
+    );
   checkSpan(source.name, null, rounds, nodes.length);
   const graphs = silentGraphs(nodes.length, rounds);
   frames.forEach(({ packet, src, dst }, at) =>
@@ -55,7 +65,7 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
     ...untestedAmong(nodes.filter((_, node) => !senders.has(node))),
     origin: "spliced",
     derivation: `Senders took turns, on ${where}. A round is spliced from the same packet of each sender's burst, so losses that strike many links at once are missing.`,
-    warnings: table.warnings(),
+    warnings: [...table.warnings(), ...warnings],
   });
 }
 

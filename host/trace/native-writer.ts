@@ -5,14 +5,14 @@ import type { Trace, TraceEvent } from "../model/trace.js";
 export const MAGIC = "rootlock-trace";
 export const VERSION = 1;
 
-export type TraceHeader = Pick<Trace, "nodes" | "origin" | "roundMs">;
+export type TraceHeader = Pick<Trace, "nodes" | "origin" | "roundMs" | "untested">;
 
 export function digitsPerSet(nodeCount: number): number {
   return Math.ceil(nodeCount / 4);
 }
 
-export function formatHeader({ nodes, origin, roundMs }: TraceHeader): string {
-  return `${MAGIC} ${VERSION}\n${JSON.stringify({ nodes, origin, roundMs })}\n`;
+export function formatHeader({ nodes, origin, roundMs, untested }: TraceHeader): string {
+  return `${MAGIC} ${VERSION}\n${JSON.stringify({ nodes, origin, roundMs, untested })}\n`;
 }
 
 /** The line for round `index` of `graphs`, under the round number `label`. */

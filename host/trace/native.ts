@@ -1,21 +1,30 @@
 /** Our own trace format, as docs/traces.md lays it down: reading. */
 import { fileError, InputError } from "../errors.js";
 import { addMember, wordsPerSet } from "../model/graphs.js";
-import { MAX_NODES, maxRounds, ORIGINS, type Trace, type TraceEvent } from "../model/trace.js";
+import {
+  MAX_NODES,
+  maxRounds,
+  ORIGINS,
+  untestedAmong,
+  type Selection,
+  type Trace,
+  type TraceEvent,
+} from "../model/trace.js";
 import { count } from "../words.js";
 import { CutOffError } from "./bytes.js";
+import { checkGap, GapFinder } from "./gaps.js";
 import { checkSpan, MAX_EVENTS } from "./limits.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./native-writer.js";
-import { isComment } from "./records.js";
+import { isComment, isRow } from "./records.js";
 import type { Source } from "./source.js";
 
 export function isNative(head: string[]): boolean {
-  const first = head.find((line) => line.trim() !== "" && !isComment(line))?.trim() ?? "";
+  const first = head.find(isRow)?.trim() ?? "";
   const cutShort = head.length === 1 && first !== "" && MAGIC.startsWith(first);
   return first.startsWith(MAGIC) || cutShort;
 }
 
-export async function readNative(source: Source): Promise<Trace> {
+export async function readNative(source: Source, selection: Selection): Promise<Trace> {
   const reader = new NativeReader(source.name);
   try {
     for await (const lines of source.lines()) for (const line of lines) reader.add(line);
@@ -25,8 +34,16 @@ export async function readNative(source: Source): Promise<Trace> {
     if (!(error instanceof CutOffError)) throw error;
     reader.cut();
   }
-  return reader.finish();
+  const trace = reader.finish();
+  // Boards do fall silent for long, so only a single line beyond a gap is in doubt.
+  const gap = reader.gaps.find();
+  if (gap?.rows === 1)
+    trace.warnings.push(...checkGap(source, gap, trace.nodes.length, selection, COSTLY_GAP_ROWS));
+  return trace;
 }
+
+/** Rounds times nodes: several seconds of work. Up to here, a stored trace opens as it is. */
+const COSTLY_GAP_ROWS = 2 ** 24;
 
 const HEX = new Int8Array(128).fill(-1);
 for (let digit = 0; digit < 16; digit++) {
@@ -45,6 +62,7 @@ class NativeReader {
   private heard = new Int32Array(0);
   private readonly events: TraceEvent[] = [];
   readonly warnings: string[] = [];
+  readonly gaps = new GapFinder();
 
   constructor(private readonly name: string) {}
 
@@ -109,7 +127,7 @@ class NativeReader {
   }
 
   private readHeader(text: string): TraceHeader {
-    const { nodes, origin = "measured", roundMs } = this.readJson(text, "the header");
+    const { nodes, origin = "measured", roundMs, untested } = this.readJson(text, "the header");
     if (
       !Array.isArray(nodes) ||
       nodes.length === 0 ||
@@ -121,10 +139,12 @@ class NativeReader {
     if (new Set(nodes).size < nodes.length) throw this.fault("two nodes have the same name");
     const known = ORIGINS.find((name) => name === origin);
     if (!known) throw this.fault(`"origin" must be one of ${ORIGINS.join(", ")}`);
-    if (roundMs === undefined) return { nodes, origin: known };
+    const silent = Array.isArray(untested) ? nodes.filter((name) => untested.includes(name)) : [];
+    const header = { nodes, origin: known, ...untestedAmong(silent) };
+    if (roundMs === undefined) return header;
     if (typeof roundMs !== "number" || !(roundMs > 0))
       throw this.fault('"roundMs" must be a positive number');
-    return { nodes, origin: known, roundMs };
+    return { ...header, roundMs };
   }
 
   private readEvent(text: string): TraceEvent {
@@ -149,6 +169,7 @@ class NativeReader {
     if ((index + 1) * roundWords > this.heard.length) this.grow(index + 1, nodeCount);
     this.readSets(text, label.length, index * roundWords, nodeCount);
     this.rounds = index + 1;
+    this.gaps.add(this.firstRound + index, this.line);
   }
 
   private grow(rounds: number, nodeCount: number): void {

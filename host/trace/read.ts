@@ -1,12 +1,19 @@
+import { bothWays } from "../model/graphs.js";
 import { selectTrace, type Trace } from "../model/trace.js";
+import { list } from "../words.js";
 import { readRoundList, readTimedList } from "./edge-list.js";
 import { looksBinary } from "./encoding.js";
+import { findGrid } from "./grid.js";
+import { guessLayout } from "./guess.js";
 import { logDelimiter } from "./iotlab-log.js";
 import { readIotLab } from "./iotlab.js";
-import { findHeader, guessLayout, type TableKind } from "./layout.js";
+import { findHeader, withPercentages, type Layout, type TableKind } from "./layout.js";
+import { findMatrix } from "./matrix-shape.js";
+import { readMatrix } from "./matrix.js";
 import { readMercator } from "./mercator.js";
+import { namedLayout } from "./named-columns.js";
 import { isNative, readNative } from "./native.js";
-import { checkReadOptions, type ReadOptions } from "./options.js";
+import { checkReadOptions, refuseUnused, type ReadOptions } from "./options.js";
 import { readRatios } from "./ratios.js";
 import { Source } from "./source.js";
 import { Table } from "./table.js";
@@ -22,29 +29,78 @@ const TABLE_READERS: Record<TableKind, (table: Table, options: ReadOptions) => P
 };
 
 /** Reads a trace in any format that we know, recognised by its content. "-" is standard input. */
-export async function readTrace(path: string, options: ReadOptions = {}): Promise<Trace> {
-  checkReadOptions(options);
-  const trace = await Source.use(path, options.encoding, (source) => readAny(source, options));
-  if (options.rounds !== undefined && trace.graphs.rounds !== options.rounds)
-    trace.warnings.push("--rounds is for sampling from delivery ratios; --to shortens a trace");
-  trace.origin = options.origin ?? trace.origin;
-  trace.roundMs ??= options.roundMs;
-  return selectTrace(trace, options);
+export function readTrace(path: string, options: ReadOptions = {}): Promise<Trace> {
+  return readTraceFor(path, options, []);
 }
 
-async function readAny(source: Source, options: ReadOptions): Promise<Trace> {
-  if (isNative(source.head)) return readNative(source);
-  const header = findHeader(source);
-  const delimiter = header ? undefined : logDelimiter(source);
-  if (delimiter) return readIotLab(source, delimiter, options);
-  if (!header) refuseNonText(source);
-  const layout = header ?? guessLayout(source);
-  return TABLE_READERS[layout.kind](new Table(source, layout), options);
+/** The same, for a caller with a use of its own for some options, which are then never refused. */
+export async function readTraceFor(
+  path: string,
+  options: ReadOptions,
+  used: (keyof ReadOptions)[],
+): Promise<Trace> {
+  checkReadOptions(options);
+  return Source.use(path, options.encoding, async (source) => {
+    const { read, what, uses } = recognise(source, options);
+    refuseUnused(source.name, options, what, [...uses, ...used]);
+    const whole = await read();
+    const { roundMs = whole.roundMs, origin = whole.origin } = options;
+    if (roundMs !== whole.roundMs && !used.includes("roundMs"))
+      whole.warnings.push(
+        `${source.name}: the rounds do not come from times, so --round-ms only says how long they lasted`,
+      );
+    const trace = selectTrace({ ...whole, roundMs, origin }, options);
+    if (options.bothWays) return { ...trace, graphs: bothWays(trace.graphs), untested: undefined };
+    // A table of ratios leaves out dead links as a rule, so there it is no surprise.
+    if (trace.untested && whole.origin !== "sampled")
+      trace.warnings.push(
+        `${source.name}: ${list(trace.untested)} may never have had a turn to send; --nodes can leave them out`,
+      );
+    return trace;
+  });
+}
+
+interface Reader {
+  read(): Promise<Trace>;
+  /** What the file is, and which it uses of the options that only some files do. */
+  what: string;
+  uses: (keyof ReadOptions)[];
+}
+
+function recognise(source: Source, options: ReadOptions): Reader {
+  if (isNative(source.head))
+    return { read: () => readNative(source, options), what: "in our own format", uses: [] };
+  source.dropStrayNuls();
+  const header = options.columns ? undefined : findHeader(source);
+  if (header) return tableReader(source, header, options);
+  const delimiter = logDelimiter(source);
+  if (delimiter)
+    return { read: () => readIotLab(source, delimiter, options), what: "an IoT-LAB log", uses: [] };
+  refuseNonText(source);
+  if (options.columns) return tableReader(source, namedLayout(source, options.columns), options);
+  const grid = findGrid(source);
+  const matrix = grid && findMatrix(source, grid, options);
+  if (matrix) {
+    const read = (): Promise<Trace> => readMatrix(source, matrix, options);
+    return { read, what: "a matrix of ratios", uses: ["matrix", "rounds"] };
+  }
+  if (options.matrix) throw source.error(null, "--matrix: the file is no square table of numbers");
+  return tableReader(source, guessLayout(source, grid, options), options);
+}
+
+function tableReader(source: Source, layout: Layout, options: ReadOptions): Reader {
+  const table = new Table(source, withPercentages(source, layout), options);
+  const { kind, headings } = layout;
+  const uses: Reader["uses"] = ["columns"];
+  if (table.row.has("channel")) uses.push("channel");
+  if (kind === "ratios" || kind === "k7") uses.push("rounds");
+  if (kind === "times" || kind === "k7") uses.push("dateOrder");
+  const what = `a table of ${list(headings, 12)}`;
+  return { read: () => TABLE_READERS[kind](table, options), what, uses };
 }
 
 function refuseNonText(source: Source): void {
-  const text = source.head.join("\n");
-  if (looksBinary(text)) throw source.error(null, "the file is binary, not a trace");
-  if (text.trim() === "") throw source.error(null, "the file is empty");
+  if (looksBinary(source.rawHead)) throw source.error(null, "the file is binary, not a trace");
+  if (source.head.join("").trim() === "") throw source.error(null, "the file is empty");
   source.checkHead();
 }

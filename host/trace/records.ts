@@ -10,7 +10,16 @@ export const CELL_ERROR = /^\s*#(N\/A|NV\b|NAME\?|DIV\/0!|[A-Z]{3,6}!)/;
 
 /** Comments, and the fence around a table that was copied from Markdown. */
 export function isComment(line: string): boolean {
-  return /^\s*(#|\/\/|```)/.test(line) && !CELL_ERROR.test(line);
+  return /^\s*(#|\/\/|```|%+(\s|$))/.test(line) && !CELL_ERROR.test(line);
+}
+
+export function isRow(line: string): boolean {
+  return line.trim() !== "" && !isComment(line);
+}
+
+/** The headings in a line, which may be a comment. */
+export function splitHeader(line: string, delimiter: Delimiter): string[] {
+  return splitRecord(line.replace(/^\s*(#+|\/\/|%+\s)/, ""), delimiter) ?? [];
 }
 
 /** The fields of one record, trimmed; null if a quote is left open. */

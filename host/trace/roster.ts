@@ -10,11 +10,27 @@ const MAX_SPELLINGS = 8 * MAX_NODES;
 export class Roster {
   readonly names: string[] = [];
   private readonly ids = new Map<string, number>();
+  /** For each node, the line that first names it, and whether it has been in each column. */
+  private readonly lines: number[] = [];
+  private readonly seen = { src: new Uint8Array(MAX_NODES), dst: new Uint8Array(MAX_NODES) };
 
   constructor(private readonly source: Source) {}
 
   idOf(text: string, line: number): number {
     return this.ids.get(text) ?? this.add(text, line);
+  }
+
+  mark(id: number, role: "src" | "dst"): void {
+    this.seen[role][id] = 1;
+  }
+
+  /** The nodes that no row has as its sender, or as its receiver, in natural order. */
+  neverAs(role: "src" | "dst"): string[] {
+    return this.names.filter((_, id) => !this.seen[role][id]).sort(compareNames);
+  }
+
+  lineOf(name: string): number {
+    return this.lines[this.names.indexOf(name)];
   }
 
   /** The names in natural order, and the place in it of each id. */
@@ -55,6 +71,7 @@ export class Roster {
         line,
         `the trace is over the limit of ${MAX_NODES.toLocaleString("en")} nodes`,
       );
+    this.lines[id] ??= line;
     if (this.ids.size < MAX_SPELLINGS) this.ids.set(text, id);
     return id;
   }

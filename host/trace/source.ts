@@ -5,21 +5,35 @@ import { openBytes, type Bytes } from "./bytes.js";
 import { decoderFor, LINE_END, type Decoder } from "./encoding.js";
 import { checkLines, MAX_LINE_CHARACTERS } from "./limits.js";
 
+/** At the edge of a field. Within one, a NUL may stand where something was lost. */
+const STRAY_NULS = /(?<=^|[,;|\s])\0+|(?<!\0)\0+(?=$|[,;|\s])/g;
+
+function nameOf(path: string): string {
+  return path === "-" ? "standard input" : path;
+}
+
 export class Source {
+  readonly name: string;
+  /** The text that the file begins with. */
+  readonly rawHead: string;
   /** The first lines, to recognise the format by. */
-  readonly head: string[];
+  head: string[];
   private readonly decoder: Decoder;
   private rest = "";
   private lineCount = 0;
+  private dropsNuls = false;
+  private firstNulLine?: number;
 
   private constructor(
-    readonly name: string,
+    readonly path: string,
     private readonly bytes: Bytes,
     encoding?: string,
   ) {
+    const name = (this.name = nameOf(path));
     this.decoder = decoderFor(name, bytes.head, encoding);
     const ahead = decoderFor(name, bytes.head, encoding);
-    this.head = (ahead.write(bytes.head) + ahead.end()).split(LINE_END);
+    this.rawHead = ahead.write(bytes.head) + ahead.end();
+    this.head = this.rawHead.split(LINE_END);
     if (!bytes.whole && this.head.length > 1) this.head.pop();
   }
 
@@ -29,13 +43,29 @@ export class Source {
     encoding: string | undefined,
     read: (source: Source) => Promise<T>,
   ): Promise<T> {
-    const name = path === "-" ? "standard input" : path;
-    const bytes = await openBytes(path, name);
+    const bytes = await openBytes(path, nameOf(path));
     try {
-      return await read(new Source(name, bytes, encoding));
+      return await read(new Source(path, bytes, encoding));
     } finally {
       bytes.close();
     }
+  }
+
+  /** Whether `head` is the whole file. */
+  get isAllHead(): boolean {
+    return this.bytes.whole;
+  }
+
+  /** From now on, the NULs that a serial line leaves between fields are taken out. */
+  dropStrayNuls(): void {
+    this.dropsNuls = true;
+    this.head = this.head.map((line) => line.replace(STRAY_NULS, ""));
+  }
+
+  private withoutNuls(text: string, line: number): string {
+    if (!this.dropsNuls || !text.includes("\0")) return text;
+    this.firstNulLine ??= line;
+    return text.replace(STRAY_NULS, "");
   }
 
   /** The lines that have a line end, without it, in batches. It can be run through once. */
@@ -51,8 +81,9 @@ export class Source {
       const long = batch.findIndex((line) => line.length > MAX_LINE_CHARACTERS);
       if (long >= 0) throw this.lineTooLong(this.lineCount + long + 1);
       this.rest = batch.pop() as string;
+      const first = this.lineCount + 1;
       checkLines(this.name, (this.lineCount += batch.length));
-      yield batch;
+      yield batch.map((line, at) => this.withoutNuls(line, first + at));
     }
   }
 
@@ -60,7 +91,7 @@ export class Source {
   unterminated(): string {
     this.rest += this.decoder.end();
     if (this.rest.length > MAX_LINE_CHARACTERS) throw this.lineTooLong(this.lineCount + 1);
-    return this.rest;
+    return this.withoutNuls(this.rest, this.lineCount + 1);
   }
 
   /** Throws if the head is too short to recognise because of a cut, or of a line without end. */
@@ -73,9 +104,13 @@ export class Source {
 
   /** About the text that has been read so far. */
   warnings(): string[] {
-    if (this.guessedLine === undefined) return [];
+    const nuls = this.firstNulLine
+      ? [`${this.name}:${this.firstNulLine}: left out NUL bytes, from here on`]
+      : [];
+    if (this.guessedLine === undefined) return nuls;
     const word = /[\w-]{0,20}[^\0-~][^\s,;"]{0,20}/.exec(this.guessedLine)?.[0];
     return [
+      ...nuls,
       `${this.name}: the file is not UTF-8, and was read as Windows-1252; if "${word}" is wrong, name the code page with --encoding`,
     ];
   }

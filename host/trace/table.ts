@@ -2,7 +2,10 @@
 import { InputError } from "../errors.js";
 import { MAX_NODES } from "../model/trace.js";
 import { count } from "../words.js";
+import { checkLayout, checkNodes } from "./doubts.js";
+import type { GridRow } from "./grid.js";
 import type { Layout } from "./layout.js";
+import type { ReadOptions } from "./options.js";
 import { isComment, splitQuotedLines, splitRecord } from "./records.js";
 import { Row } from "./row.js";
 import type { Source } from "./source.js";
@@ -10,6 +13,7 @@ import type { Source } from "./source.js";
 const MOST_LINES_IN_A_FIELD = 50;
 /** In a file of more rows than this, a node that only the last row names is a surprise. */
 const MANY_ROWS = 50;
+const MOST_UNDATED_ROWS = 1_000_000;
 
 export class Table {
   readonly row: Row;
@@ -19,12 +23,18 @@ export class Table {
   private open: string[] = [];
   /** The first field of each comment, and its line. */
   private readonly comments = new Map<string, number>();
+  /** Rows that wait for a date that shows which number is the day. */
+  private undated: GridRow[] = [];
+  private readonly notes: string[];
+  private readonly leftOut = { ratios: 0, firstLine: 0 };
 
   constructor(
     readonly source: Source,
     readonly layout: Layout,
+    private readonly options: ReadOptions,
   ) {
-    this.row = new Row(source, layout);
+    this.row = new Row(source, layout, options.dateOrder);
+    this.notes = [...layout.notes, ...checkLayout(source, layout, options)];
   }
 
   /** Calls `take` for each row, which `row` then holds. */
@@ -33,6 +43,7 @@ export class Table {
     for await (const lines of source.lines()) this.addLines(lines, take);
     this.addUnterminated(source.unterminated(), take);
     if (this.open.length > 0) throw this.openQuote();
+    if (this.undated.length > 0) throw this.openDateOrder();
     if (this.rows === 0) throw source.error(null, "the trace has a header but no rows");
     const hidden = row.roster.names.find((name) => this.comments.has(name));
     if (hidden !== undefined)
@@ -40,15 +51,21 @@ export class Table {
         this.comments.get(hidden) ?? null,
         `this may be a comment or a row of the node ${hidden}; put the name in quotes`,
       );
+    checkNodes(source, this.layout, row.roster, this.options);
+  }
+
+  /** Notes a link whose ratio is missing. */
+  leaveOut(line: number): void {
+    this.leftOut.ratios++;
+    this.leftOut.firstLine ||= line;
   }
 
   warnings(): string[] {
-    const { source, layout, row } = this;
-    const guessed = layout.headerLine === 0 && layout.kind !== "ratios";
+    const { source, row } = this;
+    const { ratios, firstLine } = this.leftOut;
+    const missing = `left out ${count(ratios, "link")} with no ratio, the first on line ${firstLine}`;
     return [
-      ...(guessed
-        ? [`${source.name}: no header; the columns were read as ${layout.headings}`]
-        : []),
+      ...[...this.notes, ...(ratios > 0 ? [missing] : [])].map((note) => `${source.name}: ${note}`),
       ...row.roster.warnings(),
       ...source.warnings(),
     ];
@@ -97,7 +114,30 @@ export class Table {
     }
     this.row.fields = fields;
     this.rows++;
-    take(this.row);
+    const { kind } = this.layout;
+    if (kind === "times" || kind === "k7") this.takeDated(take);
+    else take(this.row);
+  }
+
+  private takeDated(take: (row: Row) => void): void {
+    const { row, undated } = this;
+    if (!row.awaitsDateOrder() && undated.length === 0) return take(row);
+    undated.push({ line: row.line, cells: row.fields });
+    if (undated.length > MOST_UNDATED_ROWS) throw this.openDateOrder();
+    if (!row.knowsDateOrder) return;
+    this.undated = [];
+    for (const held of undated) take(this.rowAt(held));
+  }
+
+  private rowAt({ line, cells }: GridRow): Row {
+    return Object.assign(this.row, { line, fields: cells });
+  }
+
+  private openDateOrder(): InputError {
+    const row = this.rowAt(this.undated[0]);
+    return row.error(
+      `the date "${row.timeText().slice(0, 40)}" may have the day or the month first, and no other settles it; give --date-order day-first or month-first`,
+    );
   }
 
   /** Many files lack the last line end, so that alone does not show a cut. */
