@@ -30,13 +30,16 @@ export interface Gap {
 
 export class GapFinder {
   private readonly clusters = new Map<number, Cluster>();
+  private latest?: Cluster;
 
   /** `step` is the length of a round, in the unit of the values. */
   constructor(private readonly step = 1) {}
 
   add(value: number, line: number): void {
+    // Most rows are in the round of the one before, and this runs for each.
+    if (value === this.latest?.last) return void this.latest.rows++;
     const key = Math.floor(value / this.step / LEAST_GAP_ROUNDS);
-    const near = this.clusters.get(key);
+    const near = (this.latest = this.clusters.get(key));
     if (!near) {
       this.clusters.set(key, {
         first: value,
