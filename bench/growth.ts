@@ -2,7 +2,8 @@
 import { listBoards } from "../host/project/boards.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
-import { costsOf, messageBytesOf, variablesOf } from "../host/project/costs.js";
+import { costsOf, variablesOf } from "../host/project/costs.js";
+import { messageBytesOf } from "../host/project/framing.js";
 import { RADIOS } from "../host/project/radios.js";
 import { InputError } from "../host/errors.js";
 import { seededRandom } from "../host/model/random.js";
@@ -57,14 +58,13 @@ export async function* growthRows(): AsyncGenerator<Row> {
 function modelRow(config: Config, worst: Record<string, number>): Row {
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
-  const prepare = costs.writeFrame + loops.prepare;
   const allowed: Record<string, number> = {
     variables: variablesOf(config),
-    frame: loops.receive + costs.readFrame + costs.merge,
-    send: costs.wake + loops.send + prepare,
+    frame: costs.fetch + costs.read + costs.merge,
+    send: costs.wake + loops.send,
     merge: costs.merge,
     compute: costs.compute,
-    pause: costs.wake + loops.upkeep + costs.compute + costs.start + costs.pause + prepare,
+    pause: costs.wake + costs.compute + costs.start + costs.pause + costs.write,
   };
   const names = Object.keys(allowed);
   return {

@@ -1,4 +1,5 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
+import { KeyFile } from "../firmware/platform.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import { bundleScript } from "../host/bundle/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
@@ -13,7 +14,15 @@ export const LOSS = 0.2;
 /** A network whose application reports each proposal and decision to the script around it. */
 export function benchConfig(fields: Partial<ConfigFields>): Promise<Config> {
   const app = packageFile("bench/espruino/application.ts");
-  return configFrom({ board: "joltjs", radio: "nrf24", nodes: 8, logKb: 4, app, ...fields });
+  return configFrom({
+    board: "espruino-wifi",
+    clockPpm: 500,
+    radio: "nrf24",
+    nodes: 8,
+    logKb: 4,
+    app,
+    ...fields,
+  });
 }
 
 /** Defines `world`, `standIn(node)` and `code`. With `inFlash`, the nodes' files are kept. */
@@ -28,11 +37,14 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
     imports,
     "export default [createStandIn, createWorld];",
   );
-  const { roundMs, latencyMs, framesPerMessage } = settings;
+  const { roundMs, latencyMs, burstsPerMessage, burstBytes, keyed } = settings;
+  const key = keyed ? KeyFile.Start + "k".repeat(+KeyFile.KeyBytes) : "";
   return `${parts}
     var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
-    var world = parts[1](${JSON.stringify({ roundMs, latencyMs, framesPerMessage, loss: LOSS })});
-    function standIn(node) { return parts[0](node, ${JSON.stringify(config.pins)}, E, flash); }`;
+    var world = parts[1](${JSON.stringify({ roundMs, latencyMs, burstsPerMessage, loss: LOSS })});
+    var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, key })},
+      { E: E, crypto: require("crypto"), flash: flash });
+    function standIn(node) { return parts[0](node, standInOptions); }`;
 }
 
 /** The bundle finds its board by the name `global`, and must run outside any function. */
@@ -50,11 +62,17 @@ export interface MemoryRun {
 /**
  * A node's variables are what the first one takes to boot, and the mean of what all take on after.
  * The first runs from Storage, as on a board. The others run from RAM, which on Linux is quicker.
+ * `prelude` is a script that runs before they boot.
  */
-export async function runWholeFirmware(config: Config, rounds: number[]): Promise<MemoryRun> {
+export async function runWholeFirmware(
+  config: Config,
+  rounds: number[],
+  { prelude = "" } = {},
+): Promise<MemoryRun> {
   const values = await runOnInterpreter(`${await preamble(config, true)}
     function report(kind, value) { emit([kind, value]); }
     function used() { return process.memory().usage; }
+    ${prelude}
     var inRam = code;
     flash.write("code", code);
     var boards = [], played = 0, atBoot = 0, before = 0, board;
@@ -82,7 +100,7 @@ export async function runWholeFirmware(config: Config, rounds: number[]): Promis
 
 /** What a node did when it was woken, and what that cost. */
 export interface Step {
-  did: "frame" | "send" | "pause" | "wake";
+  did: "frame" | "send" | "sent" | "pause" | "wake";
   loops: number;
 }
 
@@ -90,6 +108,7 @@ export interface Profile {
   /** The pause in which the node began the instance, having sat out the round before. */
   start: number;
   rounds: Step[][];
+  patrol: number;
 }
 
 export interface ProfileOptions {
@@ -125,21 +144,28 @@ export async function profileWholeFirmware(
     board = standIn(${last});
     ${BOOT}
     global.rootlock.watched = ${options.watched ?? false};
+    var before = "pause";
     function cue(seconds, frame) {
       board.seconds = seconds;
-      board.sent = board.loaded = false;
-      if (frame) board.arrived.set(frame, 1);
-      var step = frame ? board.onEdge : board.wake, edge = frame && { time: seconds };
-      if (seconds < ${fromSeconds}) return step(edge);
-      step.call(undefined, edge);
-      emit(began && (frame ? "frame" : board.sent ? "send" : board.loaded ? "pause" : "wake"));
+      var step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
+      if (seconds < ${fromSeconds}) step(event);
+      else step.call(undefined, event);
+      // A round's timers come in a fixed order.
+      var did = frame ? "frame" : board.takeSent() ? "send" : { send: "sent", pause: "wake" }[before] || "pause";
+      if (!frame) before = did;
+      if (seconds >= ${fromSeconds}) emit(began && did);
     }
-    ${calls.join("\n")}`);
+    ${calls.join("\n")}
+    board.patrol.call();`);
   const byRound: Step[][] = [[]];
   (values as (Step["did"] | false)[]).forEach((did, at) => {
     if (did) byRound[byRound.length - 1].push({ did, loops: loops[at] });
     if (did === "pause") byRound.push([]);
   });
   const [[start], ...rounds] = byRound;
-  return { start: start.loops, rounds: rounds.slice(0, options.rounds) };
+  return {
+    start: start.loops,
+    rounds: rounds.slice(0, options.rounds),
+    patrol: loops.at(-1) ?? NaN,
+  };
 }

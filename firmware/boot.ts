@@ -13,6 +13,7 @@ import type { Node } from "./node.js";
 import { ID_FILE } from "./platform.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
+import { shutBluetoothConsole } from "./shut-console.js";
 import type { Counters } from "./tdma/receiver.js";
 
 export interface Firmware {
@@ -31,6 +32,8 @@ export interface Console {
   node?: Node;
   dropped?: Counters;
   lastFault?: string;
+  /** What the radio's latest self-test found wrong, if anything. */
+  radioFault?: string;
   /** Whether to print each round. Off at boot, since `print` blocks on USB that nobody reads. */
   watched: boolean;
   /** The status line. Its roster id is -1 while the board has none. */
@@ -60,6 +63,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   if (!(self >= 0 && self < settings.nodeCount)) self = -1;
   const startSeconds = board.getTime();
   let faults = 0;
+  const roundBytes = 0.75 * (logBytes || 0);
 
   function say(fields: (string | number)[]): void {
     if (handle.watched) board.print(formatLine(crc32, fields));
@@ -74,7 +78,9 @@ export function boot(board: Espruino, firmware: Firmware): Console {
 
   function store(reference: number, round: number, heard: number, decision?: number): void {
     try {
-      if (stored) stored.add(reference, round, heard, decision);
+      // Under `quorum` the last quarter is kept for decisions, which may be days apart.
+      if (stored && (!settings.onDemand || stored.usedBytes() < roundBytes))
+        stored.add(reference, round, heard, decision);
     } catch (error) {
       shut(error);
     }
@@ -92,20 +98,24 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     round(reference, round, heard) {
       if (handle.watched) {
         say([LineKind.Heard, self, reference, round, heard]);
-        if (relayedLines.length) board.print(relayedLines.shift() as string);
+        if (!settings.onDemand && relayedLines.length) board.print(relayedLines.shift() as string);
       }
       store(reference, round, heard);
     },
-    wantsRelayed: () => handle.watched,
+    isWatched: () => handle.watched,
     relayed(reference, round, heard) {
-      if (relayedLines.length <= settings.diameter)
+      if (!settings.onDemand && relayedLines.length <= settings.diameter)
         relayedLines.push(
           formatLine(crc32, [LineKind.Relayed, self, reference, round, heard.join()]),
         );
     },
     outcome(reference, round, firstRound, value) {
-      say([LineKind.Outcome, self, reference, round, firstRound, value]);
-      if (value !== Value.None) store(reference, round, 0, value);
+      const kind = settings.onDemand ? LineKind.Decision : LineKind.Outcome;
+      const fields = [kind, self, reference, round, firstRound, value];
+      say(fields);
+      if (!settings.onDemand) {
+        if (value !== Value.None) store(reference, round, 0, value);
+      } else if (stored) flush(formatLine(crc32, fields));
     },
     fault(message) {
       const fields = [LineKind.Fault, self, JSON.stringify(message.substr(0, Faults.Characters))];
@@ -153,22 +163,27 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     board.load();
   };
 
+  if (settings.keyed) shutBluetoothConsole(board);
   if (self < 0) board.print("Rootlock: no roster id; run rootlock.assign(id)");
   else {
     handle.watched = true;
     handle.keepLog(true);
-    handle.node = startNode({
-      settings,
-      self,
-      clock: createClock(board),
-      crc32,
-      storage,
-      createRadio: firmware.createRadio,
-      createConsensus: firmware.createConsensus,
-      application: firmware.application,
-      log,
-    });
-    handle.dropped = handle.node.counters;
+    try {
+      handle.node = startNode({
+        settings,
+        self,
+        board,
+        createClock,
+        createRadio: firmware.createRadio,
+        createConsensus: firmware.createConsensus,
+        application: firmware.application,
+        log,
+        health: handle,
+      });
+      handle.dropped = handle.node.counters;
+    } catch (error) {
+      log.fault("the node did not start: " + error);
+    }
     handle.watched = false;
     board.print(handle.describe());
   }

@@ -1,16 +1,97 @@
+/**
+ * The node's one timer, kept going whatever else happens on the board. It is a timeout, because
+ * `setInterval` would fire a burst to catch up after a stall.
+ */
 import type { Espruino } from "./espruino.js";
 import type { Clock } from "./platform.js";
+import type { NodeSettings } from "./settings.js";
 
-/** One timeout at a time. `setInterval` would fire a burst to catch up after a stall. */
-export function createClock(board: Espruino): Clock {
+const enum Ms {
+  /** A timer that seems earlier or later than these shows that the clock has been set. */
+  Early = -5,
+  Late = 600000,
+  /** One that is later than this will not come. */
+  Lost = 10000,
+}
+
+export function createClock(board: Espruino, settings: NodeSettings): Clock {
+  let dueMs = 0;
+  let lateMs: number;
+  /** Undefined from when the timer fires until it is set again. */
+  let step: ((lateMs: number) => void) | undefined;
   let timer: number;
-  const getTime = board.getTime;
-  const setTimeout = board.setTimeout;
-  return {
-    nowMs: () => getTime() * 1000,
-    wakeAt(atMs, wake) {
-      timer = setTimeout(wake, atMs - getTime() * 1000);
-    },
-    cancel: () => board.clearTimeout(timer),
+  const { getTime, setTimeout } = board;
+  const clock = { nowMs: () => getTime() * 1000 } as Clock;
+  const { setTime, clearTimeout } = board;
+  let patrol: number;
+  let thrown: unknown;
+
+  function fire(): void {
+    const due = step as (lateMs: number) => void;
+    step = undefined;
+    // An ESP32 that takes its time from the network does not go through `setTime`.
+    if ((lateMs = getTime() * 1000 - dueMs) < Ms.Early || lateMs > Ms.Late) shift(lateMs);
+    try {
+      due(lateMs);
+    } catch (error) {
+      thrown = error;
+    }
+  }
+
+  function shift(byMs: number): void {
+    dueMs += byMs;
+    lateMs = 0;
+    clock.onSet(byMs);
+  }
+
+  function wakeAt(atMs: number, wake: (lateMs: number) => void): void {
+    step = wake;
+    timer = setTimeout(fire, (dueMs = atMs) - getTime() * 1000);
+  }
+
+  function cancel(): void {
+    if (step) clearTimeout(timer);
+    step = undefined;
+  }
+
+  function startPatrol(): void {
+    patrol = board.setInterval(() => {
+      lateMs = getTime() * 1000 - dueMs;
+      if (!step || (lateMs > Ms.Lost && lateMs < Ms.Late)) {
+        cancel();
+        clock.onLost("the node's timer was lost: " + (thrown || "interrupted"));
+      }
+      thrown = "";
+      if (settings.watchdogSeconds) board.E.kickWatchdog();
+    }, settings.patrolMs);
+  }
+
+  clock.wakeAt = wakeAt;
+  clock.cancel = cancel;
+  clock.stop = () => {
+    cancel();
+    clearTimeout(patrol);
+    board.clearTimeout = board.clearInterval = clearTimeout;
+    board.setTime = setTime;
+    // Once started, a watchdog cannot be stopped. Espruino feeds it from here on.
+    if (settings.watchdogSeconds) board.E.enableWatchdog(settings.watchdogSeconds, true);
   };
+
+  board.setTime = (seconds) => {
+    const before = getTime();
+    setTime(seconds);
+    shift((getTime() - before) * 1000);
+  };
+  // Espruino hands out the ids of timers again, so one that the application has kept may be ours.
+  board.clearTimeout = board.clearInterval = function (id) {
+    if (!arguments.length) {
+      clearTimeout();
+      startPatrol();
+      if (step) wakeAt(dueMs, step);
+      clock.onCleared("the application cleared all timers; the node's are set again");
+    } else if (id !== timer && id !== patrol) clearTimeout(id);
+  };
+  if (settings.watchdogSeconds) board.E.enableWatchdog(settings.watchdogSeconds, false);
+  startPatrol();
+  return clock;
 }

@@ -9,7 +9,7 @@ export interface Pin {
 export interface Spi {
   setup(options: { sck: Pin; miso: Pin; mosi: Pin; baud: number }): void;
   /** Holds `select` low for the transfer, and returns the bytes that came back. */
-  send(data: string, select: Pin): string;
+  send(data: number, select: Pin): number;
   send(data: Uint8Array, select: Pin): Uint8Array;
   write(command: number, data: number | ArrayLike<number>, select: Pin): void;
 }
@@ -34,7 +34,12 @@ export interface Espruino {
   /** Seconds. */
   getTime(): number;
   setTimeout(callback: () => void, delayMs: number): number;
-  clearTimeout(timer: number): void;
+  setInterval(callback: () => void, everyMs: number): number;
+  /** With no argument, either clears all timers of both kinds. */
+  clearTimeout(timer?: number): void;
+  clearInterval(timer?: number): void;
+  /** Moves `getTime`, and leaves timers to run their course. */
+  setTime(seconds: number): void;
   /** `time` is the moment of the edge, in seconds, stamped in the interrupt. */
   setWatch(
     callback: (edge: { time: number }) => void,
@@ -43,10 +48,19 @@ export interface Espruino {
   ): number;
   clearWatch(watch: number): void;
   require(module: "Storage"): Storage;
+  require(module: "crypto"): { SHA256(bytes: Uint8Array): ArrayBuffer };
   print(text: string): void;
   /** Starts the saved program afresh, once the code that is running has returned. */
   load(): void;
-  E: { CRC32: Crc32 };
+  E: {
+    CRC32: Crc32;
+    /** Unless it is `automatic`, the board restarts if `kickWatchdog` is not called for that long. */
+    enableWatchdog(seconds: number, automatic: boolean): void;
+    kickWatchdog(): void;
+  };
+  /** On STM32 boards only. */
+  setDeepSleep(allowed: boolean): void;
+  Serial1: { unsetup(): void };
   NRF?: Bluetooth;
   /** Pins and SPI ports, by name. */
   [name: string]: unknown;

@@ -1,28 +1,81 @@
-/** A whole node. It is handed its clock, radio and storage, and so runs anywhere. */
+/** A whole node. It is handed its board, real or virtual, and so runs anywhere. */
 import type { Application } from "./application.js";
 import type { ConsensusFactory } from "./consensus/consensus.js";
+import { createDemand } from "./demand.js";
+import type { Espruino } from "./espruino.js";
 import { createInstances } from "./instances.js";
+import { createTag, storedKey } from "./key.js";
 import type { Log } from "./log/log.js";
 import { loadMarks } from "./marks.js";
-import type { Storage } from "./platform.js";
+import type { Clock } from "./platform.js";
+import { lowerPower } from "./power.js";
+import type { RadioFactory } from "./radios/radio.js";
+import type { NodeSettings } from "./settings.js";
+import type { Seal } from "./tdma/frame.js";
 import { startRounds } from "./tdma/rounds.js";
-import type { RoundParts, Rounds } from "./tdma/rounds.js";
+import type { RoundParts, Rounds, RoundUser } from "./tdma/rounds.js";
 
-export interface NodeParts extends RoundParts {
-  storage: Storage;
+export interface NodeParts {
+  settings: NodeSettings;
+  self: number;
+  board: Espruino;
+  createClock(board: Espruino, settings: NodeSettings): Clock;
+  createRadio: RadioFactory;
   createConsensus: ConsensusFactory;
   application: Application;
   log: Log;
+  /** Where the node keeps the result of the radio's latest self-test. */
+  health: RoundParts["health"];
+  /** For a simulator, to watch and to charge for what rides on the rounds. */
+  wrapUser?(user: RoundUser): RoundUser;
 }
 
 export type Node = Rounds;
 
+/** A fault that lasts is logged again after this long. */
+const enum Reminder {
+  Ms = 60000,
+}
+
+/** Throws, with nothing started, if the network has a key and the board does not. */
 export function startNode(parts: NodeParts): Node {
-  const { settings, self, application, log } = parts;
-  const consensus = parts.createConsensus(settings, self);
-  const marks = loadMarks(settings, parts.storage);
-  return startRounds(
-    parts,
-    createInstances({ settings, self, consensus, marks, application, log }),
+  const { settings, self, board, application, log } = parts;
+  const crc32 = board.E.CRC32;
+  const seal: Seal = settings.keyed
+    ? createTag(
+        board.require("crypto").SHA256,
+        storedKey(board),
+        settings.burstBytes - 4,
+        settings.fingerprint,
+      )
+    : crc32;
+  const clock = parts.createClock(board, settings);
+  let lastFault = "";
+  let lastFaultMs = 0;
+
+  function fault(message: string): void {
+    if (message === lastFault && Math.abs(clock.nowMs() - lastFaultMs) < Reminder.Ms) return;
+    lastFault = message;
+    lastFaultMs = clock.nowMs();
+    log.fault(message);
+  }
+
+  const marks = loadMarks(settings, board.require("Storage"), crc32, fault);
+  const link = application.link || {};
+  const { createConsensus, createRadio, health } = parts;
+  const shared = { settings, self, marks, fault, link, createConsensus, application, log, crc32 };
+  const user = settings.onDemand ? createDemand(shared) : createInstances(shared);
+  const node = startRounds(
+    { settings, self, marks, fault, link, clock, seal, createRadio, health },
+    parts.wrapUser ? parts.wrapUser(user) : user,
   );
+  if (settings.deepSleep || settings.shutsUart) {
+    const restorePower = lowerPower(board, settings, log);
+    const stop = node.stop;
+    node.stop = () => {
+      restorePower();
+      stop();
+    };
+  }
+  return node;
 }

@@ -1,44 +1,85 @@
-/** What the host works out from rootlock.json and builds into every node of a network. */
+/**
+ * What the host works out from rootlock.json and builds into every node of a network. The bundler
+ * writes each `settings.name` into the code as a constant, and drops the branches that it rules out.
+ */
 import type { ConsensusSettings } from "./consensus/consensus.js";
 
 export interface FrameSettings {
   networkId: number;
-  /** A hash of all settings that nodes must share. It is folded into each frame's checksum. */
+  /** A hash of all settings that nodes must share. It is folded into each checksum or tag. */
   fingerprint: number;
+  /** Whether a tag under the network's key takes the checksum's place. */
+  keyed: boolean;
   messageBytes: number;
   framesPerMessage: number;
-  /** Message bytes in each frame but the last, which may hold fewer. */
+  /** A burst is as many frames as the radio can queue, sent back to back under one header. */
+  burstsPerMessage: number;
+  burstBytes: number;
+  /** Message bytes in each burst but the last, which may hold fewer. */
   fragmentBytes: number;
-  /** 2 to 4: as many as cost no extra frame. */
+  /** 2 to 4: as many as cost no extra frame. A tag has 4. */
   checksumBytes: number;
 }
 
 /**
  * A round is a guard time, then `repeats` passes through a slot for each node, then a pause in
- * which to compute. Each slot ends with a guard time of its own.
+ * which to compute. While the radio waits out a slot's guard, the processor works on its message.
  */
 export interface TimingSettings {
   repeats: number;
   guardMs: number;
-  /** From one frame of a message to the next. */
+  /** From one burst of a message to the next. */
   frameMs: number;
+  /** From the driver's `send` until the burst is certainly off the air. */
+  sendMs: number;
   slotMs: number;
+  /** The start of a slot, in which the next node's burst would be lost. */
+  busyMs: number;
   /** Where the pause begins. */
   activeMs: number;
   roundMs: number;
-  /** The usual time from when a frame is due until a receiver stamps it. */
+  /** The usual time from when a burst is due until a receiver stamps it. */
   latencyMs: number;
-  /** How late a frame may still be sent. */
+  /** How late a burst may still be sent. */
   lateMs: number;
   /** How far two boards' clocks can part in a round. */
   driftMs: number;
 }
 
-export interface NodeSettings extends ConsensusSettings, FrameSettings, TimingSettings {
-  /** Instances begin in the rounds whose numbers are multiples of this. */
-  instanceRounds: number;
-  /** How many rounds one write to flash covers: a multiple of `instanceRounds`. */
+/** Round numbers go on through sleep. All of these are 0 for a network that never sleeps. */
+export interface SleepSettings {
+  /** Nodes meet in the rounds whose numbers are multiples of this, for at least `meetRounds`. */
+  wakeRounds: number;
+  meetRounds: number;
+  /** The most rounds for which an instance keeps a node awake at a time. */
+  awakeRounds: number;
+  /** How far two clocks can part in a round once their rates have been measured. */
+  wanderMs: number;
+  /** How long before a meeting a node wakes, to start its radio and make its message. */
+  rouseMs: number;
+}
+
+/** What may differ between the nodes of a network. */
+export interface OwnSettings {
+  /** How many rounds, or instances of `quorum`, one write to flash covers at most. */
   leaseRounds: number;
+  /** How often the node looks whether its timer is still running. */
+  patrolMs: number;
+  /** 0 to leave the hardware watchdog alone. */
+  watchdogSeconds: number;
+  /** What the board needs in order to sleep. */
+  deepSleep: boolean;
+  shutsUart: boolean;
+  /** Whether the application can read the network's clock. */
+  sharedTime: boolean;
+}
+
+export interface NodeSettings
+  extends ConsensusSettings, FrameSettings, TimingSettings, SleepSettings, OwnSettings {
+  /** Whether nodes open instances when they like, as under `quorum`. */
+  onDemand: boolean;
+  /** Instances begin in the rounds whose numbers are multiples of this; with 0, only on request. */
+  instanceRounds: number;
   /** Send beacons only, and run no consensus. */
   survey: boolean;
 }

@@ -92,6 +92,8 @@ export type { ExampleName } from "./project/examples.js";
 export { init } from "./project/init.js";
 export type { InitOptions, InitResult } from "./project/init.js";
 export type { RadioId } from "./project/radios.js";
+export { estimateEnergy } from "./project/energy.js";
+export type { Energy, Load } from "./project/energy.js";
 export { scheduleFor } from "./project/schedule.js";
 
 export type { PortOptions } from "./device/console/port-options.js";
@@ -117,7 +119,8 @@ export type { CollectedBoard, CollectOptions, CollectResult } from "./device/log
 export type { CollectedTrace } from "./device/logs/collected-traces.js";
 export { startLab } from "./harness/lab/lab.js";
 export type { Lab, LabOptions } from "./harness/lab/lab.js";
-export type { InstanceRecord } from "./harness/timed/ledger.js";
-export type { Outage } from "./harness/timed/scenario.js";
+export type { InstanceRecord, Split } from "./harness/timed/ledger.js";
+export type { Print } from "./harness/timed/network.js";
+export type { Down, Outage, Press } from "./harness/timed/scenario.js";
 export { simulateTimed } from "./harness/timed/simulate.js";
 export type { TimedOptions, TimedResult } from "./harness/timed/simulate.js";

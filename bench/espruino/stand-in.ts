@@ -1,45 +1,76 @@
 /**
- * Runs on the interpreter: stand-ins for a board's clock and for its nRF24's pins. Each call costs
- * about as many loops as the native one that it replaces.
+ * Runs on the interpreter: stand-ins for a board's clock and for its radio. Each call costs at least
+ * as many loops as the native one that it replaces, but for Bluetooth's, which restart the radio.
  */
-import type { Espruino } from "../../firmware/espruino.js";
-import { ID_FILE, type Storage } from "../../firmware/platform.js";
+import type { AdvertisingOptions, Espruino } from "../../firmware/espruino.js";
+import { ID_FILE, KeyFile, type Storage } from "../../firmware/platform.js";
 import type { Pins } from "../../host/project/boards.js";
+
+export interface StandInOptions {
+  pins: Pins;
+  burstBytes: number;
+  /** The contents of the key's file. */
+  key: string;
+  E: Espruino["E"];
+  crypto: unknown;
+  /** Without it, only the marks are stored, in memory. */
+  flash?: Storage;
+}
 
 export interface StandIn {
   /** What the firmware takes for its global object. */
   globals: object;
-  /** The board's time, and the frame that the next read returns after STATUS. */
   seconds: number;
-  arrived: Uint8Array;
   /** Of the timer, from `seconds` when it was set. */
   delayMs: number;
   wake(): void;
-  onEdge(edge: { time: number }): void;
-  listening: number;
-  /** The driver's buffer, once it has been written to the chip; and whether the chip was told to send. */
-  loaded?: Uint8Array;
-  sent: boolean;
+  /** The interval that looks whether that timer still runs. */
+  patrol(): void;
+  isListening(): boolean;
+  /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
+  arrive(burst: ArrayLike<number>): unknown;
+  onFrame(event: unknown): void;
+  /** The burst that has been put on the air since the last call, if any. */
+  takeSent(): Uint8Array | undefined;
 }
 
-/** Without `flash`, nothing is stored. */
-export function createStandIn(
-  node: number,
-  pins: Pins,
-  E: Espruino["E"],
-  flash?: Storage,
-): StandIn {
-  const arrived = new Uint8Array(33);
-  const board = { seconds: 0, arrived } as StandIn;
-  const replies: Record<string, string> = {
-    "\x27\x70": "\x4e\0",
-    "\x17.": "\x0e\x11",
-    "\x11.": "\x0e ",
-  };
+const enum Chip {
+  FrameBytes = 32,
+  WritePayload = 0xa0,
+  ConfigTx = 0x3e,
+  Arrived = 0x40,
+  Empty = 0x0e,
+}
+
+export function createStandIn(node: number, options: StandInOptions): StandIn {
+  let next = 0;
+  let written: unknown;
+  const frames: Uint8Array[] = [];
+  const board = { seconds: 0 } as StandIn;
+  let loaded: Uint8Array | undefined;
+  let advertised: Uint8Array | undefined;
+  let ce = 0;
+  let scanning = false;
+  let transmitting = false;
+  const { pins, burstBytes, flash } = options;
+  const frameCount = burstBytes / Chip.FrameBytes;
+  for (let frame = 0; frame < frameCount; frame++) frames.push(new Uint8Array(1 + Chip.FrameBytes));
+
+  const own: Record<string, string> = {};
+  own[ID_FILE] = "" + node;
+  own[KeyFile.Name] = options.key;
+  let lastWritten: Uint8Array | string;
   const storage: Storage = {
     read: (name, offset, length) =>
-      name === ID_FILE ? "" + node : flash && flash.read(node + name, offset, length),
-    write: (name, data, offset, size) => !flash || flash.write(node + name, data, offset, size),
+      own[name] ||
+      (flash
+        ? flash.read(node + name, offset, length)
+        : length === 12
+          ? (lastWritten as string)
+          : undefined),
+    readArrayBuffer: (name) => flash && flash.readArrayBuffer(node + name),
+    write: (name, data, offset, size) =>
+      flash ? flash.write(node + name, data, offset, size) : !!(lastWritten = data),
     erase() {},
   };
   const globals: Record<string, unknown> = {
@@ -48,22 +79,59 @@ export function createStandIn(
       board.wake = wake;
       board.delayMs = delayMs;
     },
+    setInterval: (patrol: () => void) => (board.patrol = patrol),
     clearTimeout() {},
-    setWatch: (onEdge: StandIn["onEdge"]) => (board.onEdge = onEdge),
-    require: () => storage,
+    setWatch: (onEdge: StandIn["onFrame"]) => (board.onFrame = onEdge),
+    require: (module: string) => (module === "Storage" ? storage : options.crypto),
     print() {},
-    E,
+    E: options.E,
+    NRF: {
+      setAdvertising: (_: object, given: AdvertisingOptions) =>
+        (advertised = given.manufacturerData),
+      setScan(onAdvertisement?: StandIn["onFrame"]) {
+        if ((scanning = !!onAdvertisement)) board.onFrame = onAdvertisement as StandIn["onFrame"];
+      },
+    },
   };
   const idlePin = { write() {}, mode() {} };
   for (const name of [pins.sck, pins.miso, pins.mosi, pins.csn, pins.irq]) globals[name] = idlePin;
-  globals[pins.ce] = { write: (level: number) => (board.listening = level) };
+  globals[pins.ce] = { write: (level: number) => (ce = level) };
+  // All that the driver reads of the registers: a payload's width, and that both queues are empty.
+  const register = (which: number): number[] => [
+    Chip.Empty,
+    which === 0x11 ? Chip.FrameBytes : 0x11,
+  ];
   globals[pins.spi] = {
     setup() {},
-    send: (data: string) => (data.length > 2 ? arrived : replies[data]),
-    write(command: number, data: number | Uint8Array) {
-      if (command === 0xa0) board.loaded = data as Uint8Array;
-      else board.sent = true;
+    send: (data: Uint8Array | 255) =>
+      data === 255
+        ? next < frameCount
+          ? Chip.Arrived
+          : Chip.Empty
+        : data.length > 2
+          ? frames[next++]
+          : register(data[0]),
+    write(command: number, data: Uint8Array) {
+      if (command === Chip.WritePayload) loaded = data;
+      else written = data;
     },
+  };
+
+  board.isListening = () => scanning || (!!ce && !transmitting);
+  board.arrive = (burst) => {
+    const bytes = new Uint8Array(burst);
+    if (burstBytes < Chip.FrameBytes) return { manufacturerData: bytes.buffer };
+    next = 0;
+    frames.forEach((frame, at) =>
+      frame.set(new Uint8Array(bytes.buffer, at * Chip.FrameBytes, Chip.FrameBytes), 1),
+    );
+    return { time: board.seconds };
+  };
+  board.takeSent = () => {
+    transmitting = written === Chip.ConfigTx;
+    const sent = transmitting ? loaded : advertised;
+    written = advertised = undefined;
+    return sent && new Uint8Array(new Uint8Array(sent.buffer));
   };
   board.globals = globals;
   return board;

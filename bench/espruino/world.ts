@@ -1,15 +1,16 @@
 /** Runs on the interpreter: boards on stand-ins, with a lossy air between them. */
+import { Field, Mask } from "../../firmware/tdma/frame.js";
 import type { StandIn } from "./stand-in.js";
 
 export interface WorldOptions {
   roundMs: number;
   latencyMs: number;
-  framesPerMessage: number;
+  burstsPerMessage: number;
   /** The share of messages lost. */
   loss: number;
 }
 
-/** A timer's expiry at that many seconds, or a frame's arrival. */
+/** A timer's expiry at that many seconds, or a burst's arrival. */
 export type Cue = [seconds: number, frame?: ArrayLike<number>];
 
 export interface World {
@@ -38,17 +39,16 @@ export function createWorld(options: WorldOptions): World {
   }
 
   function broadcast(sender: StandIn, frame: Uint8Array): void {
-    const index = (frame[1] >> 2) | ((frame[2] & 1) << 6);
-    // A message is lost whole, so its first frame settles who hears it.
-    if (index % options.framesPerMessage === 0)
+    const index = ((frame[0] | (frame[1] << 8)) >> Field.Index) & Mask.Index;
+    // A message is lost whole, so its first burst settles who hears it.
+    if (index % options.burstsPerMessage === 0)
       reach = boards.reduce((set, _, node) => set | (+(random() >= options.loss) << node), 0);
-    const edge = { time: seconds + options.latencyMs / 1000 };
+    const arrival = seconds + options.latencyMs / 1000;
     boards.forEach((board, node) => {
-      if (board === sender || !board.listening || !(reach & (1 << node))) return;
-      if (!node && world.onCue) world.onCue([edge.time, frame]);
-      board.seconds = edge.time;
-      board.arrived.set(frame, 1);
-      board.onEdge(edge);
+      if (board === sender || !board.isListening() || !(reach & (1 << node))) return;
+      if (!node && world.onCue) world.onCue([arrival, frame]);
+      board.seconds = arrival;
+      board.onFrame(board.arrive(frame));
       noteTimer(board, node);
     });
   }
@@ -71,11 +71,10 @@ export function createWorld(options: WorldOptions): World {
         const next = boards[node];
         seconds = next.seconds = Math.max(next.seconds, duesMs[node] / 1000);
         if (!node && world.onCue) world.onCue([seconds]);
-        const frame = next.loaded && new Uint8Array(next.loaded);
-        next.sent = false;
         next.wake();
         noteTimer(next, node);
-        if (next.sent && frame) broadcast(next, frame);
+        const frame = next.takeSent();
+        if (frame) broadcast(next, frame);
       }
       seconds = endMs / 1000;
     },

@@ -50,7 +50,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     heard: inHeard,
     values: inValues,
     ages: inAges,
-  } = messageViews(inBuffer, layout, valueBytes);
+  } = messageViews(inBuffer, settings);
 
   // The table has a row for each age from 1 to D+1. Age 2 starts on a word, as in a message.
   const olderAt = alignUp(rowBytes, 4);
@@ -79,7 +79,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     heard: outHeard,
     values: outValues,
     ages: outAges,
-  } = messageViews(memory, layout, valueBytes);
+  } = messageViews(memory, settings);
   const memoryBytes = new Uint8Array(memory);
 
   const history: NodeSets[] = [];

@@ -80,11 +80,12 @@ export interface MessageViews {
   ages: UnsignedArray;
 }
 
-export function messageViews(buffer: ArrayBuffer, layout: Layout, width: number): MessageViews {
+export function messageViews(buffer: ArrayBuffer, settings: ConsensusSettings): MessageViews {
+  const layout = messageLayout(settings);
   return {
     bytes: new Uint8Array(buffer, 0, layout.messageBytes),
     heard: nodeSetView(buffer, layout.heardAt, 1, layout.setBytes),
-    values: unsignedView(buffer, layout.valuesAt, 3, width),
+    values: unsignedView(buffer, layout.valuesAt, 3, settings.valueBytes),
     ages: unsignedView(buffer, layout.agesAt, 3, layout.ageBytes),
   };
 }

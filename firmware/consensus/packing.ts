@@ -23,13 +23,13 @@ export function countNodes(set: number): number {
 }
 
 export function unsignedView(
-  buffer: ArrayBuffer,
+  buffer: ArrayBufferLike,
   offset: number,
   length: number,
   width: number,
 ): UnsignedArray {
   const View = width === 1 ? Uint8Array : width === 2 ? Uint16Array : Uint32Array;
-  return new View(buffer, offset, length);
+  return new View(buffer as ArrayBuffer, offset, length);
 }
 
 export function nodeSetView(

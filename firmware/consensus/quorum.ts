@@ -28,25 +28,31 @@ export interface Quorum extends Consensus {
   forget(): void;
   /** The value of the message in `inbox`. */
   offered(): number;
+  /** Where this node stands. */
   level(): number;
+  proposal(): number;
 }
 
-/** Where a message's value begins. `leadBytes` are left free ahead of the message, for its carrier. */
-function valueAt(settings: ConsensusSettings, leadBytes: number): number {
+/** On a board, a message begins with the numbers of instances and the newest decision. */
+export type QuorumSettings = ConsensusSettings & { onDemand?: boolean };
+
+export const enum Head {
+  DecisionAt = 8,
+}
+
+/** Sizes and offsets, in bytes. The level and the flags are a message's last two. */
+type Layout = Record<"setBytes" | "joinedAt" | "valueAt" | "messageBytes", number>;
+
+export function quorumLayout(settings: QuorumSettings): Layout {
+  const { valueBytes } = settings;
   const setBytes = nodeSetBytes(settings.nodeCount);
-  return alignUp(alignUp(leadBytes, setBytes) + setBytes, settings.valueBytes);
-}
-
-export function quorumMessageBytes(settings: ConsensusSettings, leadBytes: number): number {
-  return valueAt(settings, leadBytes) + settings.valueBytes + 2;
+  const joinedAt = settings.onDemand ? alignUp(Head.DecisionAt + valueBytes, setBytes) : 0;
+  const valueAt = alignUp(joinedAt + setBytes, valueBytes);
+  return { setBytes, joinedAt, valueAt, messageBytes: valueAt + valueBytes + 2 };
 }
 
 /** `memory` ends with the rival's level, after the message. */
-export function createQuorum(
-  settings: ConsensusSettings,
-  self: number,
-  leadBytes?: number,
-): Quorum {
+export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   // Of this round's messages: the highest position, as level and value in one number, and the sets
   // and flags there.
   let top = -1;
@@ -54,19 +60,17 @@ export function createQuorum(
   let flags = 0;
   let position: number;
 
-  const setBytes = nodeSetBytes(settings.nodeCount);
-  const joinedAt = alignUp(leadBytes || 0, setBytes);
-  const at = valueAt(settings, joinedAt);
-  const levelAt = at + settings.valueBytes;
+  const { setBytes, joinedAt, valueAt, messageBytes } = quorumLayout(settings);
+  const levelAt = messageBytes - 2;
   const flagsAt = levelAt + 1;
   const rivalAt = levelAt + 2;
   const perLevel = Math.pow(256, settings.valueBytes);
   const inbox = new Uint8Array(rivalAt);
   const inJoined = nodeSetView(inbox.buffer, joinedAt, 1, setBytes);
-  const inValue = unsignedView(inbox.buffer, at, 1, settings.valueBytes);
+  const inValue = unsignedView(inbox.buffer, valueAt, 1, settings.valueBytes);
   const memory = new Uint8Array(rivalAt + 1);
   const outJoined = nodeSetView(memory.buffer, joinedAt, 1, setBytes);
-  const outValue = unsignedView(memory.buffer, at, 1, settings.valueBytes);
+  const outValue = unsignedView(memory.buffer, valueAt, 1, settings.valueBytes);
   const own = 1 << self;
 
   function receive(): void {
@@ -136,6 +140,7 @@ export function createQuorum(
     },
     decision,
     level: () => memory[levelAt],
+    proposal: () => outValue[0],
     offered: () => inValue[0],
     receive,
     enter,

@@ -11,8 +11,8 @@ export interface Log {
    * they take part in the instance. A round that the node did not listen to in full is not reported.
    */
   round(reference: number, round: number, heard: number): void;
-  /** Whether calls of `relayed` are of any use just now. */
-  wantsRelayed(): boolean;
+  /** Whether a host is listening, without which calls of `relayed` are of no use. */
+  isWatched(): boolean;
   /**
    * What other nodes heard in an earlier round of the same reference, as consensus messages brought
    * it: `heard[q]` is node q's set, or 0 if unknown. The array is reused after the call.
@@ -20,9 +20,10 @@ export interface Log {
   relayed(reference: number, round: number, heard: NodeSets): void;
   /**
    * In `round` the node decided or learned `value` for the instance that began in `firstRound`.
-   * `Value.None` says that the instance ended without that.
+   * `Value.None` says that the instance ended without that. Under `quorum`, `firstRound` is the
+   * instance's number.
    */
   outcome(reference: number, round: number, firstRound: number, value: number): void;
-  /** The radio failed its self-test, or the application or Storage threw. */
+  /** The radio failed its self-test, the timer was lost, or the application or Storage threw. */
   fault(message: string): void;
 }

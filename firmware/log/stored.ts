@@ -42,6 +42,7 @@ export interface StoredLog {
   add(reference: number, round: number, heard: number, decision?: number): void;
   /** Writes the rounds that are waiting, and then `line` if there is one. Throws when full. */
   flush(line?: string): void;
+  usedBytes(): number;
 }
 
 /**
@@ -110,5 +111,5 @@ export function openStoredLog(
     }
   }
 
-  return { add, flush };
+  return { add, flush, usedBytes: () => end };
 }

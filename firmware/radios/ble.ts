@@ -2,7 +2,8 @@
  * BLE advertising on nRF52 boards: a frame is 24 bytes of manufacturer data.
  *
  * Espruino has no one-shot send, but `setAdvertising` restarts the advertiser, which then sends
- * within 10 ms. With an interval longer than a slot, each call is one advertisement.
+ * after 3 to 13 ms. With an interval longer than a slot, each call is one advertisement. A scan window
+ * that has begun would hold it back, so the radio does not scan in its own slot.
  */
 import type { Bluetooth, Espruino } from "../espruino.js";
 import type { Radio } from "./radio.js";
@@ -50,10 +51,11 @@ export function createBle(board: Espruino): Radio {
     scanning = false;
   }
 
-  const radio = {
+  const radio: Radio = {
+    onFrame() {},
     send() {
+      sleep();
       bluetooth.setAdvertising({}, frameOptions);
-      listen();
     },
     // The advertisement is built from `sending` as it is sent.
     prepare() {},
@@ -64,6 +66,8 @@ export function createBle(board: Espruino): Radio {
     },
     listen,
     sleep,
+    // The Bluetooth stack powers the radio down whenever it has no use for it.
+    power: sleep,
     sending,
     received,
     close() {
@@ -71,6 +75,6 @@ export function createBle(board: Espruino): Radio {
       if (bluetooth)
         bluetooth.setAdvertising({}, { interval: Ble.IdleIntervalMs, whenConnected: false });
     },
-  } as Radio;
+  };
   return radio;
 }

@@ -1,5 +1,6 @@
 /** The nRF24L01+ as a plain broadcast radio: 32-byte frames at 1 Mbit/s, with no acknowledgements. */
 import type { Espruino, Pin, Spi } from "../espruino.js";
+import type { NodeSettings } from "../settings.js";
 import type { Radio } from "./radio.js";
 
 export interface Nrf24Options {
@@ -15,6 +16,8 @@ const enum Command {
   WritePayload = 0xa0,
   FlushTx = 0xe1,
   FlushRx = 0xe2,
+  /** Only fetches STATUS. */
+  Nothing = 0xff,
 }
 
 const enum Register {
@@ -29,6 +32,7 @@ const enum Register {
   RxAddress = 0x0a,
   TxAddress = 0x10,
   PayloadWidth = 0x11,
+  FifoStatus = 0x17,
   DynamicPayloads = 0x1c,
   Features = 0x1d,
 }
@@ -37,6 +41,7 @@ const enum Bits {
   /** Powered up, a two-byte CRC, and the IRQ pin for arrivals only. */
   ConfigTx = 0x3e,
   ConfigRx = 0x3f,
+  ConfigOff = 0x3d,
   /** In STATUS. */
   Arrived = 0x40,
   AllFlags = 0x70,
@@ -47,19 +52,10 @@ const enum Bits {
 
 const enum Limit {
   FrameBytes = 32,
-  /** The receive queue holds three; one more may arrive while they are read. */
-  FramesPerEdge = 4,
-  /** A frame is out in half a millisecond, which this many reads outlast on any board. */
-  SendPolls = 20,
-}
-
-/** Short transfers go as strings, which the interpreter need not build. */
-const enum Transfer {
-  ReadPayloadWidth = "\x11.",
-  ReadFifoStatus = "\x17.",
-  ClearFlags = "\x27\x70",
-  /** The usual STATUS after a frame has been read: an arrival is flagged, and the queue is empty. */
-  LastArrival = "\x4e",
+  /** The receive queue holds three frames. */
+  Queued = 3,
+  /** A burst's next frame is in within half a millisecond, which this many reads outlast on any board. */
+  Polls = 8,
 }
 
 /** What is known of arrivals since the last check. */
@@ -70,72 +66,99 @@ const enum Arrivals {
   Unserved,
 }
 
-export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
+export function createNrf24(board: Espruino, options: Nrf24Options, settings: NodeSettings): Radio {
   // Bound once, because the interpreter takes longer to find a method than to run it.
-  let readPayload: () => Uint8Array, clearFlags: () => string;
+  let readPayload: () => Uint8Array, clearFlags: () => void, readStatus: () => number;
+  const { burstBytes } = settings;
+  // A read returns STATUS and then the frame, so it lands one byte short of a word.
+  const reply = new Uint8Array(new ArrayBuffer(4 + burstBytes), 3);
+  const setReply = reply.set.bind(reply);
+  let arrivals = Arrivals.None;
+  const radio = {
+    sending: new Uint8Array(burstBytes),
+    received: new Uint8Array(reply.buffer, 4),
+  } as Radio;
   let ceLow: () => void, ceHigh: () => void;
   let spi: Spi, csn: Pin;
-  let arrivals = Arrivals.None;
+  let sending = false;
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
-  // A read returns STATUS and then the frame, so it lands one byte short of a word.
-  const reply = new Uint8Array(new ArrayBuffer(4 + Limit.FrameBytes), 3);
-  const setReply = reply.set.bind(reply);
-  const radio = {
-    sending: new Uint8Array(Limit.FrameBytes),
-    received: new Uint8Array(reply.buffer, 4),
-  } as Radio;
 
-  function onEdge(edge: { time: number }): void {
-    setReply(readPayload());
-    arrivals = Arrivals.Served;
-    if (clearFlags()[0] === Transfer.LastArrival) radio.onFrame(edge.time * 1000);
-    else drain(edge.time * 1000);
+  /** Last frame first, since each one's STATUS lands on the end of the frame before. */
+  function readFrames(at: number): void {
+    const frame = readPayload();
+    if (at < burstBytes - Limit.FrameBytes) {
+      let polls: number = Limit.Polls;
+      while (readStatus() & Bits.RxEmpty && --polls);
+      if (polls) readFrames(at + Limit.FrameBytes);
+    }
+    setReply(frame, at);
   }
 
-  /** Only the first frame made the edge. Those queued behind it have no time of arrival. */
-  function drain(atMs: number): void {
-    for (let left = Limit.FramesPerEdge; !(reply[0] & Bits.RxEmpty); atMs = NaN) {
-      radio.onFrame(atMs);
-      if (!--left) return;
-      setReply(readPayload());
-      clearFlags();
-    }
+  /**
+   * The queue is looked at after the flag is cleared. A frame that is there by then makes no edge
+   * of its own, unless it has set the flag again, and has no time of arrival.
+   */
+  function onEdge(edge: { time: number; left?: number }): void {
+    if (burstBytes > Limit.FrameBytes) readFrames(0);
+    else setReply(readPayload());
+    clearFlags();
+    arrivals = Arrivals.Served;
+    if (readStatus() & (Bits.Arrived | Bits.RxEmpty)) radio.onFrame(edge.time * 1000);
+    else drain(edge);
+  }
+
+  function drain(edge: { time: number; left?: number }): void {
+    const left = edge.left || Limit.Queued + 1;
+    radio.onFrame(edge.time * 1000);
+    if (left > 1) onEdge({ time: NaN, left: left - 1 });
+  }
+
+  function write(register: Register, value: number | number[]): void {
+    spi.write(Command.Write | register, value, csn);
+  }
+
+  function read(register: Register): Uint8Array {
+    return spi.send(new Uint8Array([register, 0]), csn);
+  }
+
+  function named<Part>(role: keyof Nrf24Options["pins"]): Part {
+    const part = board[options.pins[role]];
+    if (part === undefined) throw "nRF24: this board has no " + options.pins[role];
+    return part as Part;
   }
 
   function attach(): void {
-    const named = <Part>(role: keyof Nrf24Options["pins"]): Part => {
-      if (board[options.pins[role]] === undefined)
-        throw "nRF24: this board has no " + options.pins[role];
-      return board[options.pins[role]] as Part;
-    };
     spi = named("spi");
     csn = named("csn");
     const ce = named<Pin>("ce");
     radio.sleep = ceLow = ce.write.bind(ce, 0);
-    radio.listen = ceHigh = ce.write.bind(ce, 1);
-    const irq = named<Pin>("irq");
-    const command = new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload);
-    readPayload = spi.send.bind(spi, command, csn);
-    clearFlags = (spi.send as (data: string, select: Pin) => string).bind(
+    ceHigh = ce.write.bind(ce, 1);
+    const send = spi.send as (data: unknown, select: Pin) => never;
+    readPayload = send.bind(
       spi,
-      Transfer.ClearFlags,
+      new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload),
       csn,
     );
+    readStatus = send.bind(spi, Command.Nothing, csn);
+    clearFlags = spi.write.bind(spi, Command.Write | Register.Status, Bits.AllFlags, csn);
     csn.write(1);
-    irq.mode("input_pullup");
+    named<Pin>("irq").mode("input_pullup");
     spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
-    watch = board.setWatch(onEdge, irq, { repeat: true, edge: "falling" });
+    // Espruino drops a watch whose handler is interrupted, so it is set anew after any fault.
+    radio.close();
+    watch = board.setWatch(onEdge, named("irq"), { repeat: true, edge: "falling" });
   }
 
   /** Writes every register that matters, since another program may have had the chip before us. */
   function configure(): string | undefined {
     // It starts unlike the preamble and changes level often, as the data sheet advises.
     const address = [0x52, 0x4c, 0x6b, 0x39, 0xd3];
-    const write = (register: Register, value: number | number[]): void =>
-      spi.write(Command.Write | register, value, csn);
+    attach();
     ceLow();
+    // The chip ignores all for 100 ms after power comes on. If it took the first write, it took the rest.
+    write(Register.PayloadWidth, Limit.FrameBytes);
     write(Register.AutoAcknowledge, 0);
     write(Register.Retransmission, 0);
     write(Register.DynamicPayloads, 0);
@@ -144,18 +167,17 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
     write(Register.AddressWidth, 3);
     write(Register.RxAddress, address);
     write(Register.TxAddress, address);
-    write(Register.PayloadWidth, Limit.FrameBytes);
     write(Register.Channel, options.channel);
     // 1 Mbit/s at 0 dBm.
     write(Register.RfSetup, 6);
     spi.write(Command.FlushTx, [], csn);
     spi.write(Command.FlushRx, [], csn);
-    write(Register.Status, Bits.AllFlags);
+    clearFlags();
     write(Register.Config, Bits.ConfigRx);
-    loaded = false;
+    loaded = sending = false;
     arrivals = Arrivals.None;
 
-    const width = spi.send(Transfer.ReadPayloadWidth, csn).charCodeAt(1);
+    const width = read(Register.PayloadWidth)[1];
     configured = width === Limit.FrameBytes;
     if (configured) return;
     if (width === 255) return "nRF24 reads 255: MISO and MOSI swapped, or no chip";
@@ -165,17 +187,15 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
   }
 
   function examine(): string | undefined {
-    if (watch === undefined) attach();
     if (!configured) return configure();
-    const fifo = spi.send(Transfer.ReadFifoStatus, csn);
+    const fifo = read(Register.FifoStatus);
     let fault;
     // CONFIG would not show a reset, because `send` writes it again.
-    if (spi.send(Transfer.ReadPayloadWidth, csn).charCodeAt(1) !== Limit.FrameBytes)
+    if (read(Register.PayloadWidth)[1] !== Limit.FrameBytes)
       fault = "nRF24 was reset: check its power supply";
-    else if (!loaded && !(fifo.charCodeAt(1) & Bits.TxEmpty))
-      fault = "nRF24 does not send: check CE";
+    else if (!loaded && !(fifo[1] & Bits.TxEmpty)) fault = "nRF24 does not send: check CE";
     else if (arrivals === Arrivals.Unserved) fault = "nRF24 does not interrupt: check IRQ";
-    arrivals = fifo.charCodeAt(0) & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
+    arrivals = fifo[0] & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
     return fault && (configure() || fault);
   }
 
@@ -184,27 +204,49 @@ export function createNrf24(board: Espruino, options: Nrf24Options): Radio {
     // Only a chip that is wired and set up brings frames.
     arrivals = Arrivals.None;
   };
+  // The data sheet allows registers and payloads to be written in standby only.
   radio.prepare = () => {
+    ceLow();
     if (loaded) spi.write(Command.FlushTx, [], csn);
-    spi.write(Command.WritePayload, radio.sending, csn);
+    if (burstBytes > Limit.FrameBytes)
+      for (let at = 0; at < burstBytes; at += Limit.FrameBytes)
+        spi.write(
+          Command.WritePayload,
+          new Uint8Array(radio.sending.buffer, at, Limit.FrameBytes),
+          csn,
+        );
+    else spi.write(Command.WritePayload, radio.sending, csn);
     loaded = true;
   };
+  // While CE stays high the chip empties its queue. No flag shows the last bit of several frames.
   radio.send = () => {
-    // Registers may be written in standby only. The interpreter makes the pulse last over 10 µs.
     ceLow();
     spi.write(Command.Write | Register.Config, Bits.ConfigTx, csn);
     ceHigh();
-    ceLow();
-    let polls: number = Limit.SendPolls;
-    while (!(spi.send(Transfer.ReadFifoStatus, csn).charCodeAt(1) & Bits.TxEmpty) && --polls);
-    spi.write(Command.Write | Register.Config, Bits.ConfigRx, csn);
-    ceHigh();
+    sending = true;
     loaded = false;
   };
+  radio.listen = () => {
+    if (sending) {
+      ceLow();
+      spi.write(Command.Write | Register.Config, Bits.ConfigRx, csn);
+      sending = false;
+    }
+    ceHigh();
+  };
+  if (settings.wakeRounds)
+    radio.power = (on) => {
+      ceLow();
+      write(Register.Config, on ? Bits.ConfigRx : Bits.ConfigOff);
+    };
   radio.close = () => {
     if (watch === undefined) return;
     ceLow();
-    board.clearWatch(watch);
+    try {
+      board.clearWatch(watch);
+    } catch {
+      // It was gone already.
+    }
   };
   return radio;
 }

@@ -1,73 +1,82 @@
 /**
- * The frame, which fills the radio's whole payload:
+ * A burst: one to three of the radio's frames, sent back to back and read as one.
  *
  *     word 0     `Field`s, from the lowest bit up
  *     word 1     round
  *     byte 8     network id
  *     byte 9…    a fragment of the message
- *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR fingerprint XOR id << 24
+ *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR fingerprint XOR id << 24;
+ *                or with a key, the tag of all before it and the fingerprint
  */
-import type { Crc32 } from "../platform.js";
 import type { FrameSettings, NodeSettings } from "../settings.js";
 
 export const enum Frame {
-  Version = 1,
+  Version = 2,
   NetworkAt = 8,
   FragmentAt = 9,
 }
 
 /** Where each field of word 0 begins. */
 export const enum Field {
-  Version = 0,
-  Kind = 3,
-  Sender = 5,
-  /** Which of the sender's frames in this round it is, counting on through the repeats. */
-  Index = 10,
-  Reference = 17,
-  Rank = 22,
-  Age = 26,
+  Kind = 0,
+  Version = 3,
+  /** Which of the sender's bursts in this round it is, counting on through the repeats. */
+  Index = 5,
+  Reference = 12,
+  Rank = 17,
+  Age = 21,
+  Sender = 27,
 }
 
 export const enum Mask {
-  Version = 7,
-  Kind = 3,
+  Kind = 7,
+  Version = 3,
   Node = 31,
   Index = 127,
   Rank = 15,
   Age = 63,
+  AgeInPlace = 63 << Field.Age,
   /** Version, reference and rank, in their places: what the frames of nodes in step have alike. */
-  Alike = 7 | (511 << Field.Reference),
+  Alike = (3 << Field.Version) | (511 << Field.Reference),
 }
 
-/** Bits of the kind. With neither, the frame is a beacon: its sender is sitting the instance out. */
+/** Bits of the kind. Without the first it is a beacon: its sender is sitting the instance out. */
 export const enum Kind {
   Message = 1,
   /** Some node in the sender's causal past heard a beacon in this instance. */
   BeaconHeard = 2,
+  /** In a network that sleeps: the fragment has the instance's decision, even in a beacon. */
+  Decided = 4,
 }
 
-/** One frame's memory, with the views that reading or writing it needs. */
+/** CRC-32, or the tag under a key. */
+export type Seal = (bytes: Uint8Array) => number;
+
+/** One burst's memory, with the views that reading or writing it needs. */
 export interface FrameView {
   words: Int32Array;
-  /** Where fragment i of a message sits in the frame. */
+  /** Where fragment i of a message sits in the burst. */
   fragments: Uint8Array[];
   /**
-   * What to XOR into the last word to make the checksum right: 0 for a sound frame of this network
+   * What to XOR into the last word to make the checksum right: 0 for a sound burst of this network
    * and configuration.
    */
   syndrome(): number;
 }
 
-export function frameView(bytes: Uint8Array, settings: FrameSettings, crc32: Crc32): FrameView {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
-  const checked = viewOf(bytes, 0, bytes.length - settings.checksumBytes);
-  const last = words.length - 1;
-  const key = settings.fingerprint ^ (settings.networkId << 24);
+export function frameView(bytes: Uint8Array, settings: FrameSettings, seal: Seal): FrameView {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, settings.burstBytes / 4);
+  const checked = viewOf(bytes, 0, settings.burstBytes - settings.checksumBytes);
+  const last = settings.burstBytes / 4 - 1;
+  const salt = settings.keyed ? 0 : settings.fingerprint ^ (settings.networkId << 24);
   const mask = -1 << (32 - 8 * settings.checksumBytes);
   return {
-    syndrome: () => (crc32(checked) ^ key ^ words[last]) & mask,
+    syndrome: () => (seal(checked) ^ words[last] ^ salt) & mask,
     words,
-    fragments: fragmentViews(bytes, Frame.FragmentAt, 0, settings),
+    fragments:
+      settings.burstsPerMessage > 1
+        ? fragmentViews(bytes, Frame.FragmentAt, 0, settings)
+        : [viewOf(bytes, Frame.FragmentAt, settings.messageBytes)],
   };
 }
 
@@ -92,14 +101,22 @@ export function fragmentViews(
   return views;
 }
 
-/** When each of a node's frames is due, from the start of the round, with `delayMs` added. */
-export function frameTimes(settings: NodeSettings, sender: number, delayMs: number): Float32Array {
-  const timesMs = new Float32Array(settings.repeats * settings.framesPerMessage);
-  for (let index = 0; index < timesMs.length; index++) {
-    const slot = Math.floor(index / settings.framesPerMessage) * settings.nodeCount + sender;
-    const fragment = index % settings.framesPerMessage;
-    timesMs[index] =
-      settings.guardMs + slot * settings.slotMs + fragment * settings.frameMs + delayMs;
-  }
-  return timesMs;
+/**
+ * When a burst is due, from the start of its round. Odd rounds go through the slots backwards, so
+ * that a neighbour which is out of step cannot stay hidden behind our own sending.
+ */
+export function dueMs(
+  settings: NodeSettings,
+  sender: number,
+  round: number,
+  index: number,
+): number {
+  const { guardMs, slotMs, nodeCount, burstsPerMessage } = settings;
+  const firstMs =
+    round & 1 ? guardMs + (nodeCount - 1) * slotMs - sender * slotMs : guardMs + sender * slotMs;
+  return burstsPerMessage * settings.repeats > 1
+    ? firstMs +
+        Math.floor(index / burstsPerMessage) * (nodeCount * slotMs) +
+        (index % burstsPerMessage) * settings.frameMs
+    : firstMs;
 }

@@ -1,31 +1,40 @@
-/** From frames to messages: drops what does not belong, and puts fragments together. */
+/** From bursts to messages: drops what does not belong, and puts fragments together. */
+import type { Link } from "../application.js";
 import { lowBits } from "../consensus/packing.js";
-import type { Crc32 } from "../platform.js";
 import type { NodeSettings } from "../settings.js";
-import { Field, Frame, frameTimes, frameView, Mask } from "./frame.js";
+import { dueMs, Field, Frame, frameView, Mask } from "./frame.js";
+import type { Seal } from "./frame.js";
 import type { Sync } from "./sync.js";
 
-/** Frames that were dropped, and slots in which the node kept silent, since it booted. */
+/** Bursts that were dropped, and slots in which the node kept silent, since it booted. */
 export interface Counters {
   damaged: number;
   otherNetwork: number;
   otherConfiguration: number;
   otherRound: number;
   missedSlots: number;
+  /** With a key: the tag was wrong, be it by forgery, damage, another key or other settings. */
+  forged?: number;
 }
 
 export interface Receiver {
-  /** Reads the frame that the radio has just put in its buffer. */
+  /** Takes the round that `sync` is in, and forgets the last one. */
+  beginRound(): void;
+  /** Reads the burst that the radio has just put in its buffer. */
   onFrame(atMs: number): void;
-  /** Returns the nodes, this one included, whose whole message or beacon came since the last call. */
-  takeHeard(): number;
+  /**
+   * Sets the clock by the round's best frame. Returns the nodes, this one included, whose whole
+   * message or beacon came; or 0 if the clock has jumped.
+   */
+  endRound(): number;
 }
 
 export interface ReceiverParts {
   settings: NodeSettings;
   self: number;
-  crc32: Crc32;
+  seal: Seal;
   sync: Sync;
+  link: Link;
   counters: Counters;
   /** The radio's buffer. */
   received: Uint8Array;
@@ -33,86 +42,113 @@ export interface ReceiverParts {
   inbox: Uint8Array;
   /** `inbox` holds a whole message. Called at most once for each sender and round. */
   onMessage(sender: number, kind: number): void;
+  /** A frame has moved the clock to another round or reference. */
+  onJump(): void;
 }
 
 /** `onFrame` is most of a node's work, so all that is rare has a function of its own. */
 export function createReceiver(parts: ReceiverParts): Receiver {
-  let header: number;
-  /** The header that would continue the message in `inbox`, its sender, and its next fragment. */
+  let header: number, sender: number, heard: number;
+  // Copied from `sync` for the round: what a frame must have, and what makes it the best to go by.
+  let round: number, alike: number, freshest: number, awaited: number;
+  const { settings } = parts;
+  const { words, syndrome, fragments } = frameView(parts.received, settings, parts.seal);
+  const takeFragment =
+    settings.burstsPerMessage > 1
+      ? (): void => inbox.set(fragments[fragment], fragment * settings.fragmentBytes)
+      : parts.inbox.set.bind(parts.inbox, fragments[0]);
+  const { onMessage, link, inbox } = parts;
+  /** The header that would continue the message in `inbox`, and its next fragment. */
   let expected = 0;
-  let sender: number, fragment: number;
-  const { sync, onMessage, counters, received, settings } = parts;
-  const setInbox = parts.inbox.set.bind(parts.inbox);
-  const { words, syndrome, fragments } = frameView(received, settings, parts.crc32);
-  const { framesPerMessage, fragmentBytes } = settings;
-  /** This node, and any that is not on the roster, counts as heard already. */
-  const unwanted = ~lowBits(settings.nodeCount) | (1 << parts.self);
+  let fragment = 0;
+  let bestHeader = 0;
+  let bestAtMs = 0;
+  const { sync, counters, received, onJump } = parts;
   const strangers = ~lowBits(settings.nodeCount);
-  let heard = unwanted;
-  // The first node's times of arrival. Every other node's are whole slots later.
-  const arrivalsMs = frameTimes(settings, 0, settings.latencyMs);
+  /** This node, and any that is not on the roster, counts as heard already. */
+  const unwanted = strangers | (1 << parts.self);
   let lastSyndrome = 0;
 
-  /** Shows the frame to the clock. Returns whether it belongs to the current round. */
-  function observe(atMs: number): boolean {
-    const slotsMs = ((header >> Field.Sender) & Mask.Node) * settings.slotMs;
-    return sync.observe(
-      header,
-      words[1],
-      atMs - slotsMs - arrivalsMs[(header >> Field.Index) & Mask.Index],
-    );
+  /** Shows a frame to the clock, and returns whether that jumped. */
+  function observe(its: number, itsRound: number, atMs: number): boolean {
+    const due = dueMs(settings, its >>> Field.Sender, itsRound, (its >> Field.Index) & Mask.Index);
+    return sync.observe(its, itsRound, atMs - settings.latencyMs - due);
   }
 
-  /** Whether a frame that is not like ours is ours all the same. If not, it is counted. */
-  function admit(atMs: number): boolean {
-    const error = syndrome();
+  /** Whether a burst that is not like ours is ours all the same. If not, it is counted. */
+  function admit(error: number, atMs: number): boolean {
     const otherId = (received[Frame.NetworkAt] ^ settings.networkId) << 24;
-    const stranger =
-      (unwanted & (1 << ((header >> Field.Sender) & Mask.Node))) |
-      (strangers & (1 << ((header >> Field.Reference) & Mask.Node)));
-    if (!error && !stranger && (header & Mask.Version) === Frame.Version) {
-      if (observe(atMs)) return true;
+    const reference = (header >> Field.Reference) & Mask.Node;
+    const stranger = (unwanted & (1 << (header >>> Field.Sender))) | (strangers & (1 << reference));
+    if (!error && !stranger && ((header >> Field.Version) & Mask.Version) === Frame.Version) {
+      if (observe(header, words[1], atMs)) onJump();
+      if (reference === sync.reference && words[1] === round) return true;
       counters.otherRound++;
+    } else if (settings.keyed) {
+      if (otherId) counters.otherNetwork++;
+      else if (error) (counters.forged as number)++;
+      else counters.otherRound++;
+    } else {
+      // Noise spoils each checksum differently. Other settings spoil them all in the same way.
+      if (error && error !== lastSyndrome && error !== otherId) counters.damaged++;
+      else if (otherId) counters.otherNetwork++;
+      else counters.otherConfiguration++;
+      lastSyndrome = error || lastSyndrome;
     }
-    // Noise spoils each checksum differently. Other settings spoil them all in the same way.
-    else if (error && error !== lastSyndrome && error !== otherId) counters.damaged++;
-    else if (otherId) counters.otherNetwork++;
-    else counters.otherConfiguration++;
-    lastSyndrome = error || lastSyndrome;
     return false;
   }
 
+  function keepAsBest(atMs: number): void {
+    if (isNaN(atMs)) return;
+    bestHeader = header;
+    bestAtMs = atMs;
+    if ((header & Mask.AgeInPlace) < freshest) freshest = header & Mask.AgeInPlace;
+    awaited = -1;
+  }
+
+  function joinFragment(): void {
+    takeFragment();
+    expected = header + (1 << Field.Index);
+    if (++fragment < settings.burstsPerMessage) return;
+    expected = 0;
+    heard |= 1 << sender;
+    onMessage(sender, header & Mask.Kind);
+  }
+
+  let error: number;
   function onFrame(atMs: number): void {
-    header = words[0];
+    if (settings.sharedTime && link.makeWay) link.makeWay(settings.slotMs);
     if (
-      syndrome() | (words[1] ^ sync.round) | ((header ^ sync.header) & Mask.Alike) &&
-      !admit(atMs)
+      (error = syndrome()) | (words[1] ^ round) | (((header = words[0]) & Mask.Alike) ^ alike) &&
+      !admit(error, atMs)
     )
       return;
-    if (header !== expected) {
-      if (((header >> Field.Index) & Mask.Index) % framesPerMessage) return;
+    if (settings.burstsPerMessage > 1) {
+      if (header === expected) return joinFragment();
+      if (((header >> Field.Index) & Mask.Index) % settings.burstsPerMessage) return;
       expected = fragment = 0;
-      if ((heard >> (sender = (header >> Field.Sender) & Mask.Node)) & 1) return;
-      if (header >>> Field.Age < sync.age || sender === sync.awaited) {
-        if (!observe(atMs)) return;
-      }
     }
-    setInbox(fragments[fragment], fragment * fragmentBytes);
-    if (++fragment < framesPerMessage) {
-      expected = header + (1 << Field.Index);
-    } else {
-      expected = 0;
+    if ((heard >> (sender = header >>> Field.Sender)) & 1) return;
+    if ((header & Mask.AgeInPlace) < freshest || sender === awaited) keepAsBest(atMs);
+    if (settings.burstsPerMessage > 1) joinFragment();
+    else {
+      takeFragment();
       heard |= 1 << sender;
-      onMessage(sender, (header >> Field.Kind) & Mask.Kind);
+      onMessage(sender, header & Mask.Kind);
     }
   }
 
-  function takeHeard(): number {
-    const nodes = heard & ~strangers;
-    heard = unwanted;
-    expected = 0;
-    return nodes;
-  }
-
-  return { onFrame, takeHeard };
+  return {
+    beginRound() {
+      heard = unwanted;
+      round = sync.round;
+      alike = sync.header & Mask.Alike;
+      freshest = sync.header & Mask.AgeInPlace;
+      awaited = sync.awaited;
+      bestHeader = 0;
+      if (settings.burstsPerMessage > 1) expected = 0;
+    },
+    endRound: () => (bestHeader && observe(bestHeader, round, bestAtMs) ? 0 : heard & ~strangers),
+    onFrame,
+  };
 }

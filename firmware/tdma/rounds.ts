@@ -1,11 +1,17 @@
 /** The round's timetable: wake the radio, send in our slots, and stop to compute. */
+import type { Link } from "../application.js";
 import { lowBits } from "../consensus/packing.js";
-import type { Clock, Crc32 } from "../platform.js";
+import { MarkOn } from "../marks.js";
+import type { Marks } from "../marks.js";
+import type { Clock } from "../platform.js";
 import type { RadioFactory } from "../radios/radio.js";
 import type { NodeSettings } from "../settings.js";
-import { Field, fragmentViews, Frame, frameTimes, frameView } from "./frame.js";
+import { dueMs, Field, fragmentViews, Frame, frameView, Mask } from "./frame.js";
+import type { Seal } from "./frame.js";
 import { createReceiver } from "./receiver.js";
 import type { Counters } from "./receiver.js";
+import { createSleep } from "./sleep.js";
+import type { Sleep } from "./sleep.js";
 import { createSync, Reference } from "./sync.js";
 import type { Sync } from "./sync.js";
 
@@ -13,22 +19,31 @@ import type { Sync } from "./sync.js";
 export interface RoundUser {
   inbox: Uint8Array;
   outbox: Uint8Array;
-  /** A round is about to begin, and `outbox` is sent in it. Returns the `Kind` of its frames. */
-  beginRound(reference: number, round: number): number;
+  /**
+   * A round is about to begin, and `outbox` is sent in it. `marked` says that flash has a mark above
+   * it. Returns the `Kind` of its frames.
+   */
+  beginRound(reference: number, round: number, marked: boolean): number;
   /** `inbox` holds a whole message or beacon of this round. */
   onMessage(sender: number, kind: number): void;
   /** `heard` is 0 if the node did not listen to the whole round. A jump skips this call. */
   endRound(heard: number): void;
-  firstOwnRound(round: number): number;
-  fault(message: string): void;
+  /** One of these calls may have been cut short, and so left the instance in any state. */
+  giveUp(): void;
+  /** Asked after each round of a network that sleeps: whether to stay awake for the next. */
+  isBusy?(): boolean;
 }
 
 export interface RoundParts {
   settings: NodeSettings;
   self: number;
   clock: Clock;
-  crc32: Crc32;
+  seal: Seal;
   createRadio: RadioFactory;
+  marks: Marks;
+  link: Link;
+  health: { radioFault?: string };
+  fault(message: string): void;
 }
 
 export interface Rounds {
@@ -46,135 +61,222 @@ const enum Every {
 const enum Limit {
   /** A node that falls further behind than so many rounds skips them, instead of computing them. */
   CatchUp = 8,
+  /** The longest that a radio takes to start. */
+  StartUpMs = 5,
 }
 
 export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
-  /** The next of this node's frames, when the timer is due, and word 0 of the round's first frame. */
+  const { settings, self, clock, link, health, fault } = parts;
+  const sync = createSync(settings, self, parts.marks.atBoot[MarkOn.Rounds]);
+  const radio = parts.createRadio();
+  const wakeAt = clock.wakeAt;
+  /** The next of this node's bursts, and word 0 of the round's first. */
   let index = 0;
-  let dueMs = 0;
   let header = 0;
   /** Whether the radio passed its last check, and whether it has listened since the round began. */
   let radioWorks = false;
   let listening = false;
+  /** Whether it stays on through this pause. */
+  let scanning = false;
   let heardLately = 0;
-  const { settings, self, clock } = parts;
-  const timesMs = frameTimes(settings, self, 0);
-  const frameCount = timesMs.length;
-  const everyone = lowBits(settings.nodeCount);
-  const radio = parts.createRadio();
-  const { words, syndrome, fragments } = frameView(radio.sending, settings, parts.crc32);
-  const last = words.length - 1;
-  const pieces = fragmentViews(user.outbox, 0, settings.fragmentBytes, settings);
-  const counters = {
+  /** Flash has a mark above the rounds before this one. */
+  let markedRound = 0;
+  const { words, syndrome, fragments } = frameView(radio.sending, settings, parts.seal);
+  const { burstsPerMessage, roundMs, wakeRounds } = settings;
+  const burstCount = burstsPerMessage * settings.repeats;
+  const last = settings.burstBytes / 4 - 1;
+  /** Others go on in a numbering for this long after its reference has died, so the mark allows for it. */
+  const coastRounds = Mask.Age * (wakeRounds || 1);
+  const pieces =
+    burstsPerMessage > 1 ? fragmentViews(user.outbox, 0, settings.fragmentBytes, settings) : [];
+  const raiseMark = parts.marks.raise;
+  const sleep = (wakeRounds && createSleep(settings, sync)) as Sleep;
+  const counters: Counters = {
     damaged: 0,
     otherNetwork: 0,
     otherConfiguration: 0,
     otherRound: 0,
     missedSlots: 0,
   };
+  if (settings.keyed) counters.forged = 0;
 
-  function prepareFrame(): void {
-    const fragment = index % settings.framesPerMessage;
-    words[0] = header | (index << Field.Index);
-    fragments[fragment].set(pieces[fragment]);
+  function prepareBurst(): void {
+    words[0] = burstCount > 1 ? header | (index << Field.Index) : header;
+    if (burstsPerMessage > 1)
+      fragments[index % burstsPerMessage].set(pieces[index % burstsPerMessage]);
+    else fragments[0].set(user.outbox);
     words[last] = words[last] ^ syndrome();
     radio.prepare();
   }
 
-  function awaitFrame(): void {
-    dueMs = sync.startMs + (timesMs[index] || settings.activeMs);
-    clock.wakeAt(dueMs, index < frameCount ? sendFrame : endRound);
+  function awaitSlot(): void {
+    if (index < burstCount) wakeAt(sync.startMs + dueMs(settings, self, sync.round, index), send);
+    else wakeAt(sync.startMs + settings.activeMs, endRound);
   }
 
-  function sendFrame(): void {
-    if (clock.nowMs() - dueMs <= settings.lateMs) radio.send();
-    else {
-      // The rest of the message would be of no use.
-      while ((index + 1) % settings.framesPerMessage) index++;
-      counters.missedSlots++;
-    }
-    if (++index < frameCount) prepareFrame();
-    awaitFrame();
+  function send(lateMs: number): void {
+    if (lateMs > settings.lateMs) return missSlot();
+    radio.send();
+    wakeAt(clock.nowMs() + settings.sendMs, sent);
   }
 
-  function wakeRadio(): void {
+  function missSlot(): void {
+    // The rest of the message would be of no use.
+    if (burstsPerMessage > 1) while ((index + 1) % burstsPerMessage) index++;
+    counters.missedSlots++;
+    sent();
+  }
+
+  function sent(): void {
+    index++;
+    if (burstCount > 1 && index < burstCount) prepareBurst();
+    if (burstsPerMessage === 1 || !(index % burstsPerMessage)) radio.listen();
+    awaitSlot();
+  }
+
+  function wakeRadio(lateMs: number): void {
     if (radioWorks) radio.listen();
-    listening = radioWorks && clock.nowMs() - dueMs <= settings.guardMs;
-    awaitFrame();
+    listening = radioWorks && lateMs <= settings.guardMs;
+    awaitSlot();
+  }
+
+  function renewMark(): boolean {
+    markedRound = raiseMark(MarkOn.Rounds, sync.round + coastRounds) - coastRounds;
+    return markedRound > 0;
   }
 
   function beginRound(): void {
-    index = frameCount;
+    index = burstCount;
     if (sync.reference !== Reference.None) {
-      const kind = user.beginRound(sync.reference, sync.round);
-      header = sync.header | (kind << Field.Kind) | (self << Field.Sender);
-      words[1] = sync.round;
-      if (radioWorks) {
+      const marked = sync.round < markedRound || renewMark();
+      header = user.beginRound(sync.reference, (words[1] = sync.round), marked);
+      header |= sync.header | (self << Field.Sender);
+      // A reference with no mark would number rounds again after a reboot, so nobody must follow it.
+      if (radioWorks && (marked || sync.reference !== self) && !(wakeRounds && sync.isAdrift())) {
         index = 0;
-        prepareFrame();
+        prepareBurst();
+        if (scanning) radio.listen();
       }
     }
-    clock.wakeAt((dueMs = sync.startMs), wakeRadio);
+    wakeAt(wakeRounds ? Math.max(sync.startMs - sync.doubtMs, poweredMs) : sync.startMs, wakeRadio);
+  }
+
+  /** Moves on by so many rounds, or with 0 takes up the round that the clock has jumped to. */
+  function moveOn(rounds: number): void {
+    if (rounds) sync.advance(rounds);
+    receiver.beginRound();
+    if (wakeRounds && asleep) rouse();
+    else beginRound();
   }
 
   function checkRadio(): void {
-    let fault;
+    let complaint;
     try {
-      fault = radio.check();
+      complaint = radio.check();
     } catch (error) {
-      fault = "" + error;
+      complaint = "" + error;
     }
-    radioWorks = !fault;
-    if (fault) user.fault(fault);
+    radioWorks = !(health.radioFault = complaint);
+    if (complaint) fault(complaint);
   }
 
-  function endRound(): void {
-    const behindMs = clock.nowMs() - dueMs;
-    const heard = receiver.takeHeard();
-    const joined = sync.reference !== Reference.None;
-    heardLately |= heard;
-    if (!(sync.round % Every.Scan)) {
-      if (heardLately !== everyone && !sync.scanRounds) sync.scanRounds = 1;
-      heardLately = 0;
+  function roundsBehind(): number {
+    return Math.max(Math.ceil((clock.nowMs() - sync.startMs) / roundMs), 1);
+  }
+
+  /** Whether to listen through this pause, for nodes that are out of step. */
+  function wantsScan(heard: number): boolean {
+    if (!wakeRounds) {
+      heardLately |= heard;
+      if (!(sync.round % Every.Scan)) {
+        if (heardLately !== lowBits(settings.nodeCount) && !sync.scanRounds) sync.scanRounds = 1;
+        heardLately = 0;
+      }
     }
-    if (sync.scanRounds) sync.scanRounds--;
+    if (sync.scanRounds) return !!sync.scanRounds--;
+    if (sync.reference === Reference.None) return true;
     // A parent that has gone quiet may have moved to where its frames fall in our pause.
-    else if (joined && radioWorks && (heard & (heard - 1) || sync.awaited < 0)) radio.sleep();
+    return wakeRounds
+      ? sleep.searching || sync.doubtMs > settings.slotMs / 2
+      : sync.awaited >= 0 && !(heard & (heard - 1));
+  }
+
+  function endRound(lateMs: number): void {
+    if (settings.sharedTime && link.makeWay) link.makeWay(roundMs - settings.activeMs);
+    const heard = receiver.endRound();
+    if (!heard) return moveOn(0);
+    if (!(scanning = wantsScan(heard) && radioWorks) && radioWorks) radio.sleep();
     checkRadio();
-    if (joined) user.endRound(listening && radioWorks && behindMs < settings.slotMs ? heard : 0);
-    sync.advance(
-      behindMs > Limit.CatchUp * settings.roundMs ? Math.ceil(behindMs / settings.roundMs) : 1,
-    );
+    if (sync.reference !== Reference.None)
+      user.endRound(listening && radioWorks && lateMs < settings.slotMs ? heard : 0);
+    if (lateMs > Limit.CatchUp * roundMs) moveOn(roundsBehind());
+    else if (wakeRounds) rest(sleep.roundsToNext(heard, (user as Required<RoundUser>).isBusy()));
+    else moveOn(1);
+  }
+
+  let asleep = false;
+  /** When the radio is ready, after a sleep. */
+  let poweredMs = -Infinity;
+
+  function rest(rounds: number): void {
+    if (rounds === 1) return moveOn(1);
+    asleep = true;
+    scanning = false;
+    if (radioWorks) radio.power(false);
+    sync.advance(rounds);
+    receiver.beginRound();
+    wakeAt(sync.startMs - sync.doubtMs - settings.rouseMs, rouse);
+  }
+
+  function rouse(): void {
+    if (settings.sharedTime && link.makeWay) link.makeWay(settings.rouseMs);
+    asleep = false;
+    if (radioWorks) radio.power(true);
+    poweredMs = clock.nowMs() + Limit.StartUpMs;
     beginRound();
   }
 
-  const sync: Sync = createSync(settings, self, user.firstOwnRound, () => {
-    clock.cancel();
-    receiver.takeHeard();
-    beginRound();
-  });
   const receiver = createReceiver({
     settings,
     self,
-    crc32: parts.crc32,
+    seal: parts.seal,
     sync,
+    link,
     counters,
     received: radio.received,
     inbox: user.inbox,
     onMessage: user.onMessage,
+    onJump() {
+      clock.cancel();
+      scanning = !(wakeRounds && asleep);
+      moveOn(0);
+    },
   });
+  clock.onSet = (byMs) => {
+    sync.startMs += byMs;
+    if (wakeRounds) poweredMs += byMs;
+  };
+  clock.onCleared = fault;
+  clock.onLost = (why) => {
+    fault(why);
+    user.giveUp();
+    moveOn(roundsBehind());
+  };
+  if (settings.sharedTime) {
+    link.timeMs = () => sync.timeMs(clock.nowMs());
+    link.longestStepMs = roundMs - settings.activeMs;
+  }
   radio.onFrame = receiver.onFrame;
   radio.sending[Frame.NetworkAt] = settings.networkId;
   checkRadio();
-  // The guard time also lets a radio that has just been powered up settle.
-  sync.startMs = clock.nowMs() + settings.guardMs;
-  beginRound();
+  sync.startMs = clock.nowMs() + Limit.StartUpMs;
+  moveOn(0);
 
   return {
     sync,
     counters,
     stop() {
-      clock.cancel();
+      clock.stop();
       radio.close();
     },
   };

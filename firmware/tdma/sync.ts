@@ -5,7 +5,11 @@
  * neighbour has fresher news of it. Where two references meet, the higher rank wins, and then the
  * lower id. A neighbour that does not come over cannot hear us, so we go over to it instead, and
  * take a higher rank to bring our side along. That ends with a reference that reaches everyone.
+ *
+ * With a key, the numbering that is ahead wins, and a node never goes back. A recording is always
+ * behind the nodes that made it, and so moves nobody.
  */
+import { alignUp } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
 import { Field, Frame, Mask } from "./frame.js";
 
@@ -26,6 +30,17 @@ const enum Rounds {
   Calm = 256,
   /** How long to listen through the pauses after taking over, or hearing a node that is out of step. */
   Scan = 12,
+  /** A new reference starts this long before an instance, plus a round for each node to join in. */
+  Lead = 8,
+}
+
+const enum Asleep {
+  /** Over how many wakings an error in rate is spread. */
+  Settled = 5,
+  /** For how many rounds a node that has just found the time stays awake, to pass it on. */
+  PassOn = 3,
+  /** The rank of a group that has slept, so that a newcomer comes over to it and not the other way. */
+  Rank = 4,
 }
 
 export interface Sync {
@@ -33,55 +48,60 @@ export interface Sync {
   startMs: number;
   round: number;
   reference: number;
-  /** Rounds since the reference sent the news that we go by. */
-  age: number;
   /** The neighbour that we last took the time from, until we have done so in this round; or -1. */
   awaited: number;
   /** Word 0 of this round's frames, as far as version and sync go. */
   header: number;
   /** For how many more pauses the radio should stay on. */
   scanRounds: number;
+  /** For sleep: how far the clock may be off by now, and whether it has jumped since this was cleared. */
+  doubtMs: number;
+  moved: boolean;
+  /** Whether it has slept at a rate that it has yet to measure, and so must listen before it sends. */
+  isAdrift(): boolean;
+  /** The network's clock at a time of the board's, or null if it has none. */
+  timeMs(boardMs: number): number | null;
   /**
    * Takes a sound frame's word 0 and round, and the board's time at which that round began for its
-   * sender (NaN if unknown). Returns whether the frame belongs to the current round.
+   * sender (NaN if unknown). Returns whether the clock has jumped.
    */
   observe(header: number, round: number, startMs: number): boolean;
   /** Moves on by so many rounds. */
   advance(rounds: number): void;
 }
 
-/**
- * `firstOwnRound` gives the round at which to start this node's own numbering, from the round that
- * it has got to. `jumped` is told when a frame has moved the clock to another round or reference.
- */
-export function createSync(
-  settings: NodeSettings,
-  self: number,
-  firstOwnRound: (round: number) => number,
-  jumped: () => void,
-): Sync {
-  const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
+/** This node's own numbering never goes below `unusedRound`. */
+export function createSync(settings: NodeSettings, self: number, unusedRound: number): Sync {
   const sync = {
     round: 0,
-    header: 0,
-    age: timeoutRounds - Reference.SearchRounds,
-    awaited: -1,
     startMs: 0,
     reference: Reference.None as number,
+    header: 0,
+    awaited: -1,
     scanRounds: 0,
   } as Sync;
-  const { roundMs, driftMs } = settings;
+  const { roundMs, driftMs, wakeRounds, keyed } = settings;
+  const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
+  /** With a key, a node that has run before first listens for the newest frames that there are. */
+  const waryRounds = keyed && unusedRound ? Reference.SearchRounds + wakeRounds : 0;
+  /** Rounds since the reference sent the news that we go by. Sleep does not count. */
+  let age = timeoutRounds - Reference.SearchRounds - (keyed ? 2 * waryRounds : 0);
   /** A larger error is not drift. */
   const stepMs = settings.slotMs / 2;
   const pullMs = settings.guardMs / 2;
   let rank = 0;
   /** How much longer than `roundMs` the reference's round is by our clock. */
   let skewMs = 0;
+  let parent = -1;
+  /** Over how many rounds, or wakings, an error in rate is spread. */
+  let settled = 0;
   let patience: number = Rounds.Patience;
   let jumpRound = 0;
-  /** Over how many rounds an error in rate is spread. */
-  let settled = 0;
-  let parent = -1;
+  /** For sleep: the corrections since the rate was last measured, and the round of that. */
+  let driftedMs = 0;
+  let rateRound = 0;
+  /** With a key, and until the node has joined: frames of rounds before this one are recordings. */
+  let oldestRound = unusedRound - settings.leaseRounds - Mask.Age * (wakeRounds || 1) - 1;
   // For each neighbour that is out of step: its last round, when that began, and how many of its
   // rounds in a row have fitted one clock.
   const lastRounds = new Int32Array(settings.nodeCount);
@@ -95,19 +115,27 @@ export function createSync(
 
   function stamp(): void {
     sync.header =
-      Frame.Version |
+      (Frame.Version << Field.Version) |
       (sync.reference << Field.Reference) |
       ((rank & Mask.Rank) << Field.Rank) |
-      (sync.age << Field.Age);
+      (age << Field.Age);
+  }
+
+  /** How much later than ours a neighbour's clock puts the start of its round. */
+  function lagOf(round: number, startMs: number): number {
+    return (
+      startMs - sync.startMs - (round - sync.round) * (wakeRounds ? roundMs + skewMs : roundMs)
+    );
   }
 
   /** How many of a neighbour's rounds in a row, before this one, have fitted one clock. */
   function streakOf(sender: number, round: number, startMs: number): number {
     const rounds = round - lastRounds[sender];
-    const slipMs = Math.abs(startMs - lastStarts[sender] - rounds * roundMs);
     if (rounds) {
       const fits =
-        rounds > 0 && rounds <= Rounds.LongestSilence && slipMs < stepMs + rounds * driftMs;
+        rounds > 0 &&
+        rounds <= Rounds.LongestSilence + 2 * wakeRounds &&
+        Math.abs(startMs - lastStarts[sender] - rounds * roundMs) < stepMs + rounds * driftMs;
       streaks[sender] = fits ? streaks[sender] + 1 : 0;
       lastRounds[sender] = round;
       lastStarts[sender] = startMs;
@@ -115,27 +143,38 @@ export function createSync(
     return streaks[sender];
   }
 
+  function isRecording(round: number, startMs: number): boolean {
+    if (sync.reference !== Reference.None) return !(lagOf(round, startMs) < stepMs);
+    oldestRound = Math.max(oldestRound, round - 1);
+    return round < oldestRound;
+  }
+
   /** A neighbour is out of step. One frame seldom proves that: it may be an old one, repeated. */
-  function consider(header: number, round: number, startMs: number): void {
+  function consider(header: number, round: number, startMs: number): boolean {
+    if (keyed && isRecording(round, startMs)) return false;
     sync.scanRounds = Rounds.Scan;
-    if (isNaN(startMs)) return;
-    const sender = (header >> Field.Sender) & Mask.Node;
+    if (isNaN(startMs)) return false;
+    const sender = header >>> Field.Sender;
     const reference = (header >> Field.Reference) & Mask.Node;
     const streak = streakOf(sender, round, startMs);
     let lead = rankLead(header);
     const wins = lead > 0 || (!lead && reference < sync.reference);
     if (sync.round - jumpRound > Rounds.Calm) patience = Rounds.Patience;
 
-    if (reference === sync.reference) {
-      if (!streak) return;
+    if (keyed && sync.reference === Reference.None) {
+      if (!streak || sync.round < waryRounds) return false;
+    } else if (keyed && lagOf(round, startMs) < -stepMs) {
+      if (!streak) return false;
+    } else if (reference === sync.reference) {
+      if (!streak) return false;
       lead = Math.max(lead, 0);
     } else if (sender === parent) {
       // Winners spread faster than losers, and so catch up with them on a one-way ring.
-      if (!wins && !streak) return;
+      if (!wins && !streak) return false;
     } else if (wins || sync.reference === Reference.None) {
-      if (!streak) return;
+      if (!streak) return false;
     } else {
-      if (streak < patience) return;
+      if (streak < patience) return false;
       lead = 1;
       // It may be that our news was only slow. Waiting longer each time ends the chase.
       patience += Rounds.Patience;
@@ -143,26 +182,42 @@ export function createSync(
     rank += lead;
     sync.awaited = parent = reference === self ? -1 : sender;
     // A jump counts as a round, so that news of a dead reference cannot circle for ever.
-    sync.age = reference === self ? 0 : Math.min((header >>> Field.Age) + 1, Mask.Age);
-    sync.reference = reference;
-    sync.round = jumpRound = round;
+    age = reference === self ? 0 : Math.min(((header >> Field.Age) & Mask.Age) + 1, Mask.Age);
     sync.startMs = startMs;
     skewMs = 0;
-    settled = Rounds.Settling;
+    settled = wakeRounds ? 0 : Rounds.Settling;
     streaks.fill(0);
+    moveTo(reference, round);
     stamp();
-    jumped();
+    return true;
   }
 
-  /** Nothing is heard of a reference, so this node becomes one, below any that is still alive. */
+  function moveTo(reference: number, round: number): void {
+    unusedRound = Math.max(unusedRound, sync.round);
+    sync.reference = reference;
+    sync.round = jumpRound = round;
+    if (wakeRounds) {
+      rateRound = round;
+      sync.doubtMs = driftedMs = 0;
+      sync.moved = true;
+    }
+  }
+
+  /**
+   * Nothing is heard of a reference, so this node becomes one, below any that is still alive. It
+   * keeps to the instances and meetings of the numbering that it was in, and if it can to its rounds.
+   */
   function takeOver(): void {
-    if (sync.reference !== Reference.None) rank--;
+    const grid = settings.instanceRounds || wakeRounds || 1;
+    let round = sync.round;
+    if (sync.reference === Reference.None)
+      round = -Math.min(Rounds.Lead + settings.nodeCount, grid);
+    else rank--;
     parent = -1;
     sync.scanRounds = Rounds.Scan;
-    sync.reference = self;
-    sync.round = jumpRound = firstOwnRound(sync.round);
-    skewMs = 0;
-    sync.age = 0;
+    if (!wakeRounds) skewMs = 0;
+    age = 0;
+    moveTo(self, round + alignUp(Math.max(unusedRound - round, 0), grid));
   }
 
   /**
@@ -170,45 +225,75 @@ export function createSync(
    * the node out of its slot.
    */
   function follow(errorMs: number): void {
-    if (errorMs * errorMs > pullMs * pullMs) errorMs = errorMs > 0 ? pullMs : -pullMs;
+    const mostMs = wakeRounds ? pullMs + sync.doubtMs : pullMs;
+    if (errorMs * errorMs > mostMs * mostMs) errorMs = errorMs > 0 ? mostMs : -mostMs;
     sync.awaited = -1;
-    sync.startMs += errorMs * 0.75;
-    const skew = skewMs + errorMs / settled;
-    if (settled < Rounds.Settled) settled++;
-    if (skew < driftMs && skew > -driftMs) skewMs = skew;
+    if (wakeRounds) followAsleep(errorMs);
+    else {
+      sync.startMs += errorMs * 0.75;
+      const skew = skewMs + errorMs / settled;
+      if (settled < Rounds.Settled) settled++;
+      if (skew < driftMs && skew > -driftMs) skewMs = skew;
+    }
+  }
+
+  /** A few rounds are too short to show the rate to a sleep's precision, so it is taken over a sleep. */
+  function followAsleep(errorMs: number): void {
+    const rounds = sync.round - rateRound;
+    if (sync.isAdrift()) sync.scanRounds = Math.max(sync.scanRounds, Asleep.PassOn);
+    sync.startMs += errorMs;
+    driftedMs += errorMs;
+    sync.doubtMs = 0;
+    if (rounds < wakeRounds / 2) return;
+    if (settled < Asleep.Settled) settled++;
+    skewMs = Math.min(Math.max(skewMs + driftedMs / rounds / settled, -2 * driftMs), 2 * driftMs);
+    driftedMs = 0;
+    rateRound = sync.round;
   }
 
   sync.observe = (header, round, startMs) => {
-    if (((header >> Field.Reference) & Mask.Node) !== sync.reference) {
-      consider(header, round, startMs);
-      return false;
-    }
-    if ((header ^ sync.header) & Mask.Alike) {
+    if (((header >> Field.Reference) & Mask.Node) !== sync.reference)
+      return consider(header, round, startMs);
+    if ((header ^ sync.header) & Mask.Alike && (!keyed || round === sync.round))
       rank = rank + Math.max(rankLead(header), 0);
-    }
-    const sender = (header >> Field.Sender) & Mask.Node;
-    const fresher = header >>> Field.Age < sync.age;
+    const itsAge = (header >> Field.Age) & Mask.Age;
     // A parent that has had no news is still the best guess, and that makes no circle.
-    if (fresher || sender === sync.awaited) {
-      const errorMs = startMs - sync.startMs - (round - sync.round) * roundMs;
-      if (errorMs < stepMs && errorMs > -stepMs) {
-        if (fresher) sync.age = header >>> Field.Age;
-        parent = sender;
-        follow(errorMs);
-      } else {
-        consider(header, round, startMs);
-      }
+    if (itsAge < age || header >>> Field.Sender === sync.awaited) {
+      const errorMs = lagOf(round, startMs);
+      if (!(Math.abs(errorMs) < (wakeRounds ? stepMs + sync.doubtMs : stepMs)))
+        return consider(header, round, startMs);
+      if (itsAge < age) age = itsAge;
+      parent = header >>> Field.Sender;
+      follow(errorMs);
     }
-    return round === sync.round;
+    return false;
   };
   sync.advance = (rounds) => {
     sync.round += rounds;
     sync.startMs += rounds * (roundMs + skewMs);
     if (sync.reference !== self) {
-      if ((sync.age += rounds) >= timeoutRounds) takeOver();
+      if (!wakeRounds) age += rounds;
+      else if (sync.reference === Reference.None) age++;
+      else {
+        // Only the rounds that all nodes are awake for can bring news.
+        if (sync.round % wakeRounds < settings.meetRounds) age++;
+        sync.doubtMs += (rounds - 1) * (settled ? settings.wanderMs : driftMs);
+      }
+      if (age >= timeoutRounds) takeOver();
       sync.awaited = parent;
-    }
+    } else if (wakeRounds && rounds > 1 && !rank) rank = Asleep.Rank;
     stamp();
   };
+  if (wakeRounds) {
+    sync.doubtMs = 0;
+    sync.isAdrift = () =>
+      !settled && sync.doubtMs > pullMs && sync.round % wakeRounds < settings.nodeCount;
+  }
+  if (settings.sharedTime)
+    sync.timeMs = (boardMs) =>
+      sync.reference === Reference.None
+        ? null
+        : (sync.round + (boardMs - sync.startMs) / (roundMs + skewMs)) * roundMs;
+  stamp();
   return sync;
 }

@@ -68,6 +68,8 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
             properties: {
               regex: new RegExp(`^(${privateNames(program).join("|")})$`),
               builtins: true,
+              // On Espruino every object has this, so an optional property must not be given its name.
+              reserved: ["on"],
             },
           },
           nameCache: { vars: { props: shortGlobals(code) } },

@@ -5,6 +5,8 @@ import type { Config } from "../project/config.js";
 import { statusTail } from "../project/node-names.js";
 import { RADIOS } from "../project/radios.js";
 import { bundleScript } from "./bundle.js";
+import { folding } from "./fold.js";
+import { tidy } from "./tidy.js";
 
 const CREATE_CONSENSUS = {
   locking: "createLocking",
@@ -39,17 +41,19 @@ export async function bundleFirmware(
     [`{ ${exportName} }`]: packageFile(`firmware/radios/${radio}.ts`),
   };
   const radioOptions = wired ? `, ${JSON.stringify({ channel, pins })}` : "";
+  const folded = { ...settings, sharedTime: application.usesSharedTime };
+  // Every use of the settings is folded, so none are passed in.
   const firmware = await bundleScript(
     null,
     imports,
     `global.rootlock = boot(global, {
-      settings: ${JSON.stringify(settings)},
       createRadio: function () { return ${exportName}(global${radioOptions}); },
       createConsensus: ${createConsensus},
       roster: ${JSON.stringify(statusTail(config))},
       logBytes: ${config.logKb * 1024},
       application: rootlock
     });`,
+    { rewrite: folding(folded), tidy },
   );
   return `${application.code.trimEnd()}\n${firmware}`;
 }

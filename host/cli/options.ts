@@ -104,6 +104,16 @@ export function withReading(command: Command): Command {
     });
 }
 
+/** The same for a command with an optional `--trace`, without which they are refused. */
+export function withReadingOfTrace(command: Command): Command {
+  const others = command.options.length;
+  const added = withReading(command.optionsGroup("Reading --trace:")).options.slice(others);
+  return command.hook("preAction", () => {
+    const stray = added.find((option) => option.attributeName() in command.opts());
+    if (stray && command.opts().trace === undefined) command.error(`${stray.long} needs --trace`);
+  });
+}
+
 /** For commands whose `--nodes`, `--rounds`, `--from` and `--to` do not speak of the file. */
 export function readingOptions(options: ReadingOptions): ReadingOptions {
   const { roundMs, channel, columns, matrix, dateOrder, bothWays, encoding, command } = options;

@@ -5,16 +5,20 @@ import { InputError, wholeNumber } from "../errors.js";
 import { checkRosterSize } from "../harness/replay/settings.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
-import { maxRounds } from "../model/trace.js";
+import { roundsOf } from "../harness/timed/scenario.js";
 import { timedText } from "../report/text/timed.js";
 import { simulate, type SimulateOptions } from "../simulate/simulate.js";
 import { readTrace } from "../trace/read.js";
 import { refuseOverwrite, writeTrace } from "../trace/write.js";
+import { readingOptions, type ReadingOptions } from "./options.js";
 import { answer, progress } from "./output.js";
 
-type Overrides = Pick<ConfigFields, "radio" | "decide" | "repeats" | "instanceRounds">;
+type Overrides = Pick<
+  ConfigFields,
+  "radio" | "decide" | "repeats" | "instanceRounds" | "everySeconds" | "wakeSeconds"
+>;
 
-export interface TimedFlags extends SimulateOptions, TimedOptions, Overrides {
+export interface TimedFlags extends SimulateOptions, TimedOptions, Overrides, ReadingOptions {
   config?: string;
   board?: string;
   trace?: string;
@@ -22,17 +26,20 @@ export interface TimedFlags extends SimulateOptions, TimedOptions, Overrides {
   json?: boolean;
 }
 
-const DEFAULTS = { board: "mdbt42q", nodes: 5, rounds: 1000 };
+const DEFAULTS = { board: "mdbt42q", nodes: 5 };
 
 export async function runTimed(flags: TimedFlags): Promise<void> {
-  const { out, seed, rounds = DEFAULTS.rounds } = flags;
+  const { out, seed } = flags;
   if (out === "-") throw new InputError("--timed prints a summary, so --out must name a file");
   if (out !== undefined && flags.trace !== undefined) await refuseOverwrite(flags.trace, out);
-  const site = flags.trace === undefined ? undefined : await readTrace(flags.trace, { seed });
+  const site =
+    flags.trace === undefined
+      ? undefined
+      : await readTrace(flags.trace, { ...readingOptions(flags), seed });
   if (site) checkRosterSize(site.nodes.length);
   const config = await configFor(flags, site?.nodes ?? flags.positions?.map(({ node }) => node));
   const { nodeCount, repeats, diameter, bound, algorithm } = config;
-  wholeNumber("--rounds", rounds, 1, Math.floor(maxRounds(nodeCount) / repeats));
+  const rounds = roundsOf(flags, config);
   const model = {
     ...flags,
     nodes: nodeCount,
@@ -45,14 +52,14 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
 
   const { trace, ...result } = await simulateTimed(
     flags.positions ? { ...config, nodes: links.nodes } : config,
-    { ...flags, rounds, links: links.graphs, onProgress },
+    { ...flags, links: links.graphs, onProgress },
   );
   progress("");
   if (out !== undefined) await writeTrace(out, trace);
-  const agreed = result.disagreements + result.invalidDecisions === 0;
+  const agreed = result.disagreements + result.invalidDecisions + result.revivedValues === 0;
   const decided = result.instances === 0 || result.decidedInstances > 0;
   answer(
-    { ...result, out: out ?? null, warnings: links.warnings },
+    { ...result, out: out ?? null, warnings: [...links.warnings, ...result.warnings] },
     flags,
     () => timedText(result, config, out),
     result.syncedByRound !== null && agreed && decided,
@@ -69,7 +76,12 @@ function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
   const count =
     flags.nodes === undefined ? undefined : wholeNumber("--nodes", flags.nodes, 1, MAX_ROSTER);
   const algorithm = flags.algorithm as ConfigFields["algorithm"];
-  const overrides = { board, radio, algorithm, diameter, bound, decide, repeats, instanceRounds };
+  const periods = {
+    instanceRounds,
+    everySeconds: flags.everySeconds,
+    wakeSeconds: flags.wakeSeconds,
+  };
+  const overrides = { board, radio, algorithm, diameter, bound, decide, repeats, ...periods };
   const nodes = count ?? names;
   const path = count === undefined && !board ? configInUse(flags.config) : flags.config;
   if (path !== undefined) return loadConfig(path, { ...overrides, nodes });

@@ -10,6 +10,7 @@ import {
   integer,
   integers,
   names,
+  withReadingOfTrace,
 } from "./options.js";
 
 type Options = Omit<SweepOptions, "runs" | "positions"> & {
@@ -29,13 +30,14 @@ const TIMED_GROUP = "Timed:";
 const MODEL_GROUP = "Models:";
 
 export function simulateCommand(program: Command): void {
-  defineCommand(
+  const command = defineCommand(
     program,
     "simulate",
     "make a trace from a seeded adversary or link model; with --timed, run the whole firmware",
     "--nodes 5 --rounds 200 --loss 0.2 --seed 1 --out site.trace",
     "--model admissible --nodes 6 --diameter 3 --out hostile.trace",
     "--timed --nodes 8 --rounds 1000 --loss 0.2 --drift-ppm 500",
+    "--timed --seconds 60 --press gate@20 --down barn@10",
     "--sweep 1000 --max-nodes 8",
     "--scenario theorem-2",
   )
@@ -72,6 +74,14 @@ export function simulateCommand(program: Command): void {
     .option("--radio <id>", "nrf24 or ble (default: the board's first)")
     .option("--repeats <k>", "send each message k times a round", integer)
     .option("--instance-rounds <count>", "rounds from one instance to the next", integer)
+    .option("--every-seconds <s>", "the same in seconds; with quorum, 0 for on request", decimal)
+    .option("--wake-seconds <s>", "let the network sleep, and meet this often", decimal)
+    .option("--seconds <s>", "the length of the run, in place of --rounds", decimal)
+    .option("--press <node@s,…>", "press a node's BTN for 100 ms at these times", presses)
+    .option("--down <node@from[-to],…>", "cut a node's power between these seconds", downs)
+    .option("--intruder", "add a radio that forges, alters and plays back frames")
+    .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
+    .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)
     .option("--trace <file>", "take the links from a trace, not from a model")
     .option(
       "--drift-ppm <ppm>",
@@ -99,8 +109,8 @@ export function simulateCommand(program: Command): void {
         "--scenario <name>",
         "run an impossibility proof of the paper; --out is a folder",
       ).choices(SCENARIOS),
-    )
-    .action(run);
+    );
+  withReadingOfTrace(command).action(run);
 }
 
 function shard(text: string): SweepOptions["shard"] {
@@ -112,6 +122,23 @@ function shard(text: string): SweepOptions["shard"] {
 function boots(text: string): number | number[] {
   return text.includes(",") ? names(text).map(decimal) : decimal(text);
 }
+
+/** Each entry of a list of `NODE@TIMES`. A flag that is given again adds to its list. */
+function timed<Entry>(example: string, entryOf: (node: string, times: number[]) => Entry | false) {
+  return (text: string, earlier: Entry[] = []): Entry[] => [
+    ...earlier,
+    ...names(text).map((one) => {
+      const [, node, times] = /^(.+)@([\d.]+(?:-[\d.]+)?)$/.exec(one) ?? [];
+      const entry = node !== undefined && entryOf(node, times.split("-").map(decimal));
+      if (!entry)
+        throw new InvalidArgumentError(`Expected a node and seconds, such as ${example}.`);
+      return entry;
+    }),
+  ];
+}
+
+const presses = timed("gate@20", (node, [seconds, to]) => to === undefined && { node, seconds });
+const downs = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
 
 async function run(options: Options, command: Command): Promise<void> {
   const refuse = (isStray: (name: string) => boolean, why: string): void => {

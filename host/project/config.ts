@@ -28,7 +28,7 @@ export const MAX_WAKE_SECONDS = 3600;
 export const MAX_EVERY_SECONDS = 86_400;
 /** Two alkaline AA cells in series, at a light load. */
 const AA_MAH = 2500;
-export const DEFAULT_LEASE_SECONDS = 12 * 3600;
+export const DEFAULT_LEASE_SECONDS = 24 * 3600;
 
 /** A network's settings, checked, with the defaults filled in. */
 export interface Config extends ConsensusSettings, Hardware {
@@ -92,7 +92,11 @@ export async function loadConfig(
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
   // The file is checked alone first, so that no line of it is blamed for a bad override.
   if (given.length === 0) return config;
-  return checkFields(new Fields({ ...file.fields, ...Object.fromEntries(given) }), dirname(path));
+  // The period has two spellings, and an override in one replaces the file's in the other.
+  const hasPeriod = (overrides.everySeconds ?? overrides.instanceRounds) !== undefined;
+  const period = hasPeriod ? { everySeconds: undefined, instanceRounds: undefined } : {};
+  const merged = { ...file.fields, ...period, ...Object.fromEntries(given) };
+  return checkFields(new Fields(merged), dirname(path));
 }
 
 /** The rootlock.json that was named, or else the current folder's, if it has one. */

@@ -11,6 +11,10 @@ const MOST_VARIABLES_SHARE = 0.75;
 export function checkFit(config: Config): NodeSettings {
   const settings = scheduleFor(config);
   const { board } = config;
+  if (settings.keyed && board.modules && !board.modules.includes("crypto"))
+    throw new InputError(
+      `a key needs SHA-256, and the ${board.name}'s Espruino has no crypto module; choose another board, or leave keyFile out`,
+    );
   const [needed, most] = [variablesOf(config), Math.floor(board.variables * MOST_VARIABLES_SHARE)];
   if (needed > most)
     throw new InputError(

@@ -3,34 +3,65 @@ import type { Espruino } from "../../firmware/espruino.js";
 import { createBle } from "../../firmware/radios/ble.js";
 import { createNrf24, type Nrf24Options } from "../../firmware/radios/nrf24.js";
 import type { Radio } from "../../firmware/radios/radio.js";
+import type { NodeSettings } from "../../firmware/settings.js";
+
+/** In mA, on top of the board's own. */
+export interface RadioCurrents {
+  receivingMa: number;
+  sendingMa: number;
+  /** Ready to send with nothing to send, in standby, and powered down. */
+  readyMa: number;
+  standbyMa: number;
+  downMa: number;
+  source: string;
+}
 
 export interface RadioKind {
   name: string;
   /** The driver, and the name that its file in firmware/radios exports it by. */
-  create(board: Espruino, options: Nrf24Options): Radio;
+  create(board: Espruino, options: Nrf24Options, settings: NodeSettings): Radio;
   exportName: string;
   /** Whether it is a chip on the board's pins, with a channel to choose. */
   wired: boolean;
   frameBytes: number;
-  /** From the driver's last step until the frame has left the air, on average. */
+  /** How many frames it can send back to back, and queue as they arrive. */
+  burstFrames: number;
+  /** From the driver's last step until a frame has left the air, on average. */
   airMs: number;
   /** How far a single frame may be from that average. */
   jitterMs: number;
-  /** The driver's work, in loops. Counted with stand-ins for the nRF24, and estimated for BLE. */
+  /** The share of the processor that other people's frames may take, and the most that can be waiting. */
+  crowdShare: number;
+  backlogLoops: number;
+  /** The driver's work, in loops, as counted on the interpreter with stand-ins for the radio. */
   loops: {
     /** From the start of `send` until the radio takes over. */
     launch: number;
     send: number;
+    /** `listen` after sending. */
+    resume: number;
+    /** For each frame that is to be sent, and each that arrives. */
     prepare: number;
-    /** For each frame that arrives. */
     receive: number;
+    /** Once for a burst that arrives. */
+    arrive: number;
     /** `check`, `sleep` and `listen` together. */
     upkeep: number;
   };
+  currents: RadioCurrents;
 }
 
 export const RADIO_IDS = ["nrf24", "ble"] as const;
 export type RadioId = (typeof RADIO_IDS)[number];
+
+/**
+ * What Espruino takes over each advertisement that it scans, ours or not, before any filter. It is an
+ * estimate from the source, since the Linux build has no Bluetooth. Its input queue holds so many.
+ */
+export const SCAN_REPORT_LOOPS = 4;
+export const QUEUED_REPORTS = 20;
+/** The schedule allows for this many advertisements a second from other people. */
+export const BUSY_ROOM = 200;
 
 export const RADIOS: Record<RadioId, RadioKind> = {
   nrf24: {
@@ -39,10 +70,21 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     exportName: "createNrf24",
     wired: true,
     frameBytes: 32,
+    burstFrames: 3,
     // 130 µs to settle, and 40 bytes at 1 Mbit/s.
     airMs: 0.45,
     jitterMs: 0,
-    loops: { launch: 6, send: 16, prepare: 6, receive: 20, upkeep: 20 },
+    crowdShare: 0,
+    backlogLoops: 0,
+    loops: { launch: 6, send: 11, resume: 11, prepare: 8, receive: 12, arrive: 8, upkeep: 20 },
+    currents: {
+      receivingMa: 13.1,
+      sendingMa: 11.3,
+      readyMa: 0.32,
+      standbyMa: 0.026,
+      downMa: 0.0009,
+      source: "Nordic's nRF24L01+ product specification, at 1 Mbit/s and 0 dBm",
+    },
   },
   ble: {
     name: "BLE advertising",
@@ -50,9 +92,20 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     exportName: "createBle",
     wired: false,
     frameBytes: 24,
-    // Bluetooth delays each advertisement by 0 to 10 ms, and then sends it on three channels.
-    airMs: 6,
-    jitterMs: 6,
-    loops: { launch: 12, send: 14, prepare: 1, receive: 24, upkeep: 30 },
+    burstFrames: 1,
+    // The first advertisement leaves after 3 to 13 ms, and takes 1.2 ms over its three channels.
+    airMs: 8.8,
+    jitterMs: 5.5,
+    crowdShare: (BUSY_ROOM * SCAN_REPORT_LOOPS * 0.28) / 1000,
+    backlogLoops: QUEUED_REPORTS * SCAN_REPORT_LOOPS,
+    loops: { launch: 14, send: 18, resume: 8, prepare: 2, receive: 16, arrive: 4, upkeep: 30 },
+    currents: {
+      receivingMa: 12,
+      sendingMa: 12,
+      readyMa: 0,
+      standbyMa: 0,
+      downMa: 0,
+      source: 'EspruinoDocs\' "Power Consumption" for scanning, and the same taken for sending',
+    },
   },
 };

@@ -1,30 +1,27 @@
-/** Works out frames, slots and rounds from the radio, the clock and the cost of the code. */
+/** Everything that a node is built with: its frames and rounds, and when it agrees and sleeps. */
 import { crc32 } from "node:zlib";
 import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { alignUp } from "../../firmware/consensus/packing.js";
 import { roundsPerVote } from "../../firmware/consensus/voting.js";
-import type { FrameSettings, NodeSettings, TimingSettings } from "../../firmware/settings.js";
-import { Frame, Mask } from "../../firmware/tdma/frame.js";
-import { InputError } from "../errors.js";
+import type { NodeSettings, OwnSettings, SleepSettings } from "../../firmware/settings.js";
 import type { Config } from "./config.js";
-import { costsOf, messageBytesOf } from "./costs.js";
-import { RADIOS } from "./radios.js";
+import { costsOf } from "./costs.js";
+import { framingFor, isOnDemand } from "./framing.js";
+import { timingFor, WANDER_PPM } from "./timing.js";
 
-/** How late a timer may fire on an idle board. */
-export const TIMER_JITTER_MS = 1;
-/** A guard covers two clocks that part, rates uncorrected, for this many rounds and one per hop. */
-const COASTING_ROUNDS = 4;
-/** Beyond this share of a round in guards against drift, a longer round gains nothing. */
-const MOST_DRIFT_SHARE = 0.6;
+export { TIMER_JITTER_MS } from "./timing.js";
 
-type Framing = Omit<FrameSettings, "networkId" | "fingerprint">;
+/** So that an application which never calls `request` runs under `quorum` too. */
+export const DEFAULT_EVERY_SECONDS = 60;
+/** Longer than any radio takes to start. */
+const START_UP_MS = 6;
+const PATROL_MS = { awake: 1000, asleep: 10_000 };
 
-/** Everything that a node is built with. Throws if the radio or the clock cannot do it. */
+/** Throws if the radio or the clock cannot do it. */
 export function scheduleFor(config: Config): NodeSettings {
   const { nodeCount, bound, diameter, valueBytes, decide, survey, networkId } = config;
-  const framing = framingFor(config);
-  const timing = timingFor(config, framing.framesPerMessage);
-  const instanceRounds = config.instanceRounds ?? defaultInstanceRounds(config);
+  const timing = timingFor(config);
+  const sleep = sleepFor(config, timing.roundMs);
   const shared = {
     nodeCount,
     bound,
@@ -32,104 +29,64 @@ export function scheduleFor(config: Config): NodeSettings {
     valueBytes,
     decide,
     survey,
-    instanceRounds,
-    ...framing,
+    onDemand: isOnDemand(config),
+    instanceRounds: instanceRoundsFor(config, timing.roundMs, sleep.wakeRounds),
+    ...framingFor(config),
     ...timing,
+    ...sleep,
   };
   return {
     ...shared,
     networkId,
-    fingerprint: crc32(JSON.stringify([config.algorithm, shared])) | 0,
-    leaseRounds: alignUp((config.leaseSeconds * 1000) / timing.roundMs, instanceRounds),
+    fingerprint: crc32(JSON.stringify([config.algorithm, config.values, shared])) | 0,
+    ...ownSettingsFor(config, timing.roundMs, sleep.wakeRounds),
   };
 }
 
 /** Room for a stable window to come late, and for the slowest decision after it. */
 export function defaultInstanceRounds({ algorithm, decide, bound, diameter }: Config): number {
   if (algorithm === "voting") return 12 * roundsPerVote(bound);
+  if (algorithm === "quorum") return 32 + 8 * diameter;
   if (decide === "unanimous") return 16 * (diameter + 1);
   return historyWindow(bound, diameter) + 4 * (diameter + 1);
 }
 
-function framingFor(config: Config): Framing {
-  const radio = RADIOS[config.radio];
-  const messageBytes = messageBytesOf(config);
-  const room = (checksumBytes: number): number =>
-    radio.frameBytes - Frame.FragmentAt - checksumBytes;
-  const framesPerMessage = Math.ceil(messageBytes / room(2));
-  const checksumBytes = [4, 3].find((bytes) => framesPerMessage * room(bytes) >= messageBytes) ?? 2;
-  const frames = framesPerMessage * config.repeats;
-  if (frames > Mask.Index + 1)
-    throw new InputError(
-      `a ${messageBytes}-byte message takes ${frames} ${radio.name} frames a round, and a node can send ${Mask.Index + 1}; lower diameter, valueBytes, repeats or the number of nodes`,
-    );
-  return { messageBytes, framesPerMessage, fragmentBytes: room(checksumBytes), checksumBytes };
+/** In a network that sleeps, each instance begins at a meeting. */
+function instanceRoundsFor(config: Config, roundMs: number, wakeRounds: number): number {
+  const seconds = config.everySeconds ?? (isOnDemand(config) ? DEFAULT_EVERY_SECONDS : undefined);
+  const unit = wakeRounds || 1;
+  if (config.instanceRounds === undefined && seconds === 0 && isOnDemand(config)) return 0;
+  if (config.instanceRounds !== undefined || !seconds)
+    return alignUp(config.instanceRounds ?? defaultInstanceRounds(config), unit);
+  return Math.max(Math.round((seconds * 1000) / roundMs / unit) * unit, unit, 2);
 }
 
-function timingFor(config: Config, framesPerMessage: number): TimingSettings {
-  const { repeats, loopMs, clockPpm, diameter } = config;
-  const radio = RADIOS[config.radio];
-  const costs = costsOf(config);
-  const { loops } = radio;
-  const sendMs = (costs.wake + loops.send + costs.writeFrame + loops.prepare) * loopMs;
-  const receiveMs = (loops.receive + costs.readFrame) * loopMs;
-  const latencyMs = TIMER_JITTER_MS / 2 + (costs.wake / 2 + loops.launch) * loopMs + radio.airMs;
-  // Sender and receivers must each be done with one frame before the next.
-  const frameMs = tidy(
-    Math.max(sendMs, receiveMs, latencyMs) + TIMER_JITTER_MS + 2 * radio.jitterMs,
-  );
-  const lastFrameMs = Math.max(sendMs, latencyMs + receiveMs + costs.merge * loopMs);
-  const busyMs = (framesPerMessage - 1) * frameMs + lastFrameMs;
-  const pauseLoops = 2 * costs.wake + loops.upkeep + costs.compute + costs.start + costs.pause;
-  const pauseMs = (pauseLoops + costs.writeFrame + loops.prepare) * loopMs;
-
-  // Guards grow with the round, and the round grows with its guards.
-  const slots = repeats * config.nodeCount;
-  const guards = slots + 2;
-  // Each hop from the reference adds an error of its own.
-  const fixedGuardMs = 4 * TIMER_JITTER_MS + 2 * Math.sqrt(diameter) * radio.jitterMs;
-  const coastingRounds = COASTING_ROUNDS + diameter;
-  const driftPerMs = 2 * clockPpm * 1e-6;
-  const driftShare = guards * coastingRounds * driftPerMs;
-  if (driftShare > MOST_DRIFT_SHARE)
-    throw clockTooPoor(config, Math.floor((clockPpm * MOST_DRIFT_SHARE) / driftShare));
-  const shortestMs = Math.ceil(
-    (slots * busyMs + pauseMs + guards * fixedGuardMs) / (1 - driftShare),
-  );
-  const roundMs = config.roundMs ?? shortestMs;
-  if (roundMs < shortestMs)
-    throw new InputError(
-      `roundMs ${roundMs} is too short for ${slots} slots and the time to compute; raise it to ${shortestMs}, or leave it out`,
-    );
-
-  const guardMs = tidy(fixedGuardMs + coastingRounds * driftPerMs * roundMs);
-  const slotMs = tidy(busyMs + guardMs);
+function sleepFor(config: Config, roundMs: number): SleepSettings {
+  const meetRounds = Math.max(config.diameter, 2);
+  const wakeRounds = Math.round(((config.wakeSeconds ?? 0) * 1000) / roundMs);
+  // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
+  if (config.survey || wakeRounds <= meetRounds)
+    return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
+  const { wake, start, tell, write, mark } = costsOf(config);
   return {
-    repeats,
-    guardMs,
-    frameMs,
-    slotMs,
-    activeMs: tidy(guardMs + slots * slotMs),
-    roundMs,
-    latencyMs: tidy(latencyMs),
-    lateMs: tidy(TIMER_JITTER_MS + (costs.wake / 2) * loopMs + guardMs / 4),
-    driftMs: tidy(driftPerMs * roundMs),
+    wakeRounds,
+    meetRounds,
+    awakeRounds: defaultInstanceRounds(config),
+    wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
+    rouseMs: Math.ceil((2 * wake + start + tell + write + mark) * config.loopMs) + START_UP_MS,
   };
 }
 
-function clockTooPoor({ board, clockPpm, repeats }: Config, mostPpm: number): InputError {
-  const clock =
-    clockPpm === board.clockPpm ? `the ${board.name}'s clock (${board.clock})` : "the clock";
-  const remedy =
-    repeats > 1 && mostPpm * repeats >= clockPpm
-      ? "lower repeats"
-      : "fit a crystal and set clockPpm to its tolerance, or choose another board";
-  return new InputError(
-    `${clock} may be off by ${clockPpm} ppm, and these slots hold up to ${mostPpm} ppm; ${remedy}`,
-  );
-}
-
-/** To a hundredth, which is short in the bundle. */
-function tidy(ms: number): number {
-  return Math.round(ms * 100) / 100;
+function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): OwnSettings {
+  const { board, watchdogSeconds = 0 } = config;
+  const fedSeconds = Math.min(watchdogSeconds, board.watchdogSeconds ?? 0);
+  const patrolMs = wakeRounds ? PATROL_MS.asleep : PATROL_MS.awake;
+  return {
+    leaseRounds: Math.ceil((config.leaseSeconds * 1000) / roundMs),
+    patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
+    watchdogSeconds: fedSeconds,
+    deepSleep: wakeRounds > 0 && board.currents?.deepSleepMa !== undefined,
+    shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,
+    sharedTime: true,
+  };
 }

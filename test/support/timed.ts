@@ -13,7 +13,8 @@ import { seededRandom } from "../../host/model/random.js";
  * and `told[i]` lists what its application heard, as "value@instance".
  */
 export async function network(fields, { links, application, seed = 1, ...options } = {}) {
-  const config = await configFrom({ board: "mdbt42q", instanceRounds: 20, ...fields });
+  const period = "everySeconds" in fields ? {} : { instanceRounds: 20 };
+  const config = await configFrom({ board: "mdbt42q", ...period, ...fields });
   const settings = checkFit(config);
   const random = seededRandom(seed);
   const scenario = drawScenario({ boots: 0, ...options }, config, random);
@@ -32,8 +33,9 @@ export async function network(fields, { links, application, seed = 1, ...options
 }
 
 /** Bare drivers on virtual boards. `frames` lists the first byte and the time of each arrival. */
-export async function radios(radio, count) {
-  const config = await configFrom({ board: "mdbt42q", nodes: 2, radio });
+export async function radios(radio, count, fields = {}) {
+  const config = await configFrom({ board: "mdbt42q", nodes: 2, radio, ...fields });
+  const settings = checkFit(config);
   const timeline = new Timeline();
   const shared = {
     timeline,
@@ -45,7 +47,7 @@ export async function radios(radio, count) {
   const wait = (ms) => timeline.runUntil(timeline.nowMs + ms);
   const stations = Array.from({ length: count }, (_, id) => {
     const board = new VirtualBoard({ ...shared, id });
-    const driver = RADIOS[radio].create(board.globals(), config);
+    const driver = RADIOS[radio].create(board.globals(), config, settings);
     const frames = [];
     driver.onFrame = (atMs) =>
       frames.push({ byte: driver.received[0], atMs: board.processor.trueMs(atMs) });
@@ -58,10 +60,11 @@ export async function radios(radio, count) {
     };
     const send = (byte, waitMs) => {
       driver.sending.fill(byte);
-      call("prepare", 2);
-      call("send", waitMs);
+      call("prepare", 4);
+      call("send", settings.sendMs + 5);
+      call("listen", waitMs);
     };
     return { board, driver, frames, call, send, bytes: () => frames.map(({ byte }) => byte) };
   });
-  return { stations, timeline, wait };
+  return { stations, timeline, wait, settings };
 }

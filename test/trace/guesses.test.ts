@@ -222,3 +222,16 @@ describe("NULs from a serial line", () => {
     expect(trace.warnings).toEqual([expect.stringContaining("left out NUL bytes")]);
   });
 });
+
+test.each([["simulate", "--timed"], ["lab"]])(
+  "%s reads its --trace by --columns",
+  async (...command) => {
+    const path = scratchFile("one,two,three\nx,y,0.9\ny,x,0.8\n");
+    const columns = ["--columns", "src=one,dst=two,round=three"];
+    expectRefusal(
+      await rootlock([...command, "--trace", path, ...columns]),
+      /:2: three must be a whole/,
+    );
+    expectRefusal(await rootlock([...command, ...columns]), /--columns needs --trace/);
+  },
+);

@@ -79,7 +79,7 @@ export class Watch {
     if (!counters || !countedBefore) return null;
     const counted = { ...countedBefore };
     for (const name of Object.keys(counted) as (keyof Counters)[])
-      counted[name] = (counters as Counters)[name] - countedBefore[name];
+      counted[name] = ((counters as Counters)[name] ?? 0) - (countedBefore[name] ?? 0);
     return counted;
   }
 

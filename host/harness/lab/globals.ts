@@ -50,7 +50,8 @@ export function labGlobals(parts: GlobalsParts): Espruino {
     E: { ...base.E, reboot: () => load() },
     process: { env, version: VERSION },
     getSerial: () => serial,
-    require: (module: "Storage") => (module === "Storage" ? storage : base.require(module)),
+    require: ((module: "Storage" | "crypto") =>
+      module === "Storage" ? storage : base.require(module)) as Espruino["require"],
     setTimeout: late(base.setTimeout),
     setInterval: late(base.setInterval as Espruino["setTimeout"]),
     NRF: base.NRF && guardedScans(base.NRF, run),

@@ -1,5 +1,4 @@
 /** The lab's air when it follows a trace: a frame of round r meets the graph of round r. */
-import { Field, Mask } from "../../../firmware/tdma/frame.js";
 import { InputError } from "../../errors.js";
 import { hears, inducedGraphs, type Graphs } from "../../model/graphs.js";
 import type { Trace } from "../../model/trace.js";
@@ -26,10 +25,11 @@ export function playback(
 ): Propagation {
   const { rounds, nodeCount } = graphs;
   return {
-    reach({ bytes }) {
+    reach(packet) {
+      const { bytes } = packet.burst?.[0] ?? packet;
       if (bytes.length < HEADER_BYTES) return -1;
       const header = new DataView(bytes.buffer, bytes.byteOffset, HEADER_BYTES);
-      const sender = (header.getInt32(0, true) >> Field.Sender) & Mask.Node;
+      const sender = rosterIds()[packet.from];
       const index = (((header.getInt32(4, true) - firstRound) % rounds) + rounds) % rounds;
       const reached = (id: number): boolean =>
         sender < nodeCount && id < nodeCount && hears(graphs, index, sender, id);

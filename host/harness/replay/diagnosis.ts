@@ -85,7 +85,7 @@ function diagnoseVoting(played: Trace, { voting }: CheckResult, terminated: bool
       round: firstSplit.from,
       message: `NON-SPLIT fails in ${count(voting.splitRounds, "voting round")}: ${describeSplit(firstSplit)}`,
     });
-  else if (voting.nonSplit === null)
+  else if (voting.nonSplit === null && voting.votingRounds > 0)
     causes.push({
       assumption: "unknown-rows",
       round: null,

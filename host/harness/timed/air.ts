@@ -9,6 +9,8 @@ export interface Packet {
   bytes: Uint8Array;
   startMs: number;
   endMs: number;
+  /** For a node's own data: all the packets that go back to back with it, itself among them. */
+  burst?: Packet[];
 }
 
 export interface Antenna {

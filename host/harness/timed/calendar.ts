@@ -16,6 +16,9 @@ interface Entry extends NodeRound {
   place: number;
 }
 
+/** Over a long sleep, a numbering's pace may part from true time by this share. */
+const MOST_DRIFT = 0.005;
+
 export class Calendar {
   private recent: Entry[] = [];
   private latest = { place: 0, startMs: 0 };
@@ -26,11 +29,15 @@ export class Calendar {
     const roundsSince = (earlier: { startMs: number }): number =>
       Math.round((startMs - earlier.startMs) / this.roundMs);
     const kin = this.recent.find(
-      (entry) => entry.reference === reference && round - entry.round === roundsSince(entry),
+      (entry) =>
+        entry.reference === reference &&
+        Math.abs(round - entry.round - roundsSince(entry)) <=
+          Math.abs(round - entry.round) * MOST_DRIFT,
     );
     if (kin && kin.round >= round) return kin.place + round - kin.round;
     const earlier = kin ?? this.latest;
-    const entry = { reference, round, startMs, place: earlier.place + roundsSince(earlier) };
+    const since = kin ? round - kin.round : roundsSince(earlier);
+    const entry = { reference, round, startMs, place: earlier.place + since };
     this.recent = this.recent.filter((other) => other !== kin && roundsSince(other) < 4);
     this.recent.push(entry);
     this.latest = entry;

@@ -1,5 +1,13 @@
+/** How long a radio has spent in each state. `upMs` is all but power-down, or null if it has no other. */
+export interface RadioTimes {
+  receivingMs: number;
+  sendingMs: number;
+  readyMs: number;
+  upMs: number | null;
+}
+
 /**
- * When a radio listened. A board's code runs ahead of the timeline, so a packet may arrive after
+ * When something was on, such as a receiver. A board's code runs ahead of the timeline, so a packet may arrive after
  * the receiver has, by its own time, already been switched off and on again.
  */
 export class Duty {
@@ -23,16 +31,15 @@ export class Duty {
     this.closedMs += last.toMs - last.fromMs;
   }
 
-  /** Counts time spent sending. */
-  add(sendingMs: number): void {
-    this.closedMs += sendingMs;
+  spanAt(atMs: number): { fromMs: number; toMs: number } | undefined {
+    return this.spans.find((span) => span.fromMs <= atMs && atMs < span.toMs);
   }
 
   covers(fromMs: number, toMs: number): boolean {
     return this.spans.some((span) => span.fromMs <= fromMs && toMs <= span.toMs);
   }
 
-  /** All the time for which the radio has been on. */
+  /** All the time for which it has been on. */
   onMs(nowMs: number): number {
     const last = this.spans.at(-1);
     return this.closedMs + (last?.toMs === Infinity ? Math.max(nowMs - last.fromMs, 0) : 0);

@@ -3,23 +3,29 @@ import type { Application } from "../../../firmware/application.js";
 import { createClock } from "../../../firmware/clock.js";
 import type { Consensus } from "../../../firmware/consensus/consensus.js";
 import { createNone } from "../../../firmware/consensus/none.js";
+import type { Quorum } from "../../../firmware/consensus/quorum.js";
+import type { Espruino } from "../../../firmware/espruino.js";
 import type { Log } from "../../../firmware/log/log.js";
+import { MARK_FILES } from "../../../firmware/marks.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
+import type { RoundUser } from "../../../firmware/tdma/rounds.js";
 import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
 import { RADIOS } from "../../project/radios.js";
 import { FACTORIES } from "../replay/settings.js";
-import type { VirtualBoard } from "./board.js";
+import { GET_TIME_LOOPS, type VirtualBoard } from "./board.js";
 
 /** What an onlooker is told, besides the node's own log. */
 export interface NodeWatcher extends Log {
   /** The node has listened for a round, and is about to end it. */
   pause(node: Node): void;
+  /** What the application answered, and then the input that the node began an instance with. */
+  proposed(instance: number, value: number | null): void;
   start(input: number): void;
-  /** The consensus code took this sender's message, or ended its round. */
+  /** The paper's consensus code took this sender's message, or ended its round. */
   merge(sender: number): void;
   compute(): void;
 }
@@ -28,6 +34,7 @@ export interface MeteredParts {
   config: Config;
   settings: NodeSettings;
   board: VirtualBoard;
+  globals: Espruino;
   self: number;
   application: Application;
   watcher: NodeWatcher;
@@ -35,9 +42,8 @@ export interface MeteredParts {
 
 /** Call it from a task of the board's processor. */
 export function startMeteredNode(parts: MeteredParts): Node {
-  const { config, settings, board, self, application, watcher } = parts;
+  const { config, settings, board, globals, self, application, watcher } = parts;
   const { processor } = board;
-  const globals = board.globals();
   const costs = costsOf(config);
   const { loops, create } = RADIOS[config.radio];
   let node: Node | undefined = undefined;
@@ -50,35 +56,50 @@ export function startMeteredNode(parts: MeteredParts): Node {
     return result;
   }
 
-  function meteredClock(clock: Clock): Clock {
-    return {
-      ...clock,
-      wakeAt(atMs, wake) {
-        processor.charge(costs.wake / 2);
-        clock.wakeAt(atMs, () => {
-          processor.charge(costs.wake / 2);
-          wake();
-        });
-      },
+  function meteredClock(): Clock {
+    const { setInterval } = globals;
+    globals.setInterval = (patrol, everyMs) =>
+      setInterval(() => taking(costs.patrol, patrol), everyMs);
+    const clock = createClock(globals, settings);
+    globals.setInterval = setInterval;
+    const { wakeAt } = clock;
+    clock.wakeAt = (atMs, wake) => {
+      processor.charge(costs.wake / 2 - GET_TIME_LOOPS);
+      wakeAt(atMs, (lateMs) => {
+        const fromMs = processor.nowMs;
+        processor.charge(costs.wake / 2 - GET_TIME_LOOPS);
+        wake(lateMs + processor.nowMs - fromMs);
+      });
     };
+    return clock;
   }
 
   function meteredRadio(): Radio {
-    const radio = create(globals, config);
+    const radio = create(globals, config, settings);
+    let sending = false;
+    /** One handler may read several bursts, each from where the last one's work ended. */
+    let readMs = 0;
     radio.onFrame = (atMs) => {
-      processor.chargeSince(processor.taskStartMs, loops.receive);
-      processor.charge(costs.readFrame);
+      processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
+      processor.charge(costs.read);
       metered.onFrame(atMs);
+      readMs = processor.nowMs;
     };
     const metered: Radio = {
       ...radio,
-      listen: () => radio.listen(),
       sleep: () => radio.sleep(),
-      prepare: () => taking(costs.writeFrame + loops.prepare, radio.prepare),
-      send: () => taking(loops.send, radio.send),
+      prepare: () => taking(costs.write, radio.prepare),
+      send() {
+        sending = true;
+        taking(loops.send, radio.send);
+      },
+      listen() {
+        taking(sending ? loops.resume : 0, radio.listen);
+        sending = false;
+      },
       check() {
         if (node) watcher.pause(node);
-        return taking(loops.upkeep + costs.pause, radio.check);
+        return taking(costs.pause, radio.check);
       },
     };
     return metered;
@@ -86,36 +107,63 @@ export function startMeteredNode(parts: MeteredParts): Node {
 
   function meteredConsensus(): Consensus {
     const consensus = config.survey ? createNone() : FACTORIES[config.algorithm](settings, self);
-    return {
+    const starting = (start: Consensus["start"]) => (input: number) => {
+      processor.charge(costs.start);
+      start(input);
+      watcher.start(input);
+    };
+    const metered: Consensus & Pick<Quorum, "enter"> = {
       ...consensus,
-      start(input) {
-        processor.charge(costs.start);
-        consensus.start(input);
-        watcher.start(input);
-      },
+      start: starting(consensus.start),
+      enter: starting((consensus as Quorum).enter),
       receive(sender) {
-        processor.charge(costs.merge);
         consensus.receive(sender);
-        watcher.merge(sender);
+        if (!settings.onDemand) watcher.merge(sender);
       },
       endRound() {
         processor.charge(costs.compute);
         consensus.endRound();
-        watcher.compute();
+        if (!settings.onDemand) watcher.compute();
       },
     };
+    return metered;
   }
 
+  const meteredUser = (user: RoundUser): RoundUser => ({
+    ...user,
+    onMessage(sender, kind) {
+      processor.charge(costs.merge);
+      user.onMessage(sender, kind);
+    },
+  });
+
+  board.storage.onWrite = (name) => processor.charge(MARK_FILES.includes(name) ? costs.mark : 0);
   node = startNode({
     settings,
     self,
-    clock: meteredClock(createClock(globals)),
-    crc32: globals.E.CRC32,
-    storage: board.storage,
+    board: globals,
+    createClock: meteredClock,
     createRadio: meteredRadio,
     createConsensus: meteredConsensus,
-    application,
-    log: watcher,
+    wrapUser: meteredUser,
+    health: {},
+    application: {
+      link: application.link,
+      decided: (value, instance) => application.decided(value, instance),
+      propose(instance, id) {
+        watcher.proposed(instance, null);
+        const value = application.propose(instance, id);
+        watcher.proposed(instance, value);
+        return value;
+      },
+    },
+    log: {
+      ...watcher,
+      outcome(...given) {
+        processor.charge(costs.tell);
+        watcher.outcome(...given);
+      },
+    },
   });
   return node;
 }

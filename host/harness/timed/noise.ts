@@ -1,9 +1,9 @@
 /** What the air does to frames besides losing them. All of it gets past the radio's own CRC. */
-import { crc32 } from "node:zlib";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import { Frame, frameView } from "../../../firmware/tdma/frame.js";
+import { Frame } from "../../../firmware/tdma/frame.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { Packet } from "./air.js";
+import { bytesOf, resent, sealed } from "./bursts.js";
 
 export interface NoiseRates {
   /** The chance of each bit arriving flipped. */
@@ -41,20 +41,17 @@ export class Noise {
     return bytes;
   }
 
-  /** Packets that follow a node's: copies of it, and like frames of other networks. */
-  echoes(packet: Packet): Packet[] {
+  /** Packets that follow a node's burst: copies of it, and like ones of other networks. */
+  echoes(burst: Packet[]): Packet[] {
     const { random, rates } = this;
     if (rates.noise === 0) return [];
-    const later = (bytes: Uint8Array, withinRounds: number): Packet => {
-      const delayMs =
-        packet.endMs - packet.startMs + random() * withinRounds * this.settings.roundMs;
-      const [startMs, endMs] = [packet.startMs + delayMs, packet.endMs + delayMs];
-      return { ...packet, from: -1, bytes, startMs, endMs };
-    };
+    const lengthMs = burst[burst.length - 1].endMs - burst[0].startMs;
+    const later = (withinRounds: number, bytes?: Uint8Array): Packet[] =>
+      resent(burst, lengthMs + random() * withinRounds * this.settings.roundMs, bytes);
     const packets: Packet[] = [];
     if (random() < rates.noise)
-      packets.push(later(packet.bytes, ECHO_ROUNDS[randomBelow(random, ECHO_ROUNDS.length)]));
-    if (random() < rates.noise) packets.push(later(this.foreign(packet.bytes), 0.1));
+      packets.push(...later(ECHO_ROUNDS[randomBelow(random, ECHO_ROUNDS.length)]));
+    if (random() < rates.noise) packets.push(...later(0.1, this.foreign(bytesOf(burst))));
     return packets;
   }
 
@@ -67,8 +64,6 @@ export class Noise {
         ? { ...settings, networkId: settings.networkId ^ 1 }
         : { ...settings, fingerprint: ~settings.fingerprint };
     bytes[Frame.NetworkAt] = theirs.networkId;
-    const { words, syndrome } = frameView(bytes, theirs, crc32);
-    words[words.length - 1] ^= syndrome();
-    return bytes;
+    return sealed(bytes, theirs);
   }
 }

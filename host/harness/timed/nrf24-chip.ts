@@ -1,10 +1,11 @@
 /**
  * The nRF24L01+ behind its pins, after the product specification (v1.0): sections 6.1 (modes and
  * timing), 8.3 (SPI commands), 8.4 (FIFOs) and 9.1 (registers). It covers pipe 0 with static
- * payloads. It shares no constant with the driver, so that each checks the other.
+ * payloads. It shares no constant with the driver, so that each checks the other. What the
+ * specification does not promise counts as a misuse.
  */
 import type { Air, Antenna, Packet } from "./air.js";
-import { Duty } from "./duty.js";
+import { Duty, type RadioTimes } from "./duty.js";
 
 const [CONFIG, EN_AA, EN_RXADDR, SETUP_AW, SETUP_RETR, RF_CH, RF_SETUP, STATUS] = Array(8).keys();
 const [RX_ADDR_P0, TX_ADDR, RX_PW_P0, FIFO_STATUS] = [0x0a, 0x10, 0x11, 0x17];
@@ -13,7 +14,10 @@ const [PRIM_RX, PWR_UP, CRCO, EN_CRC] = [1, 2, 4, 8];
 const [MAX_RT, TX_DS, RX_DR] = [0x10, 0x20, 0x40];
 const [RF_DR_HIGH, RF_DR_LOW] = [0x08, 0x20];
 const FIFO_DEPTH = 3;
-const START_UP_MS = 1.5;
+/** The chip ignores SPI for this long after power comes on. */
+export const POWER_ON_MS = 100;
+/** From power-down to standby, with the slowest crystal that the specification allows. */
+const START_UP_MS = 4.5;
 const SETTLE_MS = 0.13;
 const SHORTEST_PULSE_MS = 0.01;
 
@@ -37,8 +41,14 @@ export class Nrf24Chip implements Antenna {
   private txFifo: Uint8Array[] = [];
   private ceHighSinceMs: number | null = null;
   private readyAtMs = 0;
-  private sending: Packet | null = null;
-  private resets = 0;
+  private deafUntilMs = 0;
+  /** Packets on the air, or that will be if CE stays high. The first `started` have left the queue. */
+  private sending: Packet[] = [];
+  private started = 0;
+  private readonly cancelled = new WeakSet<Packet>();
+  private readonly up = new Duty();
+  private readonly transmitting = new Duty();
+  private sendingMs = 0;
   /** For `RX_ADDR_P0` and `TX_ADDR`, until a register changes. */
   private readonly tunings = new Map<number, string>();
 
@@ -54,15 +64,26 @@ export class Nrf24Chip implements Antenna {
     this.flags = 0;
     this.rxFifo = [];
     this.txFifo = [];
-    this.sending = null;
-    this.resets++;
-    this.duty.switchOff(nowMs);
+    for (const packet of this.sending.splice(0)) this.cancelled.add(packet);
+    this.started = 0;
+    this.deafUntilMs = nowMs + POWER_ON_MS;
+    for (const duty of [this.duty, this.up, this.transmitting]) duty.switchOff(nowMs);
+  }
+
+  times(nowMs: number): RadioTimes {
+    const { sendingMs } = this;
+    const readyMs = Math.max(this.transmitting.onMs(nowMs) - sendingMs, 0);
+    return { receivingMs: this.duty.onMs(nowMs), sendingMs, readyMs, upMs: this.up.onMs(nowMs) };
   }
 
   setCe(high: boolean, nowMs: number): void {
     this.finishSending(nowMs);
     if (!high && nowMs - (this.ceHighSinceMs ?? -Infinity) < SHORTEST_PULSE_MS)
       this.misuses.add("CE pulse under 10 µs");
+    if (high && this.value(CONFIG) & PWR_UP && nowMs < this.readyAtMs)
+      this.misuses.add("CE raised before the chip had started");
+    // A packet that has begun is finished. The rest stay in the queue.
+    if (!high) for (const packet of this.sending.splice(this.started)) this.cancelled.add(packet);
     this.ceHighSinceMs = high ? (this.ceHighSinceMs ?? nowMs) : null;
     this.enterMode(nowMs);
   }
@@ -71,7 +92,10 @@ export class Nrf24Chip implements Antenna {
   transfer(input: Uint8Array, nowMs: number): Uint8Array {
     this.finishSending(nowMs);
     const output = new Uint8Array(input.length);
+    if (nowMs < this.deafUntilMs) return output;
     const command = input[0];
+    if (this.duty.isOn && [W_TX_PAYLOAD, FLUSH_TX].includes(command))
+      this.misuses.add("payload loaded or flushed in receive mode");
     const reply = (bytes: ArrayLike<number> = []): void => {
       for (let at = 1; at < output.length; at++) output[at] = bytes[at - 1];
     };
@@ -112,12 +136,14 @@ export class Nrf24Chip implements Antenna {
 
   private write(register: number, input: Uint8Array, nowMs: number): void {
     if (register === STATUS) return void (this.flags &= ~input[1]);
-    if (this.duty.isOn || this.sending)
+    if (this.duty.isOn || this.transmitting.isOn || this.sending.length > 0)
       return void this.misuses.add("register written outside standby and power-down");
     if (register === CONFIG && input[1] & ~this.value(CONFIG) & PWR_UP)
       this.readyAtMs = nowMs + START_UP_MS;
     this.registers[register] = this.registers[register].map((old, at) => input[at + 1] ?? old);
     this.tunings.clear();
+    if (this.value(CONFIG) & PWR_UP) this.up.switchOn(nowMs);
+    else this.up.switchOff(nowMs);
   }
 
   /** The IRQ pin is low while any flag is set that CONFIG does not mask. */
@@ -159,28 +185,41 @@ export class Nrf24Chip implements Antenna {
     const config = this.value(CONFIG);
     const active = config & PWR_UP && this.ceHighSinceMs !== null;
     const fromMs = Math.max(nowMs, this.readyAtMs) + SETTLE_MS;
+    if (active && !(config & PRIM_RX)) this.transmitting.switchOn(nowMs);
+    else this.transmitting.switchOff(nowMs);
     if (active && config & PRIM_RX) return this.duty.switchOn(fromMs);
     this.duty.switchOff(nowMs);
-    if (!active || this.sending || this.txFifo.length === 0 || this.flags & MAX_RT) return;
-
-    const [bytes] = this.txFifo;
-    const airBytes = 1 + this.value(SETUP_AW) + 2 + bytes.length + this.crcBytes();
-    const endMs = fromMs + (8 * airBytes + this.controlBits()) / this.bitsPerMs();
-    const { resets } = this;
-    this.sending = { from: this.id, tuning: this.tuning(TX_ADDR), bytes, startMs: fromMs, endMs };
-    this.duty.add(endMs - nowMs);
-    this.air.transmit(this.sending, () => this.resets !== resets);
+    if (active && this.sending.length === 0 && !(this.flags & MAX_RT)) this.sendQueue(fromMs);
   }
 
+  /** While CE is high one packet follows another, each taken to need the time to settle again. */
+  private sendQueue(firstMs: number): void {
+    const burst: Packet[] = [];
+    let startMs = firstMs;
+    // No model acknowledges, so a packet that asks for that fails, and holds up the rest.
+    for (const bytes of this.txFifo.slice(0, this.value(EN_AA) & 1 ? 1 : FIFO_DEPTH)) {
+      const airBytes = 1 + this.value(SETUP_AW) + 2 + bytes.length + this.crcBytes();
+      const endMs = startMs + (8 * airBytes + this.controlBits()) / this.bitsPerMs();
+      const packet = { from: this.id, tuning: this.tuning(TX_ADDR), bytes, startMs, endMs, burst };
+      burst.push(packet);
+      this.air.transmit(packet, () => this.cancelled.has(packet));
+      startMs = endMs + SETTLE_MS;
+    }
+    this.sending = [...burst];
+  }
+
+  /** Only TX_DS waits for a packet's last bit. The queue may show as empty from its first. */
   private finishSending(nowMs: number): void {
-    while (this.sending && this.sending.endMs <= nowMs) {
-      const { endMs } = this.sending;
-      this.sending = null;
-      // No model acknowledges, so a packet that asks for that fails and stays in the queue.
-      if (this.value(EN_AA) & 1) return this.raise(MAX_RT, endMs);
-      this.txFifo.shift();
-      this.raise(TX_DS, endMs);
-      this.enterMode(endMs);
+    const fails = this.value(EN_AA) & 1;
+    while (this.sending[this.started]?.startMs - SETTLE_MS <= nowMs) {
+      if (!fails) this.txFifo.shift();
+      this.started++;
+    }
+    while (this.sending[0]?.endMs <= nowMs) {
+      const { startMs, endMs } = this.sending.shift() as Packet;
+      this.started--;
+      this.sendingMs += SETTLE_MS + endMs - startMs;
+      this.raise(fails ? MAX_RT : TX_DS, endMs);
     }
   }
 }

@@ -5,15 +5,22 @@ import type { NodeSettings } from "../../../firmware/settings.js";
 import { Reference } from "../../../firmware/tdma/sync.js";
 import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
+import type { Config } from "../../project/config.js";
+import { inUsersUnits } from "../../project/values.js";
 import { Calendar, type NodeRound } from "./calendar.js";
-import { Ledger } from "./ledger.js";
+import { DemandLedger } from "./demand-ledger.js";
+import { GridLedger } from "./grid-ledger.js";
+import type { Excuse, InstanceRecord, Ledger, Moment } from "./ledger.js";
 import type { NodeWatcher } from "./metered-node.js";
 import type { Processor } from "./processor.js";
+import type { Scenario } from "./scenario.js";
 import { SyncWatch } from "./sync-watch.js";
+
+const REJOINING_ROUNDS = 8;
 
 export class Onlooker {
   /**
-   * For a node that takes part in an instance, the messages that its consensus code took, so that
+   * For a node that takes part in an instance of the paper's, the messages that its consensus code took, so that
    * the instance can be replayed. For any other, the frames that its radio heard.
    */
   readonly graphs: Graphs;
@@ -23,15 +30,36 @@ export class Onlooker {
   readonly faults = new Set<string>();
   private readonly calendar: Calendar;
 
+  private readonly rounds: number;
+
+  /** `joined` is how many nodes have a clock just now. */
   constructor(
+    private readonly config: Config,
     private readonly settings: NodeSettings,
-    private readonly names: string[],
-    private readonly rounds: number,
+    { rounds, downs }: Scenario,
+    joined: () => number,
   ) {
-    this.graphs = silentGraphs(settings.nodeCount, rounds);
+    const { nodeCount } = settings;
+    // A node that comes back needs a moment, or a waking, to find the others.
+    const rejoining = REJOINING_ROUNDS + 2 * settings.wakeRounds;
+    const isExcused: Excuse = (node, from, to) =>
+      downs.some(
+        (down) => down.nodes.includes(node) && down.from <= to + 1 && from < down.to + rejoining,
+      );
+    const wanted = (place: number): number =>
+      config.nodes.filter(
+        (_, node) =>
+          !downs.some(
+            (down) => down.nodes.includes(node) && down.from <= place + 2 && place < down.to,
+          ),
+      ).length;
+    this.rounds = rounds;
+    this.graphs = silentGraphs(nodeCount, rounds);
     this.calendar = new Calendar(settings.roundMs);
-    this.sync = new SyncWatch(settings);
-    this.ledger = new Ledger(settings.nodeCount, settings.instanceRounds);
+    this.sync = new SyncWatch(settings, wanted, joined);
+    this.ledger = settings.onDemand
+      ? new DemandLedger(nodeCount, isExcused)
+      : new GridLedger(nodeCount, isExcused, settings.instanceRounds);
   }
 
   /** The round that a node is in, and its place in the trace. */
@@ -48,32 +76,39 @@ export class Onlooker {
   /** A watcher for one boot of a node. */
   watch(self: number, processor: Processor): NodeWatcher {
     const { ledger, graphs, settings } = this;
-    const name = this.names[self];
+    const name = this.config.nodes[self];
     let node: Node;
-    let last: NodeRound | undefined;
-    let place = 0;
+    let at: Moment = { node: self, reference: Reference.None, round: 0, place: 0 };
+    let asked = { instance: 0, value: null as number | null };
     let merged = 0;
     let tookPart = false;
     const writeRow = (heard: number): void => {
-      if (place >= 0 && place < this.rounds)
-        graphs.heard[place * settings.nodeCount + self] = heard | (1 << self);
+      if (at.place >= 0 && at.place < this.rounds)
+        graphs.heard[at.place * settings.nodeCount + self] = heard | (1 << self);
     };
+    const note = (place: number, type: string, { instance }: InstanceRecord, steps: number): void =>
+      this.event(place, type, {
+        node: name,
+        instance,
+        value: inUsersUnits(this.config.values, steps),
+      });
     return {
       pause: (running) => {
         node = running;
         tookPart = false;
         if (node.sync.reference === Reference.None) return;
         const its = this.locate(node, processor);
-        const jumped = its.reference !== last?.reference || its.round !== last.round + 1;
-        last = its;
-        place = its.place;
-        if (place < this.rounds) this.sync.round(place, its, jumped);
+        const slept = settings.wakeRounds > 0 && its.round % settings.wakeRounds === 0;
+        const jumped = its.reference !== at.reference || (its.round !== at.round + 1 && !slept);
+        at = { node: self, reference: its.reference, round: its.round, place: its.place };
+        ledger.attend?.(at, false);
+        if (at.place < this.rounds) this.sync.round(at.place, its, jumped);
       },
+      proposed: (instance, value) => void (asked = { instance, value }),
       start: (input) => {
-        const { reference, round, place: first } = this.locate(node, processor);
-        const record = ledger.recordOf(reference, round, first);
-        ledger.propose(record, self, input);
-        this.event(first, "proposal", { node: name, instance: record.instance, value: input });
+        const now = { node: self, ...this.locate(node, processor) };
+        const record = ledger.enter(now, asked.instance, input, asked.value === input);
+        note(now.place, "proposal", record, input);
         merged = 0;
       },
       merge: (sender) => void (merged |= 1 << sender),
@@ -81,15 +116,15 @@ export class Onlooker {
         writeRow(merged);
         merged = 0;
         tookPart = true;
+        ledger.attend?.(at, true);
       },
       round: (_reference, _round, heard) => void (tookPart || writeRow(heard)),
-      wantsRelayed: () => false,
+      isWatched: () => false,
       relayed() {},
-      outcome: (reference, round, _firstRound, value) => {
-        if (value === Value.None || place >= this.rounds) return;
-        const record = ledger.recordOf(reference, round, place);
-        ledger.decide(record, self, { value, round: place + 1, learned: !tookPart });
-        this.event(place, "decision", { node: name, instance: record.instance, value });
+      outcome: (_reference, _round, first, value) => {
+        if (value === Value.None || at.place >= this.rounds) return;
+        const instance = settings.onDemand ? first : first / settings.instanceRounds;
+        note(at.place, "decision", ledger.decide(at, instance, value), value);
       },
       fault: (message) => void this.faults.add(`node ${name}: ${message}`),
     };

@@ -9,11 +9,14 @@ export interface ProcessorOptions {
   loopMs: number;
   /** How fast the clock runs. Defaults to 0. */
   driftPpm?: number;
+  /** The rate swings this far either way once an hour, as with the temperature. Defaults to 0. */
+  wanderPpm?: number;
   /** Timers fire up to this late, and interrupts are stamped up to half of it off. Defaults to 0. */
   jitterMs?: number;
 }
 
 const LONGEST_UPTIME_MS = 86_400_000;
+const WANDER_PER_MS = (2 * Math.PI) / 3_600_000;
 
 export class Processor {
   /**
@@ -22,14 +25,20 @@ export class Processor {
    */
   nowMs = 0;
   taskStartMs = 0;
+  /** All the time that it has spent on tasks. */
+  busyMs = 0;
   private readonly rate: number;
+  private readonly swingMs: number;
+  private readonly phase: number;
   private clockOffsetMs = 0;
   private readonly waiting: (() => void)[] = [];
-  private readonly timers = new Set<number>();
-  private lastTimer = 0;
+  /** By id. Espruino gives a new timer the id after the highest in use, so ids come back. */
+  private readonly timers = new Map<number, object>();
 
   constructor(private readonly options: ProcessorOptions) {
     this.rate = 1 + (options.driftPpm ?? 0) / 1e6;
+    this.swingMs = (options.wanderPpm ?? 0) / 1e6 / WANDER_PER_MS;
+    this.phase = this.swingMs && 2 * Math.PI * options.random();
     this.reset();
   }
 
@@ -43,11 +52,17 @@ export class Processor {
 
   /** What the board's clock shows at a true time. */
   clockMs(trueMs = this.nowMs): number {
-    return this.clockOffsetMs + trueMs * this.rate;
+    return this.clockOffsetMs + trueMs * this.rate + this.wanderMs(trueMs);
   }
 
   trueMs(clockMs: number): number {
-    return (clockMs - this.clockOffsetMs) / this.rate;
+    const steadyMs = (clockMs - this.clockOffsetMs) / this.rate;
+    return steadyMs - this.wanderMs(steadyMs - this.wanderMs(steadyMs)) / this.rate;
+  }
+
+  /** Timers run their course, as they do on Espruino. */
+  setClock(clockMs: number): void {
+    this.clockOffsetMs += clockMs - this.clockMs();
   }
 
   /** The time that an interrupt at `trueMs` is stamped with. */
@@ -69,28 +84,44 @@ export class Processor {
     if (this.waiting.push(task) === 1) this.serve();
   }
 
+  /** The same, from a true time on. A reset does not withdraw it. */
+  postAt(atMs: number, task: () => void): void {
+    this.options.timeline.at(atMs, () => this.post(task));
+  }
+
   setTimer(callback: () => void, delayMs: number, repeats = false): number {
-    const { timeline, random, jitterMs = 0 } = this.options;
-    const timer = ++this.lastTimer;
-    const stepMs = Math.max(delayMs || 0, repeats ? 1 : 0) / this.rate;
+    const { random, jitterMs = 0 } = this.options;
+    const { timers } = this;
+    let id = 1;
+    for (const other of timers.keys()) if (other >= id) id = other + 1;
+    const stepMs = Math.max(delayMs || 0, repeats ? 1 : 0);
     let dueMs = this.nowMs;
     const fire = (): void => {
-      if (!this.timers.has(timer)) return;
+      if (timers.get(id) !== fire) return;
       if (repeats) arm();
-      else this.timers.delete(timer);
-      callback();
+      try {
+        callback();
+      } finally {
+        if (!repeats && timers.get(id) === fire) timers.delete(id);
+      }
     };
-    const arm = (): void =>
-      timeline.at((dueMs += stepMs) + random() * jitterMs, () => this.post(fire));
-    this.timers.add(timer);
+    const arm = (): void => {
+      dueMs = this.trueMs(this.clockMs(dueMs) + stepMs);
+      this.postAt(dueMs + random() * jitterMs, fire);
+    };
+    timers.set(id, fire);
     arm();
-    return timer;
+    return id;
   }
 
   /** With no argument, clears all timers. */
   clearTimer(timer?: number): void {
     if (timer === undefined) this.timers.clear();
     else this.timers.delete(timer);
+  }
+
+  private wanderMs(trueMs: number): number {
+    return this.swingMs && this.swingMs * Math.sin(trueMs * WANDER_PER_MS + this.phase);
   }
 
   private readonly serve = (): void => {
@@ -100,6 +131,7 @@ export class Processor {
       this.nowMs = this.taskStartMs = timeline.nowMs;
       const task = this.waiting[0];
       task();
+      this.busyMs += this.nowMs - this.taskStartMs;
       // A task that resets the board has emptied the queue itself.
       if (this.waiting[0] === task) this.waiting.shift();
     }

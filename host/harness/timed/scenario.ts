@@ -3,6 +3,7 @@ import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import type { Config } from "../../project/config.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { maxRounds } from "../../model/trace.js";
+import { scheduleFor } from "../../project/schedule.js";
 import type { NoiseRates } from "./noise.js";
 
 /** Rounds in a scenario count from 1 and go by true time, so they may have fractions. */
@@ -13,9 +14,32 @@ export interface Outage {
   nodes: number[];
 }
 
+/** `node` is a name on the roster, or else a roster id. */
+export interface Press {
+  node: string | number;
+  seconds: number;
+}
+
+/** A time for which a node has no power. Without `to`, it stays off. */
+export interface Down {
+  node: string | number;
+  from: number;
+  to?: number;
+}
+
 export interface ScenarioOptions extends Partial<NoiseRates> {
-  /** Defaults to 1,000. */
+  /** The length of the run, as one or the other. Defaults to 1,000 rounds. */
   rounds?: number;
+  seconds?: number;
+  /** Presses of `BTN`, each for 100 ms. */
+  press?: Press[];
+  down?: Down[];
+  /** Each clock's rate swings this far either way once an hour. Defaults to 0. */
+  wanderPpm?: number;
+  /** Other people's Bluetooth advertisements each second. Defaults to 0. */
+  crowd?: number;
+  /** Adds a radio that forges, alters and plays back frames. */
+  intruder?: boolean;
   /** One clock runs this fast, one this slow, and the rest between. Defaults to `clockPpm`. */
   driftPpm?: number;
   /** Defaults to 1. */
@@ -38,14 +62,65 @@ export interface Scenario extends NoiseRates {
   boots: number[];
   reboots: Outage[];
   partitions: Outage[];
+  downs: Outage[];
+  presses: { node: number; seconds: number }[];
+  wanderPpm: number;
+  crowd: number;
+  intruder: boolean;
 }
 
 const MOST_OUTAGES = 10_000;
 const LONGEST = { rebootRounds: 10, partitionRounds: 100 };
 
+export function roundsOf({ rounds, seconds }: ScenarioOptions, config: Config): number {
+  const most = Math.floor(maxRounds(config.nodeCount) / config.repeats);
+  if (seconds === undefined) return wholeNumber("--rounds", rounds ?? 1000, 1, most);
+  if (rounds !== undefined) throw new InputError("--seconds does not go with --rounds");
+  const { roundMs } = scheduleFor(config);
+  numberBetween("--seconds", seconds, 0.001, Math.floor((most * roundMs) / 1000));
+  return Math.ceil((seconds * 1000) / roundMs);
+}
+
+/** What the user has planned, by the clock and by name. */
+function plannedIn(
+  options: ScenarioOptions,
+  config: Config,
+  rounds: number,
+): Pick<Scenario, "presses" | "downs"> {
+  const { roundMs } = scheduleFor(config);
+  const idOf = (flag: string, node: string | number): number => {
+    const named = typeof node === "string" ? config.nodes.indexOf(node) : -1;
+    const id = named < 0 && /^\d+$/.test(`${node}`) ? Number(node) : named;
+    if (id >= 0 && id < config.nodeCount) return id;
+    throw new InputError(
+      `${flag}: there is no node ${JSON.stringify(node)}; the nodes are ${config.nodes.join(", ")}`,
+    );
+  };
+  const runSeconds = (rounds * roundMs) / 1000;
+  const within = (flag: string, seconds: number): number => {
+    if (numberBetween(`a time of ${flag}`, seconds, 0, Infinity) <= runSeconds) return seconds;
+    throw new InputError(
+      `${flag} at ${seconds} s is after the end of the run, which takes ${runSeconds.toFixed(1)} s; raise --seconds`,
+    );
+  };
+  const roundAt = (seconds: number): number => 1 + (seconds * 1000) / roundMs;
+  return {
+    presses: (options.press ?? []).map(({ node, seconds }) => ({
+      node: idOf("--press", node),
+      seconds: within("--press", seconds),
+    })),
+    downs: (options.down ?? []).map(({ node, from, to = Infinity }) => ({
+      nodes: [idOf("--down", node)],
+      from: roundAt(within("--down", from)),
+      to: roundAt(numberBetween("the end of --down", to, from, Infinity)),
+    })),
+  };
+}
+
 export function drawScenario(options: ScenarioOptions, config: Config, random: Random): Scenario {
   const { nodeCount } = config;
-  const rounds = wholeNumber("--rounds", options.rounds ?? 1000, 1, maxRounds(nodeCount));
+  const rounds = roundsOf(options, config);
+  if (options.crowd && config.radio !== "ble") throw new InputError("--crowd needs --radio ble");
   const everyone = [...config.nodes.keys()];
   const anyNode = (): number => randomBelow(random, nodeCount);
 
@@ -88,6 +163,10 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
   return {
     rounds,
     driftsPpm,
+    ...plannedIn(options, config, rounds),
+    wanderPpm: numberBetween("--wander-ppm", options.wanderPpm ?? 0, 0, 10_000),
+    crowd: numberBetween("--crowd", options.crowd ?? 0, 0, 2000),
+    intruder: options.intruder ?? false,
     jitterMs: numberBetween("--jitter-ms", options.jitterMs ?? 1, 0, 1000),
     slowdown: numberBetween("--slowdown", options.slowdown ?? 1, 0.01, 100),
     bitErrorRate: numberBetween("--bit-error-rate", options.bitErrorRate ?? 0, 0, 0.5),

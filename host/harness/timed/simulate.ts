@@ -2,6 +2,10 @@
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { Config } from "../../project/config.js";
+import { energyOf, worstOf, type Energy } from "../../project/energy.js";
+import { configOfNode } from "../../project/mixed.js";
+import { inUsersUnits } from "../../project/values.js";
+import { settingsWarnings } from "../../project/warnings.js";
 import { checkFit } from "../../project/fit.js";
 import { InputError } from "../../errors.js";
 import type { Graphs } from "../../model/graphs.js";
@@ -9,7 +13,7 @@ import { checkSeed, seededRandom } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication } from "./applications.js";
 import type { InstanceFigures, InstanceRecord } from "./ledger.js";
-import { Network } from "./network.js";
+import { MOST_PRINTS, Network, type Print } from "./network.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
 import type { SyncFigures } from "./sync-watch.js";
 
@@ -34,14 +38,27 @@ export interface TimedResult extends SyncFigures, InstanceFigures {
   instanceRounds: number;
   /** The round in which the last node first booted. */
   lastBootRound: number;
-  /** The share of the time for which a radio was on, averaged over the nodes. */
+  /** The share of a node's time with power for which its radio was on, averaged over the nodes. */
   radioOnShare: number;
+  /** For the node that draws most. Null if a board's file gives no currents. */
+  meanMa: number | null;
+  batteryDays: number | null;
+  partsMa: Energy["partsMa"] | null;
   /** Summed over nodes and boots. */
-  counters: Counters;
+  counters: Required<Counters>;
+  /** The roster ids of the nodes that `down` names. */
+  switchedOff: number[];
+  /** Frames that the intruder sent. */
+  intruderFrames: number;
+  /** What the applications printed, in order of time. */
+  prints: Print[];
+  warnings: string[];
   /** What the nodes logged as faults, and what a driver did that its chip forbids. */
   faults: string[];
-  /** Writes to one board's flash, at most. */
+  /** Writes to one board's flash, its log apart, and pages of it erased, at most. */
   flashWrites: number;
+  flashErases: number;
+  /** Values are in the application's units. */
   instanceRecords: InstanceRecord[];
   trace: Trace;
 }
@@ -85,32 +102,71 @@ export async function simulateTimed(
 }
 
 function outcomeOf(
-  { onlooker, boards, counters, timeline }: Network,
-  { nodes }: Config,
+  network: Network,
+  config: Config,
   { roundMs, guardMs, instanceRounds }: NodeSettings,
 ): Omit<TimedResult, "nodes" | "rounds" | "seed" | "lastBootRound"> {
+  const { onlooker, boards, counters, prints } = network;
   const { graphs, ledger, sync } = onlooker;
-  const total = (name: keyof Counters): number => counters.reduce((sum, its) => sum + its[name], 0);
-  const radioOnMs = boards.reduce((sum, { radio }) => sum + radio.duty.onMs(timeline.nowMs), 0);
+  const total = (name: keyof Counters): number =>
+    counters.reduce((sum, its) => sum + (its[name] ?? 0), 0);
   const misuses = boards.flatMap(({ radio }) => ("misuses" in radio ? [...radio.misuses] : []));
   const events = onlooker.events.sort((a, b) => a.round - b.round);
+  const shown = <Holder extends { value: number }>(holder: Holder): Holder => ({
+    ...holder,
+    value: inUsersUnits(config.values, holder.value),
+  });
+  const figures = ledger.figures(graphs.rounds);
+  const tooMany = `only the first ${MOST_PRINTS.toLocaleString("en")} prints are kept`;
   return {
     roundMs,
     guardMs,
     instanceRounds,
     ...sync.figures(graphs.rounds),
-    ...ledger.figures(graphs.rounds),
-    radioOnShare: radioOnMs / timeline.nowMs / boards.length,
+    ...figures,
+    splits: figures.splits.map((split) => ({ ...split, sides: split.sides.map(shown) })),
+    ...powerOf(network, config),
     counters: {
       damaged: total("damaged"),
       otherNetwork: total("otherNetwork"),
       otherConfiguration: total("otherConfiguration"),
       otherRound: total("otherRound"),
       missedSlots: total("missedSlots"),
+      forged: total("forged"),
     },
+    switchedOff: [...network.switchedOff],
+    intruderFrames: network.intruder?.frames ?? 0,
     faults: [...onlooker.faults, ...new Set(misuses)],
     flashWrites: Math.max(...boards.map(({ storage }) => storage.writes)),
-    instanceRecords: ledger.list(graphs.rounds),
-    trace: traceOf(graphs, { nodes, roundMs, events }),
+    flashErases: Math.max(...boards.map(({ storage }) => storage.erasedPages)),
+    prints: prints.sort((a, b) => a.seconds - b.seconds),
+    warnings: [...settingsWarnings(config), ...(prints.length < MOST_PRINTS ? [] : [tooMany])],
+    instanceRecords: ledger.list(graphs.rounds).map((record) => ({
+      ...record,
+      inputs: record.inputs.map((value) => (value === null ? null : shown({ value }).value)),
+      decisions: record.decisions.map((decision) => decision && shown(decision)),
+    })),
+    trace: traceOf(graphs, { nodes: config.nodes, roundMs, events }),
+  };
+}
+
+/** A node that `--down` switches off is left out if any other is not: its run is mostly its boot. */
+function powerOf(
+  { boards, switchedOff }: Network,
+  config: Config,
+): Pick<TimedResult, "radioOnShare" | "meanMa" | "batteryDays" | "partsMa"> {
+  const powered = boards.flatMap((board, id) => {
+    const [usage, its] = [board.usage(), configOfNode(config, id)];
+    return usage ? [{ id, usage, config: its, energy: energyOf(its, usage) }] : [];
+  });
+  const living = powered.filter(({ id }) => !switchedOff.has(id));
+  const counted = living.length > 0 ? living : powered;
+  const worst = counted.length > 0 ? worstOf(counted) : null;
+  const onShares = counted.reduce((sum, { usage }) => sum + usage.receiving + usage.sending, 0);
+  return {
+    radioOnShare: onShares / (counted.length || 1),
+    meanMa: worst?.meanMa ?? null,
+    batteryDays: worst?.batteryDays ?? null,
+    partsMa: worst?.partsMa ?? null,
   };
 }

@@ -22,17 +22,30 @@ export class VirtualStorage implements Storage {
   /** Measures of wear. */
   writes = 0;
   compactions = 0;
+  erasedPages = 0;
+  onWrite: (name: string) => void = () => {};
+  onErase: (pages: number) => void = () => {};
+  /** What is in flash, in order: files, and the trash that they became. */
+  private laidDown: Buffer[] = [];
   private readonly files = new Map<string, Buffer>();
   private trashBytes = 0;
   private trashCount = 0;
 
-  constructor(readonly capacityBytes = 40 * 1024) {}
+  constructor(
+    readonly capacityBytes = 40 * 1024,
+    private readonly pageKb = 4,
+  ) {}
 
   read(name: string, offset = 0, length = 0): string | undefined {
     const from = Math.max(offset, 0);
     return this.files
       .get(stored(name))
       ?.toString("latin1", from, length > 0 ? from + length : undefined);
+  }
+
+  readArrayBuffer(name: string): ArrayBuffer | undefined {
+    const file = this.files.get(stored(name));
+    return file && new Uint8Array(file).buffer;
   }
 
   write(name: string, data: string | ArrayLike<number>, offset = 0, size = 0): boolean {
@@ -50,8 +63,9 @@ export class VirtualStorage implements Storage {
     if (offset + bytes.length > file.length) throw new Error("Too much data for file size");
     if (!isErased(file.subarray(offset, offset + bytes.length)))
       throw new Error("File already written with different data");
-    file.set(bytes, offset);
+    this.program(file, offset, bytes);
     this.writes++;
+    this.onWrite(name);
     return true;
   }
 
@@ -65,6 +79,7 @@ export class VirtualStorage implements Storage {
 
   eraseAll(): void {
     this.files.clear();
+    this.laidDown = [];
     this.trashBytes = this.trashCount = 0;
   }
 
@@ -72,8 +87,20 @@ export class VirtualStorage implements Storage {
     return [...this.files.keys()].filter((name) => pattern === undefined || name.match(pattern));
   }
 
+  /** Erases every page from the first with trash to the last in use, and writes the files back. */
   compact(): void {
-    if (this.trashCount > 0) this.compactions++;
+    if (this.trashCount === 0) return;
+    const live = new Set(this.files.values());
+    const pageAfter = (files: Buffer[]): number =>
+      files.reduce((sum, { length }) => sum + storedBytes(length), 0) / 1024 / this.pageKb;
+    const firstTrash = this.laidDown.findIndex((file) => !live.has(file));
+    const pages =
+      Math.ceil(pageAfter(this.laidDown)) -
+      Math.floor(pageAfter(this.laidDown.slice(0, firstTrash)));
+    this.laidDown = this.laidDown.filter((file) => live.has(file));
+    this.compactions++;
+    this.erasedPages += pages;
+    this.onErase(pages);
     this.trashBytes = this.trashCount = 0;
   }
 
@@ -90,6 +117,11 @@ export class VirtualStorage implements Storage {
     return { totalBytes, freeBytes, fileBytes, fileCount: this.files.size, trashBytes, trashCount };
   }
 
+  /** The one step that changes a file's bytes, which a test can have fail or cut short. */
+  protected program(file: Uint8Array, offset: number, bytes: Uint8Array): void {
+    file.set(bytes, offset);
+  }
+
   private create(name: string, fileBytes: number): Buffer | undefined {
     const needed = storedBytes(fileBytes);
     if (needed > this.getFree()) {
@@ -100,6 +132,7 @@ export class VirtualStorage implements Storage {
     }
     const file = Buffer.alloc(fileBytes, ERASED);
     this.files.set(stored(name), file);
+    this.laidDown.push(file);
     return file;
   }
 }

@@ -1,5 +1,6 @@
 /** Measures how well the nodes keep in step, by true time. */
 import type { NodeSettings } from "../../../firmware/settings.js";
+import { dueMs } from "../../../firmware/tdma/frame.js";
 import type { NodeRound } from "./calendar.js";
 
 export interface SyncFigures {
@@ -17,16 +18,18 @@ export interface SyncFigures {
 interface Meeting {
   first: NodeRound;
   nodes: number;
+  /** How many nodes should be awake for it, if the others' sleep could hide that they are not. */
+  due: number;
   split: boolean;
   earliestMs: number;
   latestMs: number;
 }
 
-/** A message going on the air. `turn` counts the slots of its round. */
+/** A message going on the air. `index` is that of its first burst. */
 export interface SlotUse {
   node: number;
   round: number;
-  turn: number;
+  index: number;
   atMs: number;
 }
 
@@ -40,14 +43,21 @@ export class SyncWatch {
   private syncedMs = Infinity;
   private errors = { count: 0, sumMs: 0, maxMs: 0 };
 
-  constructor(private readonly settings: NodeSettings) {}
+  /** `wanted` is how many nodes are not switched off in a round, and `joined` how many have a clock now. */
+  constructor(
+    private readonly settings: NodeSettings,
+    private readonly wanted: (place: number) => number,
+    private readonly joined: () => number,
+  ) {}
 
   /** A node has ended the round that has this place in the trace, which it may have `jumped` into. */
   round(place: number, its: NodeRound, jumped: boolean): void {
     const { startMs } = its;
     let meeting = this.meetings.get(place);
     if (!meeting) {
-      meeting = { first: its, nodes: 0, split: false, earliestMs: startMs, latestMs: startMs };
+      const { wakeRounds } = this.settings;
+      const due = wakeRounds && its.round % wakeRounds === 0 ? this.joined() : 0;
+      meeting = { first: its, nodes: 0, due, split: false, earliestMs: startMs, latestMs: startMs };
       this.meetings.set(place, meeting);
       this.close(place - 2);
     }
@@ -62,8 +72,10 @@ export class SyncWatch {
     const last = this.lastSlot;
     this.lastSlot = use;
     if (!last || last.node === use.node) return;
-    const early = use.atMs - last.atMs < this.settings.slotMs - this.settings.guardMs;
-    if (early || (use.round === last.round && use.turn < last.turn))
+    const turnOf = ({ node, round, index }: SlotUse): number =>
+      dueMs(this.settings, node, round, index);
+    const early = use.atMs - last.atMs < this.settings.busyMs;
+    if (early || (use.round === last.round && turnOf(use) < turnOf(last)))
       this.collisionsMs.push(last.atMs);
   }
 
@@ -81,12 +93,12 @@ export class SyncWatch {
   }
 
   private close(lastPlace: number): void {
-    for (const [place, { nodes, split, earliestMs, latestMs }] of this.meetings) {
+    for (const [place, { nodes, due, split, earliestMs, latestMs }] of this.meetings) {
       if (place > lastPlace) continue;
       this.meetings.delete(place);
-      const shared = !split && latestMs - earliestMs < this.settings.slotMs / 2;
+      const shared = !split && nodes >= due && latestMs - earliestMs < this.settings.slotMs / 2;
       if (this.syncedPlace === null) {
-        if (!shared || nodes < this.settings.nodeCount) continue;
+        if (!shared || nodes < this.wanted(place)) continue;
         this.syncedPlace = place;
         this.syncedMs = earliestMs;
       }

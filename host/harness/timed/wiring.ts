@@ -1,6 +1,7 @@
 /** The pins and the SPI port between a board and its nRF24L01+, with the faults that people meet. */
 import type { Espruino, Pin, Spi } from "../../../firmware/espruino.js";
 import type { Pins } from "../../project/boards.js";
+import { WATCH_DELAY_MS } from "../../project/timing.js";
 import type { Nrf24Chip } from "./nrf24-chip.js";
 import type { Processor } from "./processor.js";
 
@@ -37,7 +38,7 @@ export class Wiring {
       if (this.fault === "looseIrq") return;
       const edge = { time: processor.stampMs(atMs) / 1000 };
       for (const watch of this.watchers.keys())
-        processor.post(() => this.watchers.get(watch)?.(edge));
+        processor.postAt(atMs + WATCH_DELAY_MS, () => this.watchers.get(watch)?.(edge));
     };
   }
 
@@ -55,7 +56,8 @@ export class Wiring {
   }
 
   private port(): Spi {
-    const send = (data: string | Uint8Array, select: Pin): string | Uint8Array => {
+    const send = (data: number | string | Uint8Array, select: Pin): typeof data => {
+      if (typeof data === "number") return this.transfer(Uint8Array.of(data), select)[0];
       if (typeof data !== "string") return this.transfer(data, select);
       const bytes = new Uint8Array(data.length).map((_, at) => data.charCodeAt(at));
       return this.transfer(bytes, select).reduce(

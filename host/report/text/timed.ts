@@ -2,10 +2,23 @@
 import type { Config } from "../../project/config.js";
 import { RADIOS } from "../../project/radios.js";
 import type { TimedResult } from "../../harness/timed/simulate.js";
+import type { Split } from "../../harness/timed/ledger.js";
 import { upperMedian } from "../../model/percentile.js";
 import { count, table } from "../../words.js";
 
 type Result = Omit<TimedResult, "trace">;
+
+const MOST_PRINTS = 40;
+const MOST_SPLITS = 3;
+const PARTS = {
+  receiving: "receiving",
+  sending: "sending",
+  radioIdle: "idle radio",
+  processor: "processor",
+  boardIdle: "idle board",
+  advertising: "advertising",
+  uart: "UART",
+};
 
 export function timedText(result: Result, config: Config, out?: string): string[] {
   const { counters, rounds, roundMs } = result;
@@ -16,10 +29,14 @@ export function timedText(result: Result, config: Config, out?: string): string[
     `${counters.otherRound} of another round`,
     `${counters.otherNetwork} of another network`,
     `${counters.otherConfiguration} with other settings`,
+    ...(config.keyFile === undefined ? [] : [`${counters.forged} with a wrong tag`]),
   ];
+  const { radioOnShare, intruderFrames } = result;
   return [
+    ...printLines(result),
     verdict(result, config) + (overloaded ? " The boards cannot keep up: raise loopMs." : ""),
     ...table([
+      ...result.splits.slice(0, MOST_SPLITS).map((split) => ["split", splitText(split, result)]),
       [
         "network",
         `${count(config.nodeCount, "node")}: ${config.board.name}, ${RADIOS[config.radio].name}${application}`,
@@ -27,7 +44,13 @@ export function timedText(result: Result, config: Config, out?: string): string[
       ["run", `${count(rounds, "round")} of ${roundMs} ms, seed ${result.seed}`],
       ...syncRows(result),
       ...decisionRows(result),
-      ["radio", `on for ${Math.round(100 * result.radioOnShare)}% of the time`],
+      ["radio", `on for ${(100 * radioOnShare).toFixed(radioOnShare < 0.1 ? 2 : 0)}% of the time`],
+      ...energyRows(result, config),
+      [
+        "flash",
+        `${count(result.flashWrites, "write")} and ${count(result.flashErases, "page")} erased, on a board at most`,
+      ],
+      ...(intruderFrames > 0 ? [["intruder", `sent ${count(intruderFrames, "frame")}`]] : []),
       ["dropped", `frames: ${dropped.join(", ")}`],
       ["silent", `${count(counters.missedSlots, "slot")} missed`],
       ...result.faults.slice(0, 8).map((fault) => ["fault", fault]),
@@ -36,18 +59,71 @@ export function timedText(result: Result, config: Config, out?: string): string[
   ];
 }
 
-function verdict(result: Result, { survey }: Config): string {
+function printLines({ prints }: Result): string[] {
+  const shown = prints.slice(0, MOST_PRINTS);
+  const width = shown.at(-1)?.seconds.toFixed(3).length ?? 0;
+  // What an application prints must not steer the terminal.
+  const rows = shown.map(({ node, seconds, text }) => [
+    `${seconds.toFixed(3).padStart(width)} s`,
+    node,
+    text.replace(/\p{Cc}/gu, " "),
+  ]);
+  const left = prints.length - shown.length;
+  return [...table(rows), ...(left > 0 ? [`  and ${left} more, which --json lists`] : [])];
+}
+
+function splitText({ from, to, sides }: Split, { nodes, roundMs }: Result): string {
+  const secondsAt = (round: number): string => ((round * roundMs) / 1000).toFixed(0);
+  const held = sides.map(({ nodes: ids, value }) => {
+    const names = ids.map((id) => nodes[id]).join(", ");
+    return `${ids.length > 1 ? "nodes" : "node"} ${names} decided ${value}`;
+  });
+  return `rounds ${from} to ${to} (${secondsAt(from - 1)} to ${secondsAt(to)} s): ${held.join(", while ")}`;
+}
+
+function energyRows({ meanMa, batteryDays, partsMa }: Result, { batteryMah }: Config): string[][] {
+  if (meanMa === null || batteryDays === null || partsMa === null)
+    return [["battery", "no estimate: the board's file gives no currents"]];
+  const shares = Object.entries(partsMa)
+    .filter(([, ma]) => ma >= meanMa / 200)
+    .sort((a, b) => b[1] - a[1])
+    .map(
+      ([part, ma]) => `${PARTS[part as keyof typeof PARTS]} ${Math.round((100 * ma) / meanMa)}%`,
+    );
+  const days = count(Math.round(batteryDays), "day");
+  return [
+    [
+      "battery",
+      `${days} on ${batteryMah.toLocaleString("en")} mAh: the worst node draws ${Number(meanMa.toPrecision(3))} mA`,
+    ],
+    ["charge", shares.join(", ")],
+  ];
+}
+
+function verdict(result: Result, { survey, algorithm, keyFile }: Config): string {
+  const remedy =
+    result.intruderFrames > 0 && keyFile === undefined
+      ? "A key keeps an intruder out: rootlock key."
+      : "Choose --algorithm quorum, or --decide unanimous: no partition can split those.";
   const { instances, decidedInstances, disagreements, invalidDecisions } = result;
-  if (disagreements > 0)
-    return `Nodes disagreed in ${count(disagreements, "instance")}. Only --decide unanimous is safe on every network.`;
+  if (disagreements > 0) return `Nodes disagreed in ${count(disagreements, "instance")}. ${remedy}`;
   if (invalidDecisions > 0)
-    return `${count(invalidDecisions, "decision")} went to a value that nobody proposed.`;
+    return `${count(invalidDecisions, "decision")} went to a value that nobody proposed. ${result.intruderFrames > 0 ? remedy : ""}`.trim();
+  if (result.revivedValues > 0)
+    return `${count(result.revivedValues, "value")} came back after being replaced.`;
   if (result.syncedByRound === null)
     return "The nodes never all shared a round. That takes one node whose frames reach all others.";
   if (survey) return "The nodes kept in step. A survey decides nothing.";
+  if (instances === 0 && algorithm === "quorum")
+    return "The nodes found each other, and held no instance. One begins when an application calls request().";
+  if (
+    algorithm === "quorum" &&
+    !result.instanceRecords.some(({ decisions }) => decisions.some(Boolean))
+  )
+    return "Nothing was decided. That takes more than half of the roster, able to reach each other.";
   if (instances === 0)
     return `The nodes found each other, but no instance finished: one takes ${count(result.instanceRounds, "round")}.`;
-  return `Every node knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
+  return `Every node${result.switchedOff.length > 0 ? " with power" : ""} knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
 }
 
 function syncRows(result: Result): string[][] {
@@ -66,9 +142,13 @@ function syncRows(result: Result): string[][] {
   ];
 }
 
-function decisionRows({ instanceRecords, roundMs }: Result): string[][] {
+function decisionRows({ instanceRecords, roundMs, switchedOff }: Result): string[][] {
   const waits = instanceRecords
-    .filter(({ decisions }) => !decisions.includes(null))
+    .map(({ from, decisions }) => ({
+      from,
+      decisions: decisions.filter((_, id) => !switchedOff.includes(id)),
+    }))
+    .filter(({ decisions }) => decisions.length > 0 && !decisions.includes(null))
     .map(({ from, decisions }) => Math.max(...decisions.map((one) => one?.round ?? 0)) - from + 1)
     .sort((a, b) => a - b);
   if (waits.length === 0) return [];

@@ -1,0 +1,36 @@
+/** Takes the nodes' bursts off the air, and makes others like them. */
+import { crc32 } from "node:zlib";
+import type { NodeSettings } from "../../../firmware/settings.js";
+import { Field, frameView, Mask } from "../../../firmware/tdma/frame.js";
+import type { Packet } from "./air.js";
+
+export function headerOf({ bytes }: Packet): number {
+  return bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24);
+}
+
+/** Which of its sender's bursts in the round it is. */
+export function indexOf(first: Packet): number {
+  return (headerOf(first) >> Field.Index) & Mask.Index;
+}
+
+export function bytesOf(burst: Packet[]): Uint8Array {
+  return Uint8Array.from(burst.flatMap(({ bytes }) => [...bytes]));
+}
+
+/** Sets the checksum as a stranger can, who knows the settings. That is no tag. */
+export function sealed(bytes: Uint8Array, settings: NodeSettings): Uint8Array {
+  const { words, syndrome } = frameView(bytes, settings, crc32);
+  words[words.length - 1] ^= syndrome();
+  return bytes;
+}
+
+/** The same packets from a stranger, `delayMs` later, and with other contents if any are given. */
+export function resent(burst: Packet[], delayMs: number, contents?: Uint8Array): Packet[] {
+  return burst.map(({ tuning, bytes, startMs, endMs }, at) => ({
+    from: -1,
+    tuning,
+    bytes: contents?.slice(at * bytes.length, (at + 1) * bytes.length) ?? bytes,
+    startMs: startMs + delayMs,
+    endMs: endMs + delayMs,
+  }));
+}

@@ -1,0 +1,88 @@
+/** The ledger of the paper's algorithms, whose instances each reference numbers in its own way. */
+import { Ledger } from "./ledger.js";
+import type { Excuse, InstanceFigures, InstanceRecord, Moment, Split } from "./ledger.js";
+
+/** The first and the last round of the trace in which a node held an instance. */
+type Hold = [from: number, to: number];
+
+export class GridLedger extends Ledger {
+  private readonly holds = new Map<InstanceRecord, Map<number, Hold>>();
+  private readonly takingPart: boolean[] = [];
+
+  constructor(
+    nodeCount: number,
+    isExcused: Excuse,
+    private readonly instanceRounds: number,
+  ) {
+    super(nodeCount, isExcused);
+  }
+
+  override attend({ node, reference, round, place }: Moment, takingPart: boolean): void {
+    this.takingPart[node] = takingPart;
+    const record = this.records.get(`${reference} ${Math.floor(round / this.instanceRounds)}`);
+    const holds = record && this.holds.get(record);
+    holds?.set(node, [holds.get(node)?.[0] ?? place + 1, place + 1]);
+  }
+
+  protected recordOf({ reference, round, place }: Moment, instance: number): InstanceRecord {
+    const key = `${reference} ${instance}`;
+    const known = this.records.get(key);
+    if (known) return known;
+    const from = place + 1 - (round % this.instanceRounds);
+    const record = this.open(key, {
+      instance,
+      reference,
+      from,
+      to: from + this.instanceRounds - 1,
+    });
+    this.holds.set(record, new Map());
+    return record;
+  }
+
+  protected tookPart(_record: InstanceRecord, { node }: Moment): boolean {
+    return this.takingPart[node];
+  }
+
+  protected finished(rounds: number): InstanceRecord[] {
+    return this.list(rounds).filter(({ to }) => to <= rounds);
+  }
+
+  protected validity(): Pick<InstanceFigures, "invalidDecisions" | "revivedValues"> {
+    const invalid = [...this.told].flatMap(([{ inputs }, values]) =>
+      [...values.keys()].filter((value) => !inputs.includes(value)),
+    );
+    return { invalidDecisions: invalid.length, revivedValues: 0 };
+  }
+
+  /** A user sees no references, only nodes that hold different values at one time. */
+  protected override splits(): Split[] {
+    const splits = super.splits();
+    let recent: InstanceRecord[] = [];
+    for (const record of this.list(Infinity).sort((a, b) => a.from - b.from)) {
+      recent = recent.filter(({ to }) => to >= record.from);
+      const clash = recent.map((earlier) => this.clashOf(earlier, record)).find(Boolean);
+      if (clash && this.sidesOf(record).length === 1) splits.push(clash);
+      recent.push(record);
+    }
+    return splits.sort((a, b) => a.from - b.from);
+  }
+
+  private clashOf(first: InstanceRecord, second: InstanceRecord): Split | undefined {
+    for (const one of this.sidesOf(first))
+      for (const other of this.sidesOf(second)) {
+        if (one.value === other.value) continue;
+        const shared = one.nodes.flatMap((node) =>
+          other.nodes.flatMap((its) => {
+            const [a, b] = [this.holds.get(first)?.get(node), this.holds.get(second)?.get(its)];
+            const both: Hold | undefined = a && b && [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+            // Rounds of two numberings do not line up, so one in common proves nothing.
+            return both && both[1] > both[0] && node !== its ? [both] : [];
+          }),
+        );
+        if (shared.length === 0) continue;
+        const from = Math.min(...shared.map((hold) => hold[0]));
+        return { from, to: Math.max(...shared.map((hold) => hold[1])), sides: [one, other] };
+      }
+    return undefined;
+  }
+}

@@ -1,0 +1,124 @@
+/** From the time that a node spends in each state to its mean current, and its battery's life. */
+import { Gap, Rounds } from "../../firmware/tdma/sleep.js";
+import type { Config } from "./config.js";
+import { costsOf } from "./costs.js";
+import { buildsOf } from "./mixed.js";
+import { RADIOS } from "./radios.js";
+import { scheduleFor } from "./schedule.js";
+
+/** Shares of the time for which a node has power. */
+export interface Usage {
+  running: number;
+  receiving: number;
+  sending: number;
+  /** The radio is ready to send with nothing to send, or powered down. Otherwise it is in standby. */
+  ready: number;
+  down: number;
+  uartOpen: number;
+  deepSleep: boolean;
+}
+
+export interface Energy {
+  meanMa: number;
+  batteryDays: number;
+  /** Where the charge goes. */
+  partsMa: Record<
+    "receiving" | "sending" | "radioIdle" | "processor" | "boardIdle" | "advertising" | "uart",
+    number
+  >;
+}
+
+export interface Load {
+  /** Under `quorum`, besides the periodic instances. Defaults to 144, one every ten minutes. */
+  requestsPerDay?: number;
+  /** Until all have decided. Defaults to what nodes in range of each other take at 20% loss. */
+  roundsPerInstance?: number;
+}
+
+const DAY_MS = 86_400_000;
+
+/** For one node's board. Null if its file gives no currents. */
+export function energyOf(config: Config, usage: Usage): Energy | null {
+  const board = config.board.currents;
+  if (!board) return null;
+  const radio = RADIOS[config.radio].currents;
+  const standby = Math.max(1 - usage.receiving - usage.sending - usage.ready - usage.down, 0);
+  const idleMa = (usage.deepSleep ? board.deepSleepMa : undefined) ?? board.idleMa;
+  const partsMa = {
+    receiving: usage.receiving * radio.receivingMa,
+    sending: usage.sending * radio.sendingMa,
+    radioIdle: usage.ready * radio.readyMa + standby * radio.standbyMa + usage.down * radio.downMa,
+    processor: usage.running * board.runningMa,
+    // A board that waits for the radio or a timer within a round may not get into deep sleep.
+    boardIdle:
+      Math.max(1 - usage.down - usage.running, 0) * board.idleMa +
+      usage.down * idleMa +
+      (board.watchMa ?? 0),
+    advertising: board.advertisingMa ?? 0,
+    uart: usage.uartOpen * (board.uartMa ?? 0),
+  };
+  const meanMa = Object.values(partsMa).reduce((sum, part) => sum + part);
+  return { meanMa, batteryDays: config.batteryMah / meanMa / 24, partsMa };
+}
+
+/** Of those that can sleep if there are any, since the others need mains power anyway. */
+export function worstOf(nodes: { config: Config; energy: Energy | null }[]): Energy | null {
+  const sleepers = nodes.filter(({ config }) => config.board.sleeps !== false);
+  const known = (sleepers.length ? sleepers : nodes).map(({ energy }) => energy);
+  if (known.includes(null)) return null;
+  return (known as Energy[]).reduce((worst, its) => (its.meanMa > worst.meanMa ? its : worst));
+}
+
+/** For the worst node, with all nodes alive. Null if a board's file gives no currents. */
+export function estimateEnergy(config: Config, load: Load = {}): Energy | null {
+  return worstOf(
+    buildsOf(config).map(({ config: its }) => ({
+      config: its,
+      energy: energyOf(its, expectedUsage(its, load)),
+    })),
+  );
+}
+
+function expectedUsage(config: Config, load: Load): Usage {
+  const settings = scheduleFor(config);
+  const { nodeCount, repeats, roundMs, wakeRounds, instanceRounds, burstsPerMessage } = settings;
+  const costs = costsOf(config);
+  const { loops, airMs, jitterMs } = RADIOS[config.radio];
+  const bursts = repeats * burstsPerMessage;
+  const roundLoops =
+    (nodeCount - 1) * (bursts * (costs.fetch + costs.read) + costs.merge) +
+    bursts * (2 * costs.wake + costs.write + loops.send + loops.resume) +
+    2 * costs.wake +
+    costs.pause;
+
+  // Each of these is a share of all rounds.
+  const { requestsPerDay = 144, roundsPerInstance = usualRounds(config) } = load;
+  const requests = settings.onDemand ? (requestsPerDay * roundMs) / DAY_MS : 0;
+  const deciding = ((instanceRounds ? 1 / instanceRounds : 0) + requests) * roundsPerInstance;
+  const computing = wakeRounds || settings.onDemand ? Math.min(deciding, 1) : 1;
+  // With a diameter of more than 2, not all are in range of each other, so meetings last and nodes search.
+  const spread = config.diameter > 2;
+  const meeting = settings.meetRounds + (spread ? Rounds.ForUnheard : 0);
+  const searching = wakeRounds && spread ? 1 / Gap.Longest : 0;
+  const awake = wakeRounds ? Math.min(meeting / wakeRounds + deciding + searching, 1) : 1;
+  const earlyShare = wakeRounds ? settings.wanderMs / roundMs : 0;
+  const rousing = wakeRounds ? settings.rouseMs / roundMs / wakeRounds : 0;
+  const workLoops = awake * roundLoops + computing * costs.compute;
+  return {
+    running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs,
+    receiving:
+      (awake * settings.activeMs + searching * (roundMs - settings.activeMs)) / roundMs +
+      earlyShare,
+    sending: (awake * repeats * settings.framesPerMessage * (airMs - jitterMs)) / roundMs,
+    ready: 0,
+    down: Math.max(1 - awake - rousing, 0),
+    uartOpen: settings.shutsUart ? 0 : 1,
+    deepSleep: settings.deepSleep,
+  };
+}
+
+function usualRounds({ algorithm, decide, bound, diameter }: Config): number {
+  if (algorithm === "quorum") return 3 + diameter;
+  if (algorithm === "voting") return 3 * bound;
+  return decide === "window" ? bound * (diameter + 2 * bound) + diameter : 3 * diameter + 2;
+}

@@ -1,0 +1,111 @@
+/** Works out slots and rounds from the radio, the clock and the cost of the code. */
+import type { TimingSettings } from "../../firmware/settings.js";
+import { InputError } from "../errors.js";
+import type { Config } from "./config.js";
+import { costsOf } from "./costs.js";
+import { framingFor } from "./framing.js";
+import { RADIOS } from "./radios.js";
+
+/** How late a timer may fire on an idle board, and how long after its edge a watch's handler begins. */
+export const TIMER_JITTER_MS = 1;
+export const WATCH_DELAY_MS = 1;
+/** How far a clock's rate may move from what was last measured, with the temperature. */
+export const WANDER_PPM = 50;
+/** A guard covers two clocks that part, rates uncorrected, for this many rounds and one per hop. */
+const COASTING_ROUNDS = 4;
+/** Beyond this share of a round in guards against drift, a longer round gains nothing. */
+const MOST_DRIFT_SHARE = 0.6;
+
+/** A `roundMs` that is too short gives way to the shortest that works. */
+export function timingFor(config: Config): TimingSettings {
+  const { repeats, clockPpm, diameter } = config;
+  const radio = RADIOS[config.radio];
+  const { sendMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
+  const wakingMs = (costsOf(config).wake / 2) * config.loopMs;
+  const slots = repeats * config.nodeCount;
+  // Each hop from the reference adds an error of its own.
+  const fixedGuardMs = 4 * TIMER_JITTER_MS + 2 * Math.sqrt(diameter) * radio.jitterMs;
+  const driftPerMs = 2 * clockPpm * 1e-6;
+  const guardPerMs = (COASTING_ROUNDS + diameter) * driftPerMs;
+  const driftShare = (slots + 2) * guardPerMs;
+  if (driftShare > MOST_DRIFT_SHARE)
+    throw clockTooPoor(config, Math.floor((clockPpm * MOST_DRIFT_SHARE) / driftShare));
+  const sleptMs = 2 * WANDER_PPM * 1e-3 * (config.wakeSeconds ?? 0);
+
+  // Guards grow with the round, and the round grows with its guards.
+  for (let roundMs = config.roundMs ?? 1; ;) {
+    const guardMs = tidy(fixedGuardMs + guardPerMs * roundMs);
+    const slotMs = tidy(Math.max(workMs, busyMs + guardMs + sleptMs));
+    const activeMs = tidy(guardMs + slots * slotMs);
+    const neededMs = Math.ceil(activeMs + pauseMs + guardMs / 2);
+    if (neededMs > roundMs) roundMs = neededMs;
+    else
+      return {
+        repeats,
+        guardMs,
+        frameMs: tidy(frameMs),
+        sendMs: tidy(sendMs),
+        slotMs,
+        busyMs: tidy(busyMs),
+        activeMs,
+        roundMs,
+        latencyMs: tidy(latencyMs),
+        lateMs: tidy(TIMER_JITTER_MS + wakingMs + guardMs / 2),
+        driftMs: Math.ceil(1000 * driftPerMs * roundMs) / 1000,
+      };
+  }
+}
+
+/** How long the steps of a round take, guards apart. */
+function stepsOf(
+  config: Config,
+): Record<"sendMs" | "latencyMs" | "frameMs" | "busyMs" | "workMs" | "pauseMs", number> {
+  const radio = RADIOS[config.radio];
+  const costs = costsOf(config);
+  const { loops } = radio;
+  const { burstsPerMessage, framesPerMessage } = framingFor(config);
+  const loopMs = config.loopMs / (1 - radio.crowdShare);
+  const launchMs = TIMER_JITTER_MS / 2 + (costs.wake / 2 + loops.launch) * config.loopMs;
+  const latencyMs = launchMs + radio.airMs;
+  const sendMs = (framesPerMessage / burstsPerMessage) * radio.airMs + radio.jitterMs + 0.2;
+  // From when a burst is on its way until its sender has the next one ready, or listens again.
+  const hasNext = burstsPerMessage * config.repeats > 1;
+  const turnLoops = loops.send - loops.launch + costs.wake / 2 + (hasNext ? costs.write : 0);
+  const turnMs = Math.max(sendMs, (costs.wake / 2) * loopMs) + TIMER_JITTER_MS + turnLoops * loopMs;
+  const fetchMs = WATCH_DELAY_MS + costs.fetch * loopMs;
+  const readMs = fetchMs + costs.read * loopMs;
+  // Sender and receivers must each be done with one burst before the next.
+  const frameMs = Math.max(
+    launchMs + turnMs + (costs.wake / 2) * loopMs + TIMER_JITTER_MS,
+    readMs + TIMER_JITTER_MS,
+  );
+  const earlierMs = (burstsPerMessage - 1) * frameMs;
+  const pauseLoops = costs.wake + costs.pause + costs.compute + costs.start + costs.tell;
+  return {
+    sendMs,
+    latencyMs,
+    frameMs,
+    // The next burst needs room in each radio's queue, and the sender's ear.
+    busyMs: earlierMs + Math.max(fetchMs, turnMs + loops.resume * loopMs - 2 * radio.jitterMs),
+    // The next sender must have merged the message. That work goes on while the guard passes.
+    workMs: earlierMs + latencyMs + radio.jitterMs + readMs + costs.merge * loopMs,
+    pauseMs: (pauseLoops + costs.write + radio.backlogLoops) * config.loopMs,
+  };
+}
+
+function clockTooPoor({ board, clockPpm, repeats }: Config, mostPpm: number): InputError {
+  const clock =
+    clockPpm === board.clockPpm ? `the ${board.name}'s clock (${board.clock})` : "the clock";
+  const remedy =
+    repeats > 1 && mostPpm * repeats >= clockPpm
+      ? "lower repeats"
+      : "fit a crystal and set clockPpm to its tolerance, or choose another board";
+  return new InputError(
+    `${clock} may be off by ${clockPpm} ppm, and these slots hold up to ${mostPpm} ppm; ${remedy}`,
+  );
+}
+
+/** To a hundredth, which is short in the bundle. */
+function tidy(ms: number): number {
+  return Math.round(ms * 100) / 100;
+}

@@ -1,0 +1,44 @@
+/** Settings that build, but may not do what their author meant. */
+import { count } from "../words.js";
+import type { Config } from "./config.js";
+import { buildsOf } from "./mixed.js";
+import { defaultInstanceRounds, scheduleFor } from "./schedule.js";
+
+/** Four writes a day. */
+const SHORTEST_LEASE_SECONDS = 6 * 3600;
+/** A period further than this share from the one that was asked for is worth a word. */
+const NOTABLE_SHARE = 0.1;
+
+export function settingsWarnings(config: Config): string[] {
+  return [...new Set([...scheduleWarnings(config), ...boardWarnings(config)])];
+}
+
+function* scheduleWarnings(config: Config): Generator<string> {
+  const { roundMs, instanceRounds, wakeRounds, onDemand } = scheduleFor(config);
+  const { everySeconds, wakeSeconds, leaseSeconds, survey } = config;
+  const secondsOf = (rounds: number): number => Number(((rounds * roundMs) / 1000).toFixed(1));
+  if (config.roundMs !== undefined && config.roundMs < roundMs)
+    yield `roundMs ${config.roundMs} is too short for the slots and the time to compute, so a round takes ${roundMs} ms; set that, or leave it out`;
+  if (survey) return;
+  if (wakeSeconds && !wakeRounds)
+    yield `wakeSeconds ${wakeSeconds} leaves no time to sleep between meetings with rounds of ${roundMs} ms, so the nodes stay awake`;
+  if (everySeconds && Math.abs(secondsOf(instanceRounds) / everySeconds - 1) > NOTABLE_SHARE)
+    yield `everySeconds ${everySeconds} comes out as ${secondsOf(instanceRounds)} s, a whole number of ${wakeRounds ? "wakings" : "rounds"}`;
+  const needed = defaultInstanceRounds(config);
+  if (everySeconds && !onDemand && instanceRounds < needed)
+    yield `everySeconds ${everySeconds} leaves an instance ${count(instanceRounds, "round")}, and its slowest decision needs ${needed}; raise it to ${Math.ceil(secondsOf(needed))}, or choose "algorithm": "quorum"`;
+  if (leaseSeconds < SHORTEST_LEASE_SECONDS)
+    yield `leaseSeconds ${leaseSeconds} writes to flash more than four times a day, and a short lease saves no time after a reboot; leave it out`;
+}
+
+function* boardWarnings(config: Config): Generator<string> {
+  const { wakeSeconds, watchdogSeconds } = config;
+  for (const { board } of buildsOf(config).map((build) => build.config)) {
+    if (wakeSeconds && board.sleeps === false)
+      yield `Espruino never lets the ${board.name} sleep: only its radio does, so give it mains power`;
+    if (!watchdogSeconds) continue;
+    if (!board.watchdogSeconds) yield `the ${board.name}'s file names no watchdog, so it gets none`;
+    else if (board.watchdogSeconds < watchdogSeconds)
+      yield `the ${board.name}'s watchdog waits for ${board.watchdogSeconds} s at most, and is set to that`;
+  }
+}
