@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { createQuorum, quorumMessageBytes } from "../../../firmware/consensus/quorum.js";
+import { createQuorum, quorumLayout } from "../../../firmware/consensus/quorum.js";
 import { createLockstep } from "../../../host/harness/replay/lockstep.js";
 import { QuorumTwin } from "../../../host/harness/twins/quorum.js";
 import { members } from "../../../host/model/graphs.js";
@@ -22,8 +22,8 @@ test.each(QUORUM_ANSWERS)("known answer: %s", async (_, rounds, inputs, expected
 });
 
 /** Plays the firmware and the twins side by side. Returns the last statuses, and how many were contested. */
-function compare({ nodeCount, heard }, inputs, valueBytes = 1, leadBytes = undefined) {
-  const create = (settings, self) => createQuorum(settings, self, leadBytes);
+function compare({ nodeCount, heard }, inputs, valueBytes = 1, onDemand = false) {
+  const create = (settings, self) => createQuorum({ ...settings, onDemand }, self);
   const { nodes, start, step } = createLockstep(create, settingsOf(nodeCount, valueBytes));
   const twins = inputs.map((input, self) => new QuorumTwin(nodeCount, self, input));
   const [actual, expected] = [[], []];
@@ -74,7 +74,7 @@ describe("the firmware goes state for state with its twin", () => {
         nodeCount > 1 && random() < 0.7
           ? calmAmidChaos(random, { nodeCount, rounds: 14 }, { from: 8, length: 4 })
           : randomGraphs(random, nodeCount, 14);
-      const found = compare(graphs, inputs, valueBytes, randomBelow(random, 8));
+      const found = compare(graphs, inputs, valueBytes, random() < 0.5);
       const decided = found.statuses.map(({ decision }) => decision).filter((one) => one >= 0);
       expect(new Set(decided).size).toBeLessThanOrEqual(1);
       // The value is the largest input of some majority.
@@ -122,6 +122,33 @@ describe("for the carrier of its messages", () => {
     expect(node.status()).toMatchObject({ proposal: 9, locked: true, standing: { level: 1 } });
   });
 
+  test("enter needs no start before it", () => {
+    const node = createQuorum(settingsOf(3), 0);
+    node.enter(0);
+    node.endRound();
+    expect(node.status()).toMatchObject({ proposal: 0, standing: { level: 0 } });
+  });
+
+  test("a decided node stands alone at the top, and stays whatever it hears", () => {
+    const [low, high] = [3, 8].map((input) => {
+      const { nodes, start, step } = createLockstep(createQuorum, settingsOf(3));
+      start(times(3, input));
+      for (let round = 0; round < 3; round++) step([7, 7, 7], 0);
+      return nodes[0];
+    });
+    const node = hearing(9);
+    for (const teller of [low, high]) {
+      node.inbox.set(teller.outbox);
+      node.receive(2);
+      node.endRound();
+      expect(node.status()).toMatchObject({
+        decision: 3,
+        decidedBy: "majority",
+        standing: { level: 255, joined: 0, contested: false, rival: 0 },
+      });
+    }
+  });
+
   test("forget drops them", () => {
     const node = hearing(9);
     node.forget();
@@ -135,20 +162,26 @@ describe("for the carrier of its messages", () => {
   });
 
   test.each([
-    [8, 1, 0, 4],
-    [8, 4, 0, 10],
-    [9, 1, 3, 9],
-    [32, 1, 0, 7],
-    [32, 4, 5, 18],
-  ])("n = %i, %i-byte values and %i bytes ahead make %i bytes", (count, width, lead, bytes) => {
-    const settings = settingsOf(count, width);
-    const node = createQuorum(settings, count - 1, lead);
-    node.outbox.fill(0xaa, 0, lead);
-    node.start(256 ** width - 1);
-    node.endRound();
-    expect([quorumMessageBytes(settings, lead), node.outbox.length, node.inbox.length]).toEqual(
-      times(3, bytes),
-    );
-    expect([...node.outbox.subarray(0, lead)]).toEqual(times(lead, 0xaa));
-  });
+    [8, 1, false, 4],
+    [8, 4, false, 10],
+    [32, 1, false, 7],
+    [8, 1, true, 13],
+    [9, 1, true, 15],
+    [32, 1, true, 19],
+    [32, 4, true, 22],
+  ])(
+    "n = %i with %i-byte values, on demand %s, takes %i bytes",
+    (count, width, onDemand, bytes) => {
+      const settings = { ...settingsOf(count, width), onDemand };
+      const node = createQuorum(settings, count - 1);
+      const head = onDemand ? 8 + width : 0;
+      node.outbox.fill(0xaa, 0, head);
+      node.start(256 ** width - 1);
+      node.endRound();
+      expect([quorumLayout(settings).messageBytes, node.outbox.length, node.inbox.length]).toEqual(
+        times(3, bytes),
+      );
+      expect([...node.outbox.subarray(0, head)]).toEqual(times(head, 0xaa));
+    },
+  );
 });
