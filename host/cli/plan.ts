@@ -1,15 +1,8 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import type { PlanOptions } from "../plan/plan.js";
+import { ALGORITHMS } from "../project/limits.js";
 import type { ReadOptions } from "../trace/read.js";
-import {
-  algorithmOption,
-  decimal,
-  defineCommand,
-  integer,
-  integers,
-  names,
-  withTrace,
-} from "./options.js";
+import { decimal, defineCommand, integer, integers, names, withTrace } from "./options.js";
 import { answer, progress } from "./output.js";
 
 export function planCommand(program: Command): void {
@@ -18,6 +11,8 @@ export function planCommand(program: Command): void {
     "plan",
     "recommend settings for a trace's site",
     "site.trace",
+    "site.trace --algorithm best",
+    "site.trace --within 20 --battery-days 180 --write",
     "site.trace --board puckjs --repeats 1,2 --write",
   );
   withSite(withTrace(command))
@@ -35,13 +30,25 @@ export function planCommand(program: Command): void {
     .action(run);
 }
 
-/** The options that say what the nodes are, for times in seconds. */
+/** The options that say what the nodes are, and what is needed of them. */
 export function withSite(command: Command): Command {
   return command
     .option("--config <path>", "rootlock.json or its folder (default: the one here, if any)")
     .option("--board <id>", "default: that of rootlock.json, or else mdbt42q")
     .option("--radio <nrf24|ble>", "default: that of rootlock.json, or else the board's first")
-    .addOption(algorithmOption());
+    .addOption(
+      new Option(
+        "--algorithm <name>",
+        "default: best if a need is stated; else that of rootlock.json, or locking",
+      ).choices([...ALGORITHMS, "best"]),
+    )
+    .option(
+      "--within <seconds>",
+      "need: all decide this soon after an event, 95 times in 100",
+      decimal,
+    )
+    .option("--battery-days <days>", "need: the batteries last this long", decimal)
+    .option("--events-per-day <count>", "for the battery under quorum (default: 144)", decimal);
 }
 
 /** Runs `work` with the rootlock.json of this folder as a default, and with progress shown. */
@@ -67,5 +74,5 @@ async function run(
   const { planText } = await import("../report/text/plan.js");
   const trace = await readTrace(path, options);
   const result = await onSite(options, (all) => plan(trace, all));
-  answer(result, options, planText, result.recommendation !== null);
+  answer(result, options, planText, result.needs?.met ?? result.recommendation !== null);
 }

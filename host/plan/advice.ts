@@ -1,24 +1,41 @@
-/** What a plan says beside its numbers: why this setting, how sure that is, and what is in the way. */
-import { historyWindow, type DecideRule } from "../../firmware/consensus/consensus.js";
-import type { Config } from "../project/config.js";
-import { neverHeardOf } from "../model/reach.js";
+/** What a plan says beside its numbers: why this setting, how sure that is, and what to move. */
 import type { LinkStats } from "../model/stability.js";
 import type { Origin, Trace } from "../model/trace.js";
 import { describeUntested } from "../model/witnesses.js";
+import type { Config } from "../project/config.js";
 import { count, list, percent } from "../words.js";
-import { works, type Found } from "./search.js";
-import type { Candidate } from "./trial.js";
+import type { Candidate } from "./candidate.js";
+import type { Contest } from "./contest.js";
+import { meets } from "./needs.js";
 
-export function reasonFor(best: Candidate, target: number): string {
-  const among = `the settings tried that decide from ${percent(target)} of starts`;
-  const quickest = best.safe
-    ? `Of ${among} and cannot disagree on this trace, it is the quickest at the 95th percentile.`
-    : `Of ${among} with no disagreement, it is the quickest at the 95th percentile.`;
-  if (best.decide === "unanimous")
-    return `${quickest} The unanimous rule keeps agreement under any loss, but stops deciding while a node is down.`;
-  if (best.safe)
-    return `${quickest} It keeps agreement as long as every round is rooted, as all are in this trace.`;
-  return `${quickest} Some rounds are not known to be rooted, so agreement was observed and is not guaranteed.`;
+export function reasonFor(best: Candidate, contest: Contest): string {
+  return `${groundsFor(best, contest)} ${safetyOf(best)}`;
+}
+
+function groundsFor(best: Candidate, { target, needs, algorithms }: Contest): string {
+  const among = `Of the settings tried that decide from ${percent(target)} of starts`;
+  const order = "preferring what cannot split, and then what goes on with a node dead";
+  if (!needs && algorithms.length === 1)
+    return `${among} ${best.safe ? "and cannot disagree on this trace" : "with no disagreement"}, it is the quickest at the 95th percentile.`;
+  if (!needs) return `${among}, it answers an event soonest, ${order}.`;
+  if (!meets(best, needs)) return `${among}, it misses the needs by the smallest factor.`;
+  const merit = !needs.withinSeconds
+    ? "answers soonest"
+    : needs.batteryDays
+      ? "has the most room on both"
+      : best.batteryDays === null
+        ? "answers soonest"
+        : "lasts longest";
+  return `${among} and meet the needs, it ${merit}, ${order}.`;
+}
+
+function safetyOf({ algorithm, decide, safe }: Candidate): string {
+  if (algorithm === "quorum")
+    return "It keeps agreement under any loss, and decides while a majority can reach each other.";
+  if (decide === "unanimous")
+    return "The unanimous rule keeps agreement under any loss, but stops deciding while a node is down.";
+  if (safe) return "It keeps agreement as long as every round is rooted, as all are in this trace.";
+  return "Some rounds are not known to be rooted, so agreement was observed and is not guaranteed.";
 }
 
 /** How much a trace can show. */
@@ -67,81 +84,12 @@ export function upperBound(failures: number, trials: number): number {
   return high;
 }
 
-/** Why no setting with a decision rule works. */
-export interface Obstacle {
-  decide: DecideRule;
-  /** The nodes that the message blames. */
-  nodes: string[];
-  message: string;
-}
-
-export interface Findings extends Found {
+export interface Findings {
+  candidates: Candidate[];
   trace: Trace;
   stats: LinkStats;
   config: Config;
   target: number;
-}
-
-export function obstaclesIn(findings: Findings): Obstacle[] {
-  const { candidates, target } = findings;
-  return [...new Set(candidates.map(({ decide }) => decide))].flatMap((decide) => {
-    const own = candidates.filter((candidate) => candidate.decide === decide);
-    if (own.some((candidate) => works(candidate, target) && !candidate.misfit)) return [];
-    const stalls = decide === "unanimous" && !own.some((candidate) => works(candidate, target));
-    const news = stalls ? missingNews(findings) : null;
-    return { decide, ...(news ?? { nodes: [], message: shortfall(own, findings) }) };
-  });
-}
-
-function missingNews({ trace, stats }: Findings): Omit<Obstacle, "decide"> | null {
-  const needs = "a node must have news of every node";
-  const { unheard, deaf, untested } = stats;
-  if (unheard.length > 0) {
-    const doubt =
-      untested.length > 0 ? `; ${list(untested)} may never have had a turn to send` : "";
-    return {
-      nodes: unheard,
-      message: `${needs}, and nobody hears ${list(unheard, Infinity)}${doubt}`,
-    };
-  }
-  if (deaf.length > 0)
-    return {
-      nodes: deaf,
-      message: `${needs} or of a decision, and no message reaches ${list(deaf, Infinity)}`,
-    };
-  const missing = neverHeardOf(trace.graphs);
-  const cutOff = missing.findIndex((some) => some.length > 0);
-  if (cutOff < 0) {
-    const faint = faintNodes(stats);
-    return faint.length > 0
-      ? { nodes: faint, message: `${needs}, and ${describeFaint(faint)}` }
-      : null;
-  }
-  const nodes = missing[cutOff].map((node) => trace.nodes[node]);
-  return { nodes, message: `${needs}, and ${trace.nodes[cutOff]} never has any of ${list(nodes)}` };
-}
-
-function shortfall(own: Candidate[], { config, stats, target }: Findings): string {
-  const unfit = own.find((candidate) => works(candidate, target));
-  if (unfit) return `what works does not fit the board: ${unfit.misfit}`;
-  const most = (value: (candidate: Candidate) => number): Candidate =>
-    own.reduce((best, next) => (value(next) > value(best) ? next : best));
-  const split = most(({ disagreements, starts }) => disagreements / starts);
-  if (split.disagreements > 0)
-    return `nodes disagreed in up to ${percent(split.disagreements / split.starts)} of starts, and ${count(stats.unrootedRounds, "round")} of the trace are known to be unrooted`;
-  const best = most(({ decidedShare }) => decidedShare);
-  const share =
-    best.decided === 0
-      ? "no start decides"
-      : `at best ${percent(best.decidedShare)} of starts decide`;
-  if (best.allowedRounds === best.instanceRounds)
-    return `${share} within an instance of ${count(best.instanceRounds, "round")}`;
-  const window = historyWindow(config.bound, best.diameter);
-  const wait =
-    best.algorithm === "locking" && best.decide !== "unanimous"
-      ? `the window rule takes ${window.toLocaleString("en")} or more`
-      : `an instance lasts ${best.instanceRounds}`;
-  return `${share} in the ${count(best.allowedRounds, "round")} that the trace has room for, while ${wait}; a longer trace would show more`;
 }
 
 /** The nodes that are placed worst. */
@@ -156,7 +104,7 @@ export interface Move {
 const FAINT_RATIO = 0.2;
 
 /** Nodes that somebody hears, but whose best link out is faint. */
-function faintNodes({ nodes, links, unheard }: LinkStats): string[] {
+export function faintNodes({ nodes, links, unheard }: LinkStats): string[] {
   const heardWell = new Set(
     links.filter(({ ratio }) => (ratio ?? 0) >= FAINT_RATIO).map(({ src }) => src),
   );
@@ -165,7 +113,7 @@ function faintNodes({ nodes, links, unheard }: LinkStats): string[] {
   );
 }
 
-function describeFaint(faint: string[]): string {
+export function describeFaint(faint: string[]): string {
   return `no link from ${list(faint)} delivers ${percent(FAINT_RATIO)} of messages`;
 }
 

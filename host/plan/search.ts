@@ -3,7 +3,7 @@ import type { DecideRule } from "../../firmware/consensus/consensus.js";
 import type { Config } from "../project/config.js";
 import type { Graphs } from "../model/graphs.js";
 import { findRoots, RoundKind } from "../model/rootedness.js";
-import { Trial, withRepeats, type Candidate } from "./trial.js";
+import { cannotSplit, Trial, withRepeats, type TrialResult } from "./trial.js";
 
 export interface Search {
   diameters: number[];
@@ -18,25 +18,20 @@ export interface Search {
   onProgress?: (text: string) => void;
 }
 
-export interface Found {
-  candidates: Candidate[];
-  best: Candidate | null;
-}
-
 /** In units of `Trial.work`. */
 export const SCREENING_WORK = 1e8;
 const FINAL_WORK = 1e10;
 const FEWEST_SCREENING_STARTS = 2;
 const FEWEST_FINAL_STARTS = 20;
 
-export function works(candidate: Candidate, target: number): boolean {
+export function works(candidate: TrialResult, target: number): boolean {
   return candidate.decidedShare >= target && candidate.disagreements === 0;
 }
 
 /** Certain agreement comes first, then speed, then the rule that is safe beyond the trace too. */
-export function compareCandidates(a: Candidate, b: Candidate): number {
-  const time = ({ seconds }: Candidate): number => seconds?.p95 ?? Number.MAX_VALUE;
-  const needsRoots = ({ decide }: Candidate): number => Number(decide !== "unanimous");
+export function compareCandidates(a: TrialResult, b: TrialResult): number {
+  const time = ({ seconds }: TrialResult): number => seconds?.p95 ?? Number.MAX_VALUE;
+  const needsRoots = ({ decide }: TrialResult): number => Number(decide !== "unanimous");
   return (
     Number(b.safe) - Number(a.safe) ||
     time(a) - time(b) ||
@@ -45,18 +40,21 @@ export function compareCandidates(a: Candidate, b: Candidate): number {
   );
 }
 
-export function searchSettings(graphs: Graphs, config: Config, search: Search): Found {
+export function searchSettings(
+  graphs: Graphs,
+  config: Config,
+  search: Search,
+): { trials: Trial[]; winner?: Trial } {
   const trials: Trial[] = [];
-  let best: Trial | undefined;
+  let winner: Trial | undefined;
   for (const group of search.repeats) {
-    if (best) break;
+    if (winner) break;
     const usable = group.filter((repeats) => repeats <= graphs.rounds);
     const fresh = usable.flatMap((repeats) => screen(graphs, { ...config, repeats }, search));
     trials.push(...fresh);
-    best = pickWinner(fresh, search);
+    winner = pickWinner(fresh, search);
   }
-  const candidates = trials.map((trial) => trial.result());
-  return { candidates, best: best ? candidates[trials.indexOf(best)] : null };
+  return { trials, winner };
 }
 
 function screen(trace: Graphs, config: Config, search: Search): Trial[] {
@@ -67,8 +65,10 @@ function screen(trace: Graphs, config: Config, search: Search): Trial[] {
   );
   return search.diameters.flatMap((diameter) =>
     search.rules.map((decide) => {
-      search.onProgress?.(`trying repeats ${config.repeats}, D = ${diameter}, ${decide}`);
-      const safe = rooted || decide === "unanimous";
+      search.onProgress?.(
+        `trying ${config.algorithm}, repeats ${config.repeats}, D = ${diameter}, ${decide}`,
+      );
+      const safe = rooted || cannotSplit({ ...config, decide });
       const trial = new Trial({ ...config, diameter, decide }, graphs, { starts, seed, safe });
       for (let played = 0; trial.remaining > 0; played++) {
         if (played >= FEWEST_SCREENING_STARTS && trial.work > screeningWork) break;

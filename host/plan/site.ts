@@ -2,16 +2,23 @@
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve } from "node:path";
+import { reflashWarnings } from "../device/flash/reflash.js";
 import { isBoardFile } from "../project/boards.js";
-import { CONFIG_FILE, configFrom, loadConfig, type Config } from "../project/config.js";
+import {
+  CONFIG_FILE,
+  configFrom,
+  loadConfig,
+  type Config,
+  type ConfigFields,
+} from "../project/config.js";
 import { init } from "../project/init.js";
-import { updateJsonFile } from "../project/json-file.js";
+import { readJsonFile, updateJsonFile } from "../project/json-file.js";
 import type { RadioId } from "../project/radios.js";
 import { fileError } from "../errors.js";
-import { MAX_ROSTER, type Algorithm } from "../project/limits.js";
+import { MAX_ROSTER } from "../project/limits.js";
 import { checkBound } from "../model/check.js";
 import { count } from "../words.js";
-import type { Setting } from "./trial.js";
+import type { Candidate } from "./candidate.js";
 
 const DEFAULT_BOARD = "mdbt42q";
 
@@ -21,7 +28,6 @@ export interface SiteOptions {
   /** These replace what `config` says. Without either, the board is an MDBT42Q. */
   board?: string;
   radio?: RadioId;
-  algorithm?: Algorithm;
   bound?: number;
   /** Write the recommendation to `config`, or to rootlock.json in this folder. */
   write?: boolean;
@@ -36,7 +42,7 @@ export interface Site {
 }
 
 export async function loadSite(nodes: string[], options: SiteOptions): Promise<Site> {
-  const { board, radio, algorithm, write } = options;
+  const { board, radio, write } = options;
   const nodeCount = nodes.length;
   const given = options.config ?? (write ? "." : null);
   const isFolder = given !== null && (await stat(given).catch(() => null))?.isDirectory();
@@ -48,8 +54,6 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   const overrides = {
     board: board && isBoardFile(board) ? resolve(board) : board,
     radio,
-    algorithm,
-    decide: "early" as const,
   };
   const base = isNew
     ? await configFrom({ ...overrides, board: overrides.board ?? DEFAULT_BOARD, nodes: nodeCount })
@@ -68,26 +72,41 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   return { config: { ...base, nodes, nodeCount, bound, survey: false }, path, warnings };
 }
 
-/** Also writes what the options replaced, since the choice rests on it. Nothing else changes. */
+/**
+ * Also writes what the options replaced, since the choice rests on it. The file's pace changes only
+ * if the plan `chosePace`, or the algorithm cannot keep it. Returns warnings.
+ */
 export async function saveSetting(
   path: string,
   config: Config,
-  { algorithm, diameter, decide, repeats }: Setting,
+  best: Candidate,
+  chosePace: boolean,
   { board, radio, bound }: SiteOptions,
-): Promise<void> {
+): Promise<string[]> {
+  const { algorithm, diameter, decide, repeats } = best;
   const chosen = { algorithm, diameter, decide, repeats, bound };
+  const pace = {
+    everySeconds: best.everySeconds ?? undefined,
+    wakeSeconds: best.wakeSeconds ?? undefined,
+    instanceRounds: chosePace ? undefined : config.instanceRounds,
+  };
   if (!existsSync(path)) {
     const { nodes } = config;
-    await init(dirname(path), { board: config.board.id, radio, nodes, ...chosen });
-    return;
+    await init(dirname(path), { board: config.board.id, radio, nodes, ...chosen, ...pace });
+    return [];
   }
   const { id } = config.board;
-  const fields = {
-    board: board && (isBoardFile(id) ? relative(dirname(path), id) : id),
-    radio,
-    ...chosen,
-  };
-  await loadConfig(path, fields);
-  const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
-  await updateJsonFile(path, Object.fromEntries(entries));
+  const fields = Object.fromEntries([
+    ...Object.entries({
+      board: board && (isBoardFile(id) ? relative(dirname(path), id) : id),
+      radio,
+      ...chosen,
+    }).filter(([, value]) => value !== undefined),
+    // Here undefined takes the field out.
+    ...Object.entries(pace).filter(([field, value]) => value !== config[field as keyof Config]),
+  ]);
+  const { fields: before } = await readJsonFile(path);
+  const changed = await configFrom({ ...before, ...fields } as ConfigFields, dirname(path));
+  await updateJsonFile(path, fields);
+  return reflashWarnings(changed);
 }

@@ -10,7 +10,8 @@ import { FACTORIES } from "../harness/replay/settings.js";
 import { type Algorithm } from "../project/limits.js";
 import { sliceRounds, unknownGraphs, type Graphs } from "../model/graphs.js";
 import { percentiles, type Percentiles } from "../model/percentile.js";
-import { randomBelow, seededRandom } from "../model/random.js";
+import { shuffled, spreadStarts, workOfRound } from "./starts.js";
+import type { Sample } from "./waiting.js";
 
 /** What a plan chooses, under the names that rootlock.json has for it. */
 export interface Setting {
@@ -21,7 +22,7 @@ export interface Setting {
 }
 
 /** Rounds here are the setting's own, each made of `repeats` rounds of the trace. */
-export interface Candidate extends Setting {
+export interface TrialResult extends Setting {
   /** How many instances were run. A setting that cannot win gets few, if they are costly. */
   starts: number;
   /** Those in which every node decided within `allowedRounds`. */
@@ -36,11 +37,21 @@ export interface Candidate extends Setting {
   roundMs: number | null;
   /** Why the board cannot run it, or null if it can. */
   misfit: string | null;
-  /** The length of an instance on the board, and how much of that the trace has room for. */
+  /** The rounds that an instance is given on the board, and how much of that the trace has room for. */
   instanceRounds: number;
   allowedRounds: number;
   /** Whether agreement is certain on this trace, whatever the start and the inputs. */
   safe: boolean;
+}
+
+/** The decision rule under `locking`, and otherwise the algorithm. */
+export function ruleOf({ algorithm, decide }: Pick<Setting, "algorithm" | "decide">): string {
+  return algorithm === "locking" ? decide : algorithm;
+}
+
+/** Whether agreement is certain on any trace. */
+export function cannotSplit({ algorithm, decide }: Setting): boolean {
+  return algorithm === "quorum" || decide === "unanimous";
 }
 
 /** With `repeats` tries in a round, a message arrives if any of them does. Up to 32 nodes. */
@@ -55,38 +66,38 @@ export function withRepeats(graphs: Graphs, repeats: number): Graphs {
   return merged;
 }
 
-/** A call of `receive` costs about as much as merging this many bytes. */
-const CALL_BYTES = 200;
+type Timing = Pick<TrialResult, "roundMs" | "misfit" | "instanceRounds">;
 
 export class Trial {
-  /** Roughly the bytes merged so far: a measure of effort that is the same on every machine. */
+  /** So far, in units of `workOfRound`. */
   work = 0;
   private readonly network: Lockstep;
   private readonly starts: number[];
-  private readonly fixed: Pick<
-    Candidate,
-    "roundMs" | "misfit" | "instanceRounds" | "allowedRounds"
-  >;
+  private readonly timing: Timing;
+  private readonly allowedRounds: number;
   private readonly times: number[] = [];
   private played = 0;
   private disagreements = 0;
 
   /** `graphs` have the repeats merged in already. */
   constructor(
-    private readonly config: Config,
-    private readonly graphs: Graphs,
-    private readonly options: { starts: number; seed: number; safe: boolean },
+    readonly config: Config,
+    readonly graphs: Graphs,
+    readonly options: { starts: number; seed: number; safe: boolean },
   ) {
-    const instanceRounds = config.instanceRounds ?? defaultInstanceRounds(config);
+    this.timing = timingOf(config);
     // Every start gets the same time, so a short trace is shared between starts and that time.
-    const allowedRounds = Math.min(instanceRounds, Math.ceil(graphs.rounds / 2));
-    this.fixed = { ...timingOf(config), instanceRounds, allowedRounds };
-    this.starts = spreadStarts(graphs.rounds - allowedRounds + 1, options.starts);
+    this.allowedRounds = Math.min(this.timing.instanceRounds, Math.ceil(graphs.rounds / 2));
+    this.starts = spreadStarts(graphs.rounds - this.allowedRounds + 1, options.starts);
     this.network = createLockstep(FACTORIES[config.algorithm], config);
   }
 
   get remaining(): number {
     return this.starts.length - this.played;
+  }
+
+  get sample(): Sample {
+    return { starts: this.played, rounds: this.times };
   }
 
   /** Whether it could still end with this share of starts decided, and no disagreement. */
@@ -100,22 +111,23 @@ export class Trial {
     const { graphs, network } = this;
     const start = this.starts[this.played++];
     const instance = startInstance(network, shuffled(graphs.nodeCount, this.options.seed, start));
-    const finished = instance.play(
-      sliceRounds(graphs, start, start + this.fixed.allowedRounds).heard,
-    );
+    const finished = instance.play(sliceRounds(graphs, start, start + this.allowedRounds).heard);
     const { roundsPlayed, statuses } = instance.outcome();
     const values = new Set(statuses.map(({ decision }) => decision));
     values.delete(Value.None);
     if (values.size > 1) this.disagreements++;
     if (finished) this.times.push(roundsPlayed);
-    this.work +=
-      roundsPlayed * graphs.nodeCount ** 2 * (CALL_BYTES + network.nodes[0].outbox.length);
+    this.work += roundsPlayed * workOfRound(network);
   }
 
-  result(): Candidate {
-    const { algorithm, diameter, repeats, decide } = this.config;
-    const { times, played, disagreements, fixed } = this;
-    const { roundMs } = fixed;
+  /** `config` may set another pace than the trial had. A shorter instance loses the slow starts. */
+  result(config = this.config): TrialResult {
+    const { algorithm, diameter, repeats, decide } = config;
+    const { played, disagreements } = this;
+    const timing = config === this.config ? this.timing : timingOf(config);
+    const { roundMs } = timing;
+    const allowedRounds = Math.min(this.allowedRounds, timing.instanceRounds);
+    const times = this.times.filter((time) => time <= allowedRounds);
     return {
       ...{ algorithm, diameter, repeats, decide },
       starts: played,
@@ -124,35 +136,24 @@ export class Trial {
       disagreements,
       rounds: percentiles(times),
       seconds: roundMs === null ? null : percentiles(times.map((time) => (time * roundMs) / 1000)),
-      ...fixed,
+      ...timing,
+      allowedRounds,
       safe: this.options.safe,
     };
   }
 }
 
-function timingOf(config: Config): Pick<Candidate, "roundMs" | "misfit"> {
+function timingOf(config: Config): Timing {
+  const needed = defaultInstanceRounds(config);
+  // An instance of `quorum` has no deadline, but keeps a sleeping node awake for no longer.
+  const onDemand = config.algorithm === "quorum";
   try {
-    return { roundMs: checkFit(config).roundMs, misfit: null };
+    const { roundMs, wakeRounds, instanceRounds: period } = checkFit(config);
+    const instanceRounds = onDemand ? needed : wakeRounds ? Math.min(period, needed) : period;
+    return { roundMs, misfit: null, instanceRounds };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { roundMs: null, misfit: error.message };
+    const instanceRounds = onDemand ? needed : (config.instanceRounds ?? needed);
+    return { roundMs: null, misfit: error.message, instanceRounds };
   }
-}
-
-/** Evenly spaced, in the golden ratio's order, so that any first few span the whole trace too. */
-function spreadStarts(possible: number, wanted: number): number[] {
-  const amount = Math.min(possible, wanted);
-  const turn = (index: number): number => (index * 0.6180339887498949) % 1;
-  return [...Array(amount).keys()]
-    .sort((a, b) => turn(a) - turn(b))
-    .map((index) => Math.floor((index * possible) / amount));
-}
-
-/** Not `randomOrder`, which makes another order of the same draws: a seed's plan must not change. */
-function shuffled(length: number, seed: number, stream: number): number[] {
-  const random = seededRandom(seed, stream);
-  const values: number[] = [];
-  for (let value = 0; value < length; value++)
-    values.splice(randomBelow(random, value + 1), 0, value);
-  return values;
 }

@@ -61,6 +61,7 @@ test("nodes that nobody hears rule out unanimous, but not the window", async () 
   expect(result.recommendation).toMatchObject({ decide: "early", diameter: 1, safe: true });
   expect(result.obstacles).toEqual([
     {
+      algorithm: "locking",
       decide: "unanimous",
       nodes: ["1", "2"],
       message: expect.stringMatching(/nobody hears 1, 2$/),
@@ -76,11 +77,14 @@ test("a trace that is too short for the window says so, and voting is offered", 
 
 test("what the board cannot run is not recommended", async () => {
   const folder = scratchFolder();
-  writeFileSync(join(folder, "rootlock.json"), '{"board": "joltjs", "nodes": 3, "roundMs": 2}');
+  writeFileSync(
+    join(folder, "rootlock.json"),
+    '{"board": "joltjs", "nodes": 3, "clockPpm": 20000}',
+  );
   const result = await plan(ring, { config: folder, repeats: [1] });
   expect(result).toMatchObject({ recommendation: null, move: null });
-  expect(result.misfit).toMatch(/^roundMs 2 is too short/);
-  expect(result.obstacles[0].message).toMatch(/does not fit the board: roundMs 2 is too short/);
+  expect(result.misfit).toMatch(/^the clock may be off by 20000 ppm/);
+  expect(result.obstacles[0].message).toMatch(/does not fit the board: the clock may be off/);
 });
 
 test("the bound on failures is Clopper and Pearson's", () => {

@@ -95,6 +95,24 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     expect(await page.textContent("#plan .chosen")).toContain("recommended");
   });
 
+  test("with a need, it replays quorum and plots waiting against the battery", async () => {
+    const page = await open(SITE, { inputs: [5, 9, 7], within: 30 });
+    expect(await column(page, 4)).toEqual(["level 1 on 7", "level 1 on 9", "level 1 on 9"]);
+    expect(await page.textContent("#plan")).toMatch(/algorithm quorum.*an answer within 30 s/);
+    const dots = await page.$$eval("#trade-off polyline + g", ([first]) =>
+      [...first.children].map((dot) => ["cx", "cy"].map((name) => Number(dot.getAttribute(name)))),
+    );
+    expect(dots.length).toBeGreaterThan(5);
+    dots
+      .slice(1)
+      .forEach(([x, y], at) => expect([x >= dots[at][0], y <= dots[at][1]]).toEqual([true, true]));
+    expect(await page.textContent("#trade-off circle[r='8']")).toMatch(
+      /quorum.*wakeSeconds.* days/,
+    );
+    await page.setViewportSize({ width: 360, height: 600 });
+    await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
+
   test("the keyboard reaches every link and every round", async () => {
     const page = await open(SITE);
     const press = async (...keys) => {

@@ -2,6 +2,7 @@
 import { countNodes, lowBits } from "../../../firmware/consensus/packing.js";
 import { Level } from "../../../firmware/consensus/quorum.js";
 import { members, type Graphs } from "../../model/graphs.js";
+import { nodeSet } from "../../words.js";
 
 /** A majority that hears each other and nobody else for this many rounds decides in them. */
 export const CALM_ROUNDS = 4;
@@ -42,4 +43,24 @@ export function quorumDeadline(graphs: Graphs): number | null {
     if (decided === lowBits(nodeCount)) return round + 1;
   }
   return null;
+}
+
+/** The largest strong component of all the rounds' links together. */
+export function largestGroup({ nodeCount, heard }: Graphs): number {
+  const upstream = Array.from(Array(nodeCount), (_, node) => 1 << node);
+  heard.forEach((row, at) => (upstream[at % nodeCount] |= row));
+  for (let relay = 0; relay < nodeCount; relay++)
+    for (let node = 0; node < nodeCount; node++)
+      if (upstream[node] & (1 << relay)) upstream[node] |= upstream[relay];
+  const groups = upstream.map((own) =>
+    upstream.reduce((group, other, node) => (other === own ? group | (1 << node) : group), 0),
+  );
+  return groups.reduce((best, next) => (countNodes(next) > countNodes(best) ? next : best));
+}
+
+/** Puts the `largestGroup` into words. */
+export function describeGroup(names: string[]): string {
+  return names.length === 1
+    ? "no two nodes could reach each other both ways"
+    : `the largest group that could reach each other both ways was ${nodeSet(names)}`;
 }

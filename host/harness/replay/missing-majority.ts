@@ -2,12 +2,12 @@
 import { Value, type Standing } from "../../../firmware/consensus/consensus.js";
 import { countNodes, lowBits } from "../../../firmware/consensus/packing.js";
 import { Level } from "../../../firmware/consensus/quorum.js";
-import { members, sliceRounds, type Graphs } from "../../model/graphs.js";
+import { members, sliceRounds } from "../../model/graphs.js";
 import { lastRound, type Trace } from "../../model/trace.js";
 import { count, list, nodeSet, span } from "../../words.js";
 import type { Cause } from "./cause.js";
 import { runOnNode } from "./engines.js";
-import { majorityOf } from "./majorities.js";
+import { describeGroup, largestGroup, majorityOf } from "./majorities.js";
 import type { Settings } from "./settings.js";
 
 /** Nodes that stand at one position when the trace ends. */
@@ -98,32 +98,17 @@ function linksFrom(played: Trace, from: number): Cause {
   const ending = `the trace ends in round ${last}`;
   if (from > last)
     return { assumption: "length", round: last, message: `${ending}, while nodes still climb` };
-  const group = largestGroup(sliceRounds(graphs, from - firstRound, graphs.rounds));
-  const [size, needed] = [countNodes(group), majorityOf(graphs.nodeCount)];
-  const names = nodeSet(namesOf(played, group));
-  if (size >= needed) {
-    const message = `${ending}; the links from round ${from} on connect a majority, ${names}, but news has not gone round it`;
+  const group = namesOf(
+    played,
+    largestGroup(sliceRounds(graphs, from - firstRound, graphs.rounds)),
+  );
+  const needed = majorityOf(graphs.nodeCount);
+  if (group.length >= needed) {
+    const message = `${ending}; the links from round ${from} on connect a majority, ${nodeSet(group)}, but news has not gone round it`;
     return { assumption: "length", round: last, message };
   }
-  const found =
-    size === 1
-      ? "no two nodes could reach each other both ways"
-      : `the largest group that could reach each other both ways was ${names}`;
-  const message = `a majority is ${needed} of ${count(graphs.nodeCount, "node")}, and in ${span(from, last)} ${found}`;
+  const message = `a majority is ${needed} of ${count(graphs.nodeCount, "node")}, and in ${span(from, last)} ${describeGroup(group)}`;
   return { assumption: "majority", round: from, message };
-}
-
-/** The largest strong component of all the rounds' links together. */
-function largestGroup({ nodeCount, heard }: Graphs): number {
-  const upstream = Array.from(Array(nodeCount), (_, node) => 1 << node);
-  heard.forEach((row, at) => (upstream[at % nodeCount] |= row));
-  for (let relay = 0; relay < nodeCount; relay++)
-    for (let node = 0; node < nodeCount; node++)
-      if (upstream[node] & (1 << relay)) upstream[node] |= upstream[relay];
-  const groups = upstream.map((own) =>
-    upstream.reduce((group, other, node) => (other === own ? group | (1 << node) : group), 0),
-  );
-  return groups.reduce((best, next) => (countNodes(next) > countNodes(best) ? next : best));
 }
 
 function namesOf({ nodes }: Trace, set: number): string[] {

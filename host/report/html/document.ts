@@ -6,22 +6,14 @@ import { MAX_ROSTER } from "../../project/limits.js";
 import type { LinkStats } from "../../model/stability.js";
 import type { Trace } from "../../model/trace.js";
 import { packageFile } from "../../package.js";
-import type { PlanResult } from "../../plan/plan.js";
 import { count, percent, printable } from "../../words.js";
 import { checkText } from "../text/check.js";
 import { replaySection } from "./replay-section.js";
 import { linkRows, networkRows } from "../text/links.js";
-import { legend, Markup, markup, tableOf } from "./markup.js";
+import { definitions, legend, Markup, markup, tableOf } from "./markup.js";
 import type { PageData, Phase } from "../page/data.js";
-import {
-  candidateRows,
-  duration,
-  leadingCandidates,
-  obstacleSentences,
-  planSentences,
-  planVerdict,
-  rankedCandidates,
-} from "../text/plan.js";
+import { days, duration } from "../text/outlook.js";
+import { planSection } from "./plan-section.js";
 import type { ReportResult } from "./result.js";
 import { STYLE } from "./style.js";
 
@@ -83,13 +75,14 @@ function dataOf({ trace, check, phases, replay }: Content): Markup {
 }
 
 function verdictSection({ title, verdict, check, stats, plan, warnings }: Content): Markup {
-  const seconds = (plan?.recommendation ?? plan?.alternative)?.seconds;
+  const { eventSeconds, batteryDays } = plan?.recommendation ?? plan?.alternative ?? {};
   const figures = [
     [check.nodes.length.toLocaleString("en"), check.nodes.length === 1 ? "node" : "nodes"],
     [check.rounds.toLocaleString("en"), `${check.origin} rounds`],
     [percent(stats.rootedShare), "of rounds have one root"],
     [String(check.minDiameter), "is the smallest D that holds"],
-    ...(seconds ? [[duration(seconds.p95), "to decide, 95 times in 100"]] : []),
+    ...(eventSeconds ? [[duration(eventSeconds.p95), "from an event, 95 times in 100"]] : []),
+    ...(batteryDays ? [[days(batteryDays), "of battery"]] : []),
   ];
   return markup`<header id="verdict" class="${verdict.answer}">
 <p class="kicker"><b>${ANSWERS[verdict.answer]}</b> Rootlock report on ${title}</p>
@@ -109,7 +102,7 @@ ${legend(["never", "never heard"], ["ramp", "0 to 100% delivered"], ["unknown", 
 <figcaption id="link" aria-live="polite"></figcaption>
 </figure>
 <div>
-<dl>${networkRows(stats).map(([heading, finding]) => markup`<dt>${heading}</dt><dd>${finding}</dd>`)}</dl>
+${definitions(networkRows(stats))}
 ${stats.links.length > 0 && [markup`<h3>The weakest links</h3>`, tableOf(linkRows(stats, SHOWN_LINKS))]}
 </div>
 </div>
@@ -137,17 +130,5 @@ ${legend(["both", "both ways"], ["one", "one way"], ["root dot", "the root"], ["
 </figure>
 <div class="scroll tall" tabindex="0" role="region" aria-label="Nodes in this round"><table id="nodes"></table></div>
 </div>
-</section>`;
-}
-
-function planSection(plan: PlanResult): Markup {
-  const [leading, all] = [leadingCandidates(plan), rankedCandidates(plan)];
-  const sentences = [...planSentences(plan), ...obstacleSentences(plan)];
-  return markup`<section id="plan"><h2>Plan</h2>
-<p><b>${planVerdict(plan)}</b></p>
-${sentences.map((text) => markup`<p>${text}</p>`)}
-${tableOf(candidateRows(plan, leading), "recommended")}
-<p class="note">Seconds are for ${plan.hardware}.${plan.recommendation && markup` <code>rootlock plan --write</code> puts the recommendation in rootlock.json.`}</p>
-${all.length > leading.length && markup`<details><summary>All ${all.length} settings tried</summary>${tableOf(candidateRows(plan, all), "recommended")}</details>`}
 </section>`;
 }

@@ -34,3 +34,8 @@ export function tableOf([header, ...rows]: string[][], highlight?: string): Mark
 export function legend(...entries: string[][]): Markup {
   return markup`<ul class="legend">${entries.map(([kind, text]) => markup`<li><i class="${kind}"></i>${text}</li>`)}</ul>`;
 }
+
+/** Each row is a heading, and what is to be said under it. */
+export function definitions(rows: string[][]): Markup {
+  return markup`<dl>${rows.map(([heading, text]) => markup`<dt>${heading}</dt><dd>${text}</dd>`)}</dl>`;
+}

@@ -2,12 +2,12 @@
 import { historyWindow } from "../../../firmware/consensus/consensus.js";
 import { InputError } from "../../errors.js";
 import { replay, type ReplayOptions, type ReplayResult } from "../../harness/replay/replay.js";
-import { MAX_ROSTER } from "../../project/limits.js";
+import { MAX_ROSTER, type Algorithm } from "../../project/limits.js";
 import { check, type CheckResult } from "../../model/check.js";
 import { wordsPerSet } from "../../model/graphs.js";
 import { linkStats } from "../../model/stability.js";
 import { selectTrace, type Trace } from "../../model/trace.js";
-import { planWith, type PlanOptions } from "../../plan/plan.js";
+import { planWith, type PlanOptions, type PlanResult } from "../../plan/plan.js";
 import { writeWhole } from "../../trace/write.js";
 import { count } from "../../words.js";
 import { pageOf } from "./document.js";
@@ -24,24 +24,15 @@ const SPARE_REPLAY_ROUNDS = 1000;
 export interface ReportOptions
   extends
     Pick<ReplayOptions, "diameter" | "bound" | "inputs" | "decide">,
-    Pick<PlanOptions, "config" | "board" | "radio" | "algorithm" | "seed" | "onProgress"> {
+    Pick<PlanOptions, "config" | "board" | "radio" | "algorithm" | "seed" | "onProgress">,
+    Pick<PlanOptions, "within" | "batteryDays" | "eventsPerDay"> {
   /** The page to write. */
   out: string;
   title?: string;
 }
 
 export async function report(trace: Trace, options: ReportOptions): Promise<ReportResult> {
-  const {
-    out,
-    title = "trace",
-    config,
-    board,
-    radio,
-    seed,
-    algorithm,
-    bound,
-    onProgress,
-  } = options;
+  const { out, title = "trace" } = options;
   const { nodeCount, rounds } = trace.graphs;
   const most = Math.floor(MAX_PAGE_WORDS / (nodeCount * wordsPerSet(nodeCount)));
   if (rounds > most)
@@ -50,21 +41,13 @@ export async function report(trace: Trace, options: ReportOptions): Promise<Repo
     );
   const model = check(trace, options);
   const runs = nodeCount <= MAX_ROSTER;
-  const played = runs ? await replayInPhases(trace, model, options) : null;
   const stats = linkStats(trace, { diameter: model.diameter });
-  // The plan goes by the smallest D, whichever one the check was asked about.
+  // The plan goes by the smallest D, whichever one the check was asked about, and tries all rules.
   const atSmallest = { ...stats, diameter: model.minDiameter };
-  const planned = runs
-    ? await planWith(trace, atSmallest, {
-        config,
-        board,
-        radio,
-        seed,
-        algorithm,
-        bound,
-        onProgress,
-      })
-    : null;
+  const forPlan = { ...options, diameter: undefined, decide: undefined, write: false };
+  const planned = runs ? await planWith(trace, atSmallest, forPlan) : null;
+  const played =
+    planned && (await replayInPhases(trace, model, options, algorithmToShow(planned, options)));
   const result = {
     out,
     verdict: verdictOf(model, planned),
@@ -79,11 +62,18 @@ export async function report(trace: Trace, options: ReportOptions): Promise<Repo
   return result;
 }
 
+/** The one that was asked for, or whose rule was; or else the plan's. */
+function algorithmToShow(plan: PlanResult, { algorithm, decide }: ReportOptions): Algorithm {
+  if (algorithm && algorithm !== "best") return algorithm;
+  return decide ? "locking" : (plan.recommendation?.algorithm ?? plan.algorithms[0]);
+}
+
 /** Replays one instance, and keeps for each node the stretches in which its state stood still. */
 async function replayInPhases(
   trace: Trace,
   { diameter, bound }: CheckResult,
-  { inputs, decide, algorithm }: ReportOptions,
+  { inputs, decide }: ReportOptions,
+  algorithm: Algorithm,
 ): Promise<{ result: ReplayResult; phases: Phase[][] }> {
   const phases = trace.nodes.map((): Phase[] => []);
   const to = trace.firstRound + historyWindow(bound, diameter) + SPARE_REPLAY_ROUNDS;

@@ -4,7 +4,8 @@ import type { CheckResult } from "../../model/check.js";
 import type { Origin } from "../../model/trace.js";
 import type { PlanResult } from "../../plan/plan.js";
 import { count, percent } from "../../words.js";
-import { describeOutcome, describeSetting, remedySentences } from "../text/plan.js";
+import { describeNeeds, describeSetting } from "../text/outlook.js";
+import { describeOutcome, remedySentences } from "../text/plan.js";
 
 export interface Verdict {
   answer: "yes" | "no" | "open";
@@ -32,6 +33,15 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
     plan?.evidence && plan.evidence.failureBound > NOTABLE_DOUBT
       ? ` The trace is short, though: a failure rate of up to ${percent(plan.evidence.failureBound)} could go unseen.`
       : "";
+  if (plan?.recommendation && plan.needs && !plan.needs.met)
+    return {
+      answer: "no",
+      headline: `These ${nodes} can agree, but no setting gives ${describeNeeds(plan.needs)}.`,
+      details: [
+        `The nearest settings: ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
+        facts,
+      ],
+    };
   if (plan?.recommendation)
     return {
       answer: "yes",
@@ -44,12 +54,12 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
   if (plan?.alternative)
     return {
       answer: "yes",
-      headline: `These ${nodes} can agree, with the voting algorithm.`,
+      headline: `These ${nodes} can agree, with the ${plan.alternative.algorithm} algorithm.`,
       details: [
         `Recommended settings: ${describeSetting(plan.alternative)}. ${describeOutcome(plan.alternative)}${doubt}`,
         ...(plan.move
           ? [
-              `Locking, the default, has no setting that works on this trace. ${remedySentences(plan).join(" ")}`,
+              `The ${plan.algorithms[0]} algorithm has no setting that works on this trace. ${remedySentences(plan).join(" ")}`,
             ]
           : []),
         facts,

@@ -1,19 +1,26 @@
 /** A plan in words and rows, for the terminal and for the page. */
 import type { Percentiles } from "../../model/percentile.js";
+import type { Candidate } from "../../plan/candidate.js";
 import type { PlanResult } from "../../plan/plan.js";
 import { compareCandidates, works } from "../../plan/search.js";
-import type { Candidate, Setting } from "../../plan/trial.js";
+import { ruleOf } from "../../plan/trial.js";
 import { count, list, percent, table } from "../../words.js";
+import { answerRows, comparisonRows, describeNeeds, describeSetting, duration } from "./outlook.js";
 
 const SHOWN_PER_RULE = 4;
+const OTHER_WAYS =
+  "--algorithm best also tries quorum. --within and --battery-days state what you need.";
 
 export function planText(result: PlanResult): string[] {
   const { nodes, rounds, origin, hardware, recommendation, candidates, written } = result;
   const shown = leadingCandidates(result);
+  const compared = comparedCandidates(result);
   const rest = candidates.length - shown.length;
   return [
     planVerdict(result),
+    ...(recommendation ? ["", ...table(answerRows(result, recommendation)), ""] : []),
     ...planSentences(result),
+    ...(compared.length > 1 ? ["", ...table(comparisonRows(result, compared))] : []),
     "",
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)}; seconds are for ${hardware}`,
     ...table(candidateRows(result, shown)),
@@ -22,23 +29,18 @@ export function planText(result: PlanResult): string[] {
     ...(recommendation
       ? ["", written ? `Wrote ${written}.` : "--write puts it in rootlock.json."]
       : []),
+    ...(result.algorithms.includes("quorum") ? [] : [OTHER_WAYS]),
   ];
 }
 
-export function planVerdict({ recommendation, candidates, target }: PlanResult): string {
-  if (recommendation) return `Recommended: ${describeSetting(recommendation)}.`;
-  return `No setting works: with algorithm ${candidates[0].algorithm}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
-}
-
-/** As the fields of rootlock.json. */
-export function describeSetting({ algorithm, decide, diameter, repeats }: Setting): string {
-  const rule =
-    algorithm === "voting" ? "algorithm voting" : `decide ${decide}, diameter ${diameter}`;
-  return `${rule}, repeats ${repeats}`;
-}
-
-export function duration(seconds: number): string {
-  return `${Number(seconds.toPrecision(seconds < 10 ? 2 : 3)).toLocaleString("en")} s`;
+export function planVerdict({ recommendation, algorithms, target, needs }: PlanResult): string {
+  if (!recommendation)
+    return `No setting works: with ${algorithms.length > 1 ? "any algorithm" : `algorithm ${algorithms[0]}`}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
+  const setting = describeSetting(recommendation);
+  if (!needs) return `Recommended: ${setting}.`;
+  return needs.met
+    ? `Recommended: ${setting}. It gives ${describeNeeds(needs)}.`
+    : `No setting gives ${describeNeeds(needs)}. The nearest: ${setting}.`;
 }
 
 export function describeOutcome(candidate: Candidate): string {
@@ -56,7 +58,7 @@ export function planSentences(result: PlanResult): string[] {
   if (!alternative || !evidence) return remedySentences(result);
   return [
     ...remedySentences(result),
-    `With the nodes where they are, --algorithm voting works, with repeats ${alternative.repeats}. ${describeOutcome(alternative)}`,
+    `With the nodes where they are, --algorithm ${alternative.algorithm} works, with repeats ${alternative.repeats}. ${describeOutcome(alternative)}`,
     evidence.message,
   ];
 }
@@ -75,18 +77,15 @@ export function remedySentences({ move, misfit }: PlanResult): string[] {
   ];
 }
 
-export function obstacleSentences({ obstacles, candidates }: PlanResult): string[] {
-  return obstacles.map(
-    ({ decide, message }) =>
-      `Why not ${candidates[0].algorithm === "voting" ? "voting" : decide}: ${message}.`,
-  );
+export function obstacleSentences({ obstacles }: PlanResult): string[] {
+  return obstacles.map((obstacle) => `Why not ${ruleOf(obstacle)}: ${obstacle.message}.`);
 }
 
-/** The recommendation, then the others that work, then the nearest misses. */
-export function rankedCandidates({ candidates, recommendation, target }: PlanResult): Candidate[] {
+/** The finalists, then the others that work, then the nearest misses. */
+export function rankedCandidates({ candidates, finalists, target }: PlanResult): Candidate[] {
   const grade = (one: Candidate): number =>
-    one === recommendation
-      ? 3
+    finalists.includes(one)
+      ? 3 + finalists.length - finalists.indexOf(one)
       : works(one, target)
         ? 2
         : one.decidedShare - one.disagreements / one.starts;
@@ -95,12 +94,22 @@ export function rankedCandidates({ candidates, recommendation, target }: PlanRes
   );
 }
 
+/** The first of each rule that works. */
+export function comparedCandidates(result: PlanResult): Candidate[] {
+  const working = rankedCandidates(result).filter(({ eventSeconds }) => eventSeconds);
+  const firsts = working.filter(
+    (one) => working.find((other) => ruleOf(other) === ruleOf(one)) === one,
+  );
+  // The others were not fitted to the needs.
+  return result.needs ? result.finalists : firsts;
+}
+
 /** The first few of each rule, or only the first where they never decide. */
 export function leadingCandidates(result: PlanResult): Candidate[] {
   const ranked = rankedCandidates(result);
   return ranked.filter((one) => {
-    const place = ranked.filter(({ decide }) => decide === one.decide).indexOf(one);
-    return place < (one.decided > 0 ? SHOWN_PER_RULE : 1);
+    const place = ranked.filter((other) => ruleOf(other) === ruleOf(one)).indexOf(one);
+    return place < (one.decided > 0 ? SHOWN_PER_RULE / (result.algorithms.length > 1 ? 2 : 1) : 1);
   });
 }
 
@@ -112,7 +121,8 @@ export function candidateRows({ recommendation }: PlanResult, shown: Candidate[]
       rounds ? rounds[at] + (seconds ? ` (${duration(seconds[at])})` : "") : "-";
     const note = one.misfit ? "does not fit" : one.safe ? "" : "may disagree";
     return [
-      ...(one.algorithm === "voting" ? ["voting", "-"] : [one.decide, String(one.diameter)]),
+      ruleOf(one),
+      one.algorithm === "locking" ? String(one.diameter) : "-",
       String(one.repeats),
       one.starts.toLocaleString("en"),
       percent(one.decidedShare),
