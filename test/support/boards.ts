@@ -8,6 +8,10 @@ import { join } from "node:path";
 import { afterAll, expect, vi } from "vitest";
 import { withStorage } from "../../host/device/console/commands.js";
 import { BoardConsole } from "../../host/device/console/console.js";
+import { storedKey } from "../../host/device/console/files.js";
+import { checksumOf } from "../../host/device/console/lines.js";
+import { loadConfig } from "../../host/project/config.js";
+import { readKey } from "../../host/project/key.js";
 import { init } from "../../host/project/init.js";
 import { startLab } from "../../host/harness/lab/lab.js";
 import { interpreterPath } from "../../host/harness/replay/interpreter.js";
@@ -45,6 +49,21 @@ export async function site(fields = {}, options = {}) {
 export async function ask(port, expression) {
   const board = await BoardConsole.open(port);
   return board.ask(withStorage(expression)).finally(() => board.close());
+}
+
+export const keyOn = async (port) => atob(await ask(port, 'btoa(s.read("rootlock.key")||"")'));
+export const keyOf = async (config) => storedKey(await readKey(await loadConfig(config)));
+
+/** Expects `text` to hold no part of the project's key, in any usual form, nor its checksum. */
+export async function expectNoKey(config, text) {
+  const key = Buffer.from(await readKey(await loadConfig(config)));
+  const parts = [0, 1, 2].map((at) => key.subarray(at, at + 6));
+  const forms = parts.flatMap((part) => [
+    ...["hex", "base64", "latin1"].map((encoding) => part.toString(encoding)),
+    part.join(),
+  ]);
+  forms.push(String(checksumOf(storedKey(key))));
+  expect(forms.filter((form) => text.includes(form))).toEqual([]);
 }
 
 /** Serves `onSocket` on a loopback port. */

@@ -7,7 +7,7 @@ import { inspect } from "../../../host/device/console/inspect.js";
 import { checkInstallable, install } from "../../../host/device/flash/install.js";
 import { atEnd, interpreter, site, until } from "../../support/boards.js";
 
-const KEPT = ["rootlock.log", "rootlock.marks", "rootlock.marks2", "rootlock.leases"];
+const KEPT = ["rootlock.log", "rootlock.marks", "rootlock.marks2"];
 const keyOf = (byte) => storedKey(new Uint8Array(32).fill(byte));
 
 /** A board with 40 kB of Storage, of which its log and marks take their share. */
@@ -17,7 +17,7 @@ async function usedBoard(port) {
   const ask = (expression) => board.ask(withStorage(expression), 5000);
   await ask('(n=>n>0&&s.write("ballast","x",0,n))(s.getFree()-40960-32)');
   await ask(
-    `[12288,132,132,512].map((n,i)=>s.write(${JSON.stringify(KEPT)}[i],"kept"+i,0,n)),s.write("rootlock.log","last",12284)`,
+    `[12288,508,508].map((n,i)=>s.write(${JSON.stringify(KEPT)}[i],"kept"+i,0,n)),s.write("rootlock.log","last",12284)`,
   );
   let compactions = 0;
   board.listen((line) => (compactions += Number(line.includes("Compacting"))));

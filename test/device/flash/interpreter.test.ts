@@ -1,6 +1,6 @@
 /** The host tool against the real interpreter, which has Storage and a console but no radio. */
 import { execFile } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { beforeAll, describe, expect, test, vi } from "vitest";
@@ -9,7 +9,19 @@ import { collect } from "../../../host/device/logs/collect.js";
 import { loadConfig } from "../../../host/project/config.js";
 import { flash } from "../../../host/device/flash/flash.js";
 import { parseLine } from "../../../host/device/console/lines.js";
-import { ask, hasSocat, interpreter, project, pty, until } from "../../support/boards.js";
+import {
+  ask,
+  expectNoKey,
+  folder,
+  hasSocat,
+  interpreter,
+  keyOf,
+  keyOn,
+  project,
+  pty,
+  until,
+} from "../../support/boards.js";
+import { rootlock } from "../../support/cli.js";
 
 vi.mock("../../../host/bundle/build.js", async (original) =>
   (await import("../../support/build-once.js")).buildingOnce(original),
@@ -92,6 +104,36 @@ describe.skipIf(!process.env.ROOTLOCK_ESPRUINO)("on Espruino", () => {
       expect(result.boards, result.boards[0].error).toMatchObject([{ ok: true, id: 1 }]);
       await expectToBootAs(board, 1);
     });
+
+    testWithCli(
+      "a key goes through it unseen, and the node is heard to start before Bluetooth shuts",
+      async () => {
+        const [config, board, scratch] = [
+          await project({ key: true }),
+          await interpreter(),
+          folder(),
+        ];
+        // The CLI, with a TCP port behind a Bluetooth address that takes no connection after the boot.
+        const [script, seen] = [join(config, "cli.cjs"), join(config, "seen.txt")];
+        writeFileSync(seen, "");
+        writeFileSync(
+          script,
+          `const fs = require("fs"), seen = ${JSON.stringify(seen)};
+        if (fs.readFileSync(seen, "latin1").includes('load(".bootcde")')) process.exit();
+        const files = fs.readdirSync(".").map((name) => fs.readFileSync(name, "latin1"));
+        fs.appendFileSync(seen, [process.argv, files, Object.values(process.env)].join(), "latin1");
+        process.argv.splice(process.argv.indexOf("-p") + 1, 1, "${board.port}", "--no-ble");
+        require(${JSON.stringify(process.env.ROOTLOCK_ESPRUINO_CLI)});`,
+        );
+        const env = { ...process.env, ROOTLOCK_ESPRUINO_CLI: script, TMPDIR: scratch };
+        const args = ["flash", "--uploader", "espruino", "--port", "d4:5e:11:22:33:44", "--json"];
+        const { json, stdout, stderr } = await rootlock(args, { cwd: config, env });
+        expect(json.boards, stderr).toMatchObject([{ ok: true, error: null }]);
+        expect(await keyOn(board.port)).toBe(await keyOf(config));
+        await expectNoKey(config, stdout + stderr + readFileSync(seen, "latin1"));
+        expect(readdirSync(scratch)).toEqual([]);
+      },
+    );
 
     testWithCli("the bundle works as the IDE sends it, and counts as ours afterwards", async () => {
       const [config, board] = [await newProject(), await interpreter()];
