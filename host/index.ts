@@ -113,6 +113,13 @@ export { record } from "./device/logs/record.js";
 export type { RecordedBoard, RecordOptions, RecordResult } from "./device/logs/record-options.js";
 export type { RecordedRound } from "./device/logs/live-rounds.js";
 export type { Network } from "./device/console/lines.js";
+export { doctor } from "./device/doctor/doctor.js";
+export type {
+  DoctorOptions,
+  DoctorResult,
+  ExaminedBoard,
+  Problem,
+} from "./device/doctor/doctor-options.js";
 export { watch } from "./device/logs/watch.js";
 export type { WatchEvent, WatchOptions, WatchResult } from "./device/logs/watch.js";
 export { addKey } from "./device/flash/add-key.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { BuildOptions, BuildResult } from "../bundle/build.js";
+import type { BuildOptions } from "../bundle/build.js";
 import { defineCommand } from "./options.js";
 import { answer } from "./output.js";
 
@@ -22,11 +22,8 @@ async function run(options: BuildOptions & { json?: boolean }): Promise<void> {
   const { buildText } = await import("../report/text/build.js");
   const { reflashWarnings } = await import("../device/flash/reflash.js");
   const { loadConfig } = await import("../project/config.js");
-  const { readKey } = await import("../project/key.js");
+  const result = await build(options);
   const config = await loadConfig(options.config, { survey: options.survey });
-  // The bundle holds no key, but a network whose key is lost cannot be flashed with it.
-  await readKey(config);
-  const result: BuildResult & { warnings?: string[] } = await build(options);
-  const warnings = [...(result.warnings ?? []), ...(await reflashWarnings(config))];
-  answer({ ...result, warnings }, options, buildText, true);
+  result.warnings.push(...(await reflashWarnings(config)));
+  answer(result, options, buildText, true);
 }

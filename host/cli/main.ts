@@ -10,6 +10,7 @@ import { checkCommand } from "./check.js";
 import { collectCommand } from "./collect.js";
 import { convertCommand } from "./convert.js";
 import { checkOut } from "./endings.js";
+import { doctorCommand } from "./doctor.js";
 import { flashCommand } from "./flash.js";
 import { initCommand } from "./init.js";
 import { keyCommand } from "./key.js";
@@ -36,6 +37,7 @@ const COMMANDS = [
   keyCommand,
   buildCommand,
   flashCommand,
+  doctorCommand,
   watchCommand,
   recordCommand,
   collectCommand,

@@ -32,7 +32,7 @@ export function parseRoster(roster: string, nodeCount: number): string[] {
 /** How a node's status line ends. The firmware passes it on as it is. */
 export function statusTail(config: Config): string {
   const { nodes, algorithm, values, survey } = config;
-  const { wakeRounds } = scheduleFor(config) as Traits;
+  const { wakeRounds } = scheduleFor(config);
   const onDemand = algorithm === "quorum" && !survey;
   const traits = { algorithm: onDemand ? algorithm : undefined, wakeRounds };
   return formatTail(nodes, { ...traits, values: survey ? undefined : values });

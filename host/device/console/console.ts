@@ -81,6 +81,14 @@ export class BoardConsole implements Remote {
     return this.askFor(() => expression, busyMs);
   }
 
+  /** Types one short line, with no checksum and no second try, and waits for a line that matches. */
+  async exchange(text: string, pattern: RegExp): Promise<RegExpExecArray | null> {
+    let match: RegExpExecArray | null = null;
+    const answered = this.nextLine((line) => (match = pattern.exec(line)), GREETING_MS);
+    await Promise.all([answered, this.write(`${ERASE_LINE}${NO_ECHO}${text}\n`)]);
+    return match;
+  }
+
   async upload(file: string, text: string, onProgress: (share: number) => void): Promise<void> {
     const bytes = Buffer.from(text, "latin1");
     let size = LARGEST_CHUNK;

@@ -15,9 +15,6 @@ export const LOADERS = {
   ram: `eval(" "+require("Storage").read("${PROGRAM_FILE}"))`,
 };
 
-/** The loader, the roster id, the key, and the node's marks and leases. */
-export const SMALL_FILES_BYTES = 1536;
-
 /** What `KeyFile.Name` holds, with a character for each byte. */
 export function storedKey(key: Uint8Array): string {
   return KeyFile.Start + String.fromCharCode(...key);

@@ -5,16 +5,14 @@ import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { Origin } from "../../model/trace.js";
 import { STORAGE_MS, withStorage, type Remote } from "./commands.js";
-import { BOOT_FILE, LOADERS, PROGRAM_FILE, SAVED_FILES } from "./files.js";
+import { BOOT_FILE, LOADERS, SAVED_FILES } from "./files.js";
 import { checksumOf, newerVersion, parseLine, type Status } from "./lines.js";
 import { BoardError } from "./ports.js";
-
-export { BOOT_FILE, PROGRAM_FILE };
 
 /** How a bundle begins that the Espruino IDE has saved. */
 const BUNDLE_START = "var rootlock=";
 /** The bundle and the small files. */
-const OWN_FILES = /^rootlock.(js|id|key|marks2?|leases)$/;
+const OWN_FILES = /^rootlock.(js|id|key|marks2?)$/;
 /** The Linux build makes up the same serial number everywhere. */
 const NO_SERIAL = /^0+-addeadde-addeadde$/;
 

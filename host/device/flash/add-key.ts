@@ -34,12 +34,14 @@ export async function addKey({ config: place = ".", change }: KeyOptions = {}): 
   const keyFile = keyPath(config.folder, name);
   const existed = existsSync(keyFile);
   await makeKey(config.folder, { name, replace: change });
-  if (before.keyFile === undefined)
-    await updateJsonFile(statSync(place).isDirectory() ? join(place, CONFIG_FILE) : place, {
-      keyFile: name,
-    });
+  if (before.keyFile === undefined) await updateJsonFile(configFileAt(place), { keyFile: name });
   const key = existed ? (change ? "changed" : "kept") : "made";
   return { keyFile, key, warnings: await reflashWarnings(config) };
+}
+
+/** `place` is a rootlock.json, or its folder. */
+export function configFileAt(place: string): string {
+  return statSync(place).isDirectory() ? join(place, CONFIG_FILE) : place;
 }
 
 /** A project that builds is not left with a key that its boards cannot carry. */

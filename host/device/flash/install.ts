@@ -1,11 +1,11 @@
 /** Puts a bundle on one board, in an order that leaves either all of it or no program at all. */
 import { LogFile } from "../../../firmware/log/stored.js";
 import { ID_FILE, KeyFile } from "../../../firmware/platform.js";
-import { storedBytes } from "../../project/storage-size.js";
+import { SMALL_FILES_BYTES, storedBytes } from "../../project/storage-size.js";
 import { count } from "../../words.js";
 import type { BuiltFirmware } from "../../bundle/build.js";
 import { STORAGE_MS, uncaught, withStorage, type Remote } from "../console/commands.js";
-import { BOOT_FILE, PROGRAM_FILE, SAVED_FILES, SMALL_FILES_BYTES } from "../console/files.js";
+import { BOOT_FILE, PROGRAM_FILE, SAVED_FILES } from "../console/files.js";
 import { askNode, holds, type Inspection, type RunningNode } from "../console/inspect.js";
 import { parseLine } from "../console/lines.js";
 import { BoardError, boardFault } from "../console/ports.js";
@@ -149,7 +149,11 @@ export async function start(
 
 function announced(printed: string[]): StartedNode | undefined {
   const status = printed.map(parseLine).find((report) => report?.kind === "status");
-  return status && { status, lastFault: lastFaultIn(printed) };
+  const lastFault = lastFaultIn(printed);
+  // The firmware prints its status either way.
+  return status && !lastFault?.startsWith("the node did not start")
+    ? { status, lastFault }
+    : undefined;
 }
 
 function lastFaultIn(printed: string[]): string | null {

@@ -245,7 +245,7 @@ function counterWarnings({ node, counters }: RecordedBoard): string[] {
     warnings.push(
       `node ${node} has heard a board with other settings; flash all from one rootlock.json`,
     );
-  if (counters && "forged" in counters && counters.forged)
+  if (counters?.forged)
     warnings.push(
       `node ${node} has refused frames that were not made with its key; \`rootlock doctor\` looks for the cause`,
     );

@@ -48,6 +48,13 @@ export function keepDiscovering({ ports }: PortOptions, found: (port: string) =>
   };
 }
 
+export function countedSince(before: Counters, now: Counters): Counters {
+  const counted = { ...before };
+  for (const name of Object.keys(counted) as (keyof Counters)[])
+    counted[name] = (now[name] ?? 0) - (before[name] ?? 0);
+  return counted;
+}
+
 export class Watch {
   /** Resolves when the first attempt has come out either way. */
   readonly tried: Promise<void>;
@@ -76,11 +83,7 @@ export class Watch {
       status && board?.ask("rootlock.watched=false,rootlock.dropped").catch(() => null);
     const counters = await Promise.race([parting, sleep(PARTING_MS, null, { ref: false })]);
     await board?.close();
-    if (!counters || !countedBefore) return null;
-    const counted = { ...countedBefore };
-    for (const name of Object.keys(counted) as (keyof Counters)[])
-      counted[name] = ((counters as Counters)[name] ?? 0) - (countedBefore[name] ?? 0);
-    return counted;
+    return counters && countedBefore ? countedSince(countedBefore, counters as Counters) : null;
   }
 
   private get stopped(): boolean {

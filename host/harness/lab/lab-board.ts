@@ -2,7 +2,7 @@
 import { runInContext } from "node:vm";
 import { ID_FILE } from "../../../firmware/platform.js";
 import type { Config } from "../../project/config.js";
-import { BOOT_FILE, PROGRAM_FILE } from "../../device/console/inspect.js";
+import { BOOT_FILE, PROGRAM_FILE } from "../../device/console/files.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
 import type { Random } from "../../model/random.js";
 import { PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
@@ -13,6 +13,7 @@ import type { Air } from "../timed/air.js";
 import { VirtualBoard } from "../timed/board.js";
 import { VirtualStorage } from "../timed/storage.js";
 import type { Timeline } from "../timed/timeline.js";
+import { addCheckup, type Plant } from "./checkup.js";
 import { labGlobals, VERSION } from "./globals.js";
 import type { LabProject } from "./project.js";
 
@@ -25,6 +26,7 @@ export interface LabBoardParts {
   /** What kind of board it is, and how it is wired until a bundle says otherwise. */
   config: Config;
   project: LabProject;
+  plant?: Plant;
   write(text: string): void;
 }
 
@@ -107,7 +109,8 @@ export class LabBoard {
     const { config, project, timeline } = this.parts;
     const wiring = { ...config, ...readWiringNote(this.saved) };
     this.hardware?.reset();
-    this.hardware = new VirtualBoard({ ...this.parts, config: wiring, loopMs: wiring.loopMs });
+    const loopMs = this.parts.plant?.loopMs ?? wiring.loopMs;
+    this.hardware = new VirtualBoard({ ...this.parts, config: wiring, loopMs });
     this.echoes = true;
     const code = file && this.storage.read(file);
     if (code && !Number.isNaN(this.rosterId)) project.startMs ??= timeline.nowMs;
@@ -152,6 +155,7 @@ export class LabBoard {
       originMs: () => project.startMs ?? board.processor.nowMs,
       print: (text) => this.print(text),
     });
+    addCheckup(globals, board, config, this.parts.plant);
     Object.assign(globals.BTN as object, { press: (forMs?: number) => this.press(forMs) });
     return fitted;
   }

@@ -1,6 +1,7 @@
 /** `rootlock lab`: virtual boards on loopback TCP ports, sharing a simulated air. */
 import { createContext, Script } from "node:vm";
 import { configFrom, configInUse, loadConfig, type Config } from "../../project/config.js";
+import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import { checkSeed, seededRandom } from "../../model/random.js";
@@ -10,6 +11,7 @@ import { STUCK_MS } from "../hardware/hardware.js";
 import { emptySimulation, loadSimulation } from "../hardware/simulation.js";
 import { Air } from "../timed/air.js";
 import { Timeline } from "../timed/timeline.js";
+import type { Plant } from "./checkup.js";
 import { ConsoleServer } from "./console-server.js";
 import { LabBoard } from "./lab-board.js";
 import { LineEditor } from "./line-editor.js";
@@ -39,6 +41,8 @@ export interface LabOptions {
   /** The first of consecutive TCP ports. By default any that are free. */
   firstPort?: number;
   seed?: number;
+  /** Faults for `doctor` to find, by the board's place in `ports`. */
+  plant?: Record<number, Plant>;
 }
 
 export interface Lab {
@@ -79,8 +83,9 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
         timeline,
         air,
         id,
-        config,
+        config: configOfNode(config, id),
         project,
+        plant: options.plant?.[id],
         random: seededRandom(seed, id),
         write: (text) => server.write(text),
       }),

@@ -5,7 +5,7 @@ import { KeyFile } from "../../../firmware/platform.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { Reference } from "../../../firmware/tdma/sync.js";
-import { PROGRAM_FILE } from "../../device/console/inspect.js";
+import { PROGRAM_FILE } from "../../device/console/files.js";
 import { hears, type Graphs } from "../../model/graphs.js";
 import type { Random } from "../../model/random.js";
 import type { Config } from "../../project/config.js";
