@@ -20,12 +20,14 @@ export function addTimers(globals: Globals, parts: Parts, evaluate: Callback): v
     (callback: Callback | string, delayMs: number, ...values: unknown[]): number => {
       if (typeof callback !== "function" && typeof callback !== "string")
         throw new Error("Function or String not supplied!");
+      // As on Espruino, the number after the highest in use, so that numbers come back.
+      const id = Math.max(0, ...timers.keys()) + 1;
       const fire = (): void => {
-        if (!repeats) timers.delete(id);
         parts.run(() => (typeof callback === "string" ? evaluate(callback) : callback(...values)));
+        if (!repeats && timers.get(id) === timer) timers.delete(id);
       };
-      const id = set(fire, delayMs);
-      timers.set(id, { current: id, start: (ms) => set(fire, ms) });
+      const timer: Timer = { current: set(fire, delayMs), start: (ms) => set(fire, ms) };
+      timers.set(id, timer);
       return id;
     };
 

@@ -54,7 +54,11 @@ export function addWatches(globals: Espruino, parts: Parts, find: PinFinder): vo
     for (const [id, watch] of watches) {
       if (watch.pin !== pin) continue;
       if (watch.debounceMs > 0 && watch.settling) processor.clearTimer(watch.settling);
-      watch.settling = processor.setTimer(() => fire(id, state, time), watch.debounceMs);
+      watch.settling = processor.setTimer(() => {
+        // Its number may go to another timer now.
+        watch.settling = undefined;
+        fire(id, state, time);
+      }, watch.debounceMs);
     }
   }
 

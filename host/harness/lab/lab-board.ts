@@ -45,7 +45,8 @@ export class LabBoard {
 
   constructor(private readonly parts: LabBoardParts) {
     this.identity = `Espruino ${VERSION} ${parts.config.board.espruinoBoard}`;
-    this.storage = new VirtualStorage(parts.config.board.storageKb * 1024);
+    const { storageKb, pageKb } = parts.config.board;
+    this.storage = new VirtualStorage(storageKb * 1024, pageKb);
     this.boot();
   }
 
@@ -111,6 +112,7 @@ export class LabBoard {
     this.hardware?.reset();
     const loopMs = this.parts.plant?.loopMs ?? wiring.loopMs;
     this.hardware = new VirtualBoard({ ...this.parts, config: wiring, loopMs });
+    this.hardware.watchdog.onBite = () => this.boot(BOOT_FILE);
     this.echoes = true;
     const code = file && this.storage.read(file);
     if (code && !Number.isNaN(this.rosterId)) project.startMs ??= timeline.nowMs;

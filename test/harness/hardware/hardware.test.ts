@@ -63,6 +63,14 @@ test("a button's watch is debounced, and by default fires once as it is pressed"
   expect([button(true, 300), button(false, 100)]).toEqual([[], ["3"]]);
 });
 
+test("a press leaves alone a timer that has the number of the last one's debouncing", async () => {
+  const { type, button } = await board();
+  type("setWatch(() => {}, BTN, true)");
+  button(true, 50);
+  type("setTimeout(print, 500, 'kept')", 50);
+  expect(button(false, 1000)).toEqual(["kept"]);
+});
+
 test("a wait for the button's release ends, and one for a pin that never changes throws", async () => {
   const { type, button } = await board();
   type("setWatch(() => { while (BTN.read()); print('released') }, BTN)");
