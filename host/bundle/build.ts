@@ -9,11 +9,11 @@ import { loadConfig, type Config } from "../project/config.js";
 import { variablesOf } from "../project/costs.js";
 import { checkFit } from "../project/fit.js";
 import { readKey } from "../project/key.js";
-import { logRounds } from "../project/log-size.js";
 import { buildsOf } from "../project/mixed.js";
 import { pinWarnings } from "../project/pins.js";
-import type { RadioId } from "../project/radios.js";
 import { HEADER_BYTES, SMALL_FILES_BYTES, storedBytes } from "../project/storage-size.js";
+import { settingsWarnings } from "../project/warnings.js";
+import { figuresOf, type Figures } from "./figures.js";
 import { typeWarnings } from "./type-check.js";
 import { wiringNote } from "./wiring-note.js";
 
@@ -51,27 +51,11 @@ export interface BuildOptions {
   survey?: boolean;
 }
 
-export interface BuildResult {
-  /** The path of the first of `builds`. The figures for a board are of that one. */
+/** The figures that depend on the board, and `bundle` itself, are of the first of `builds`. */
+export interface BuildResult extends Figures {
+  /** The path of the bundle. */
   bundle: string;
   bundleBytes: number;
-  messageBytes: number;
-  framesPerMessage: number;
-  roundMs: number;
-  slotMs: number;
-  guardMs: number;
-  instanceRounds: number;
-  /** The share of a round for which the radio is awake while all nodes are heard. */
-  radioOnShare: number;
-  /** How many rounds the log in Storage holds. */
-  logRounds: number;
-  variables: number;
-  board: string;
-  boardVariables: number;
-  boardStorageBytes: number;
-  radio: RadioId;
-  nodes: string[];
-  survey: boolean;
   /** One for each kind of board and wiring. */
   builds: Bundle[];
   warnings: string[];
@@ -139,11 +123,18 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const warnings = [
     ...new Set(built.flatMap(({ application }) => application.warnings)),
     ...(network.survey ? [] : typeWarnings(network)),
+    ...settingsWarnings(network),
     ...pinWarnings(network),
   ];
   const [{ config, firmware }] = built;
   const { bundle, bundleBytes } = builds[0];
-  return { bundle, bundleBytes, ...figuresOf(config, firmware), builds, warnings };
+  return {
+    bundle,
+    bundleBytes,
+    ...figuresOf(network, config, firmware.settings),
+    builds,
+    warnings,
+  };
 }
 
 /** The build for `board` itself comes first, and so keeps the plain name. */
@@ -159,28 +150,4 @@ function pathFor(first: string, { board }: Config, earlier: Bundle[]): string {
   for (let copy = 2; earlier.some(({ bundle }) => bundle === path); copy++)
     path = `${stem}-${copy}${ext}`;
   return path;
-}
-
-function figuresOf(
-  config: Config,
-  { settings, variables }: BuiltFirmware,
-): Omit<BuildResult, "bundle" | "bundleBytes" | "builds" | "warnings"> {
-  const { messageBytes, framesPerMessage, roundMs, slotMs, guardMs, instanceRounds } = settings;
-  return {
-    messageBytes,
-    framesPerMessage,
-    roundMs,
-    slotMs,
-    guardMs,
-    instanceRounds,
-    radioOnShare: settings.activeMs / roundMs,
-    logRounds: logRounds(config.logKb * 1024, config.nodeCount, instanceRounds),
-    variables,
-    board: config.board.name,
-    boardVariables: config.board.variables,
-    boardStorageBytes: config.board.storageKb * 1024,
-    radio: config.radio,
-    nodes: config.nodes,
-    survey: config.survey,
-  };
 }

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { build } from "../../host/bundle/build.js";
 import { init } from "../../host/project/init.js";
 import { findTraps } from "../../host/bundle/traps.js";
+import { buildText } from "../../host/report/text/build.js";
 import { expectRefusal, rootlock, scratchFolder } from "../support/cli.js";
 import { expectInputError } from "../support/traces.js";
 
@@ -84,6 +85,17 @@ test("each kind of board gets a bundle, and a type error is a warning, given onc
   ]);
   expect(readFileSync(builds[1].bundle, "utf8")).not.toContain("D14");
   expect(warnings).toEqual([expect.stringMatching(/app\.ts:2: Cannot find name 'analogRed'/)]);
+});
+
+test("the alarm fits a 40 kB board with sleep, a key and the default log, and is described", async () => {
+  const fields = { example: "alarm", wakeSeconds: 10, key: true, leaseSeconds: 60 };
+  const result = await build({ config: await project(fields) });
+  const text = buildText(result).join("\n");
+  expect(text).toMatch(
+    /instance +on request\n +sleep +when idle, .* in every \d+ rounds, (9|10)\./,
+  );
+  expect(text).toMatch(/battery +about [\d,]+ days on 2,500 mAh.*\n +log +[1-9]/);
+  expect(result.warnings).toEqual([expect.stringMatching(/^leaseSeconds 60/)]);
 });
 
 test("a damaged key file stops the build", async () => {

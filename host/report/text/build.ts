@@ -20,11 +20,10 @@ export function initText({ files, board, radio, nodes, pins, wiringNote }: InitR
 }
 
 export function buildText(result: BuildResult): string[] {
-  const { roundMs, instanceRounds, survey } = result;
+  const { roundMs, survey } = result;
   const [first, ...others] = result.builds;
   const modules = first.modules.map(({ name, bytes }) => `${name}, ${count(bytes, "byte")}`);
   const frames = count(result.framesPerMessage, `${RADIOS[result.radio].name} frame`);
-  const instance = `${count(instanceRounds, "round")}, ${((instanceRounds * roundMs) / 1000).toFixed(1)} s`;
   return [
     `Built ${relative(".", first.bundle)}: ${count(first.nodes.length, "node")}, ${first.board}.`,
     ...table([
@@ -43,15 +42,38 @@ export function buildText(result: BuildResult): string[] {
         `${roundMs} ms, with slots of ${result.slotMs} ms and guards of ${result.guardMs} ms`,
       ],
       ["radio", `awake for ${Math.round(100 * result.radioOnShare)}% of a round`],
-      ["instance", survey ? "none: a survey only logs links" : instance],
-      [
-        "log",
-        `${count(result.logRounds, "round")}, ${((result.logRounds * roundMs) / 3.6e6).toFixed(1)} h`,
-      ],
+      ["instance", survey ? "none: a survey only logs links" : instanceText(result)],
+      ...sleepRows(result),
+      ["battery", batteryText(result)],
+      ["log", `${count(result.logRounds, "round")}, ${result.logHours.toFixed(1)} h`],
     ]),
     ...others.map(
       ({ bundle, bundleBytes, board, nodes }) =>
         `Built ${relative(".", bundle)} for ${list(nodes)}: ${board}, ${count(bundleBytes, "byte")}.`,
     ),
   ];
+}
+
+function lasting(rounds: number, roundMs: number): string {
+  return `${count(rounds, "round")}, ${((rounds * roundMs) / 1000).toFixed(1)} s`;
+}
+
+function instanceText({ instanceRounds, onDemand, roundMs }: BuildResult): string {
+  if (!onDemand) return lasting(instanceRounds, roundMs);
+  return instanceRounds
+    ? `on request, and every ${lasting(instanceRounds, roundMs)}`
+    : "on request";
+}
+
+function sleepRows({ wakeRounds, meetRounds, roundMs }: BuildResult): string[][] {
+  if (!wakeRounds) return [];
+  const meeting = `${count(meetRounds, "round")} in every ${lasting(wakeRounds, roundMs)}`;
+  return [["sleep", `when idle, the nodes meet for ${meeting}`]];
+}
+
+function batteryText({ meanMa, batteryDays, batteryMah }: BuildResult): string {
+  if (meanMa === null || batteryDays === null)
+    return "no estimate: a board's file gives no currents";
+  const days = count(Math.round(batteryDays), "day");
+  return `about ${days} on ${batteryMah.toLocaleString("en")} mAh, at ${Number(meanMa.toPrecision(2))} mA`;
 }

@@ -1,0 +1,66 @@
+/** What `build` says of a network's pace, memory and power. */
+import { Block } from "../../firmware/log/stored.js";
+import type { NodeSettings } from "../../firmware/settings.js";
+import type { Config } from "../project/config.js";
+import { variablesOf } from "../project/costs.js";
+import { estimateEnergy, type Energy } from "../project/energy.js";
+import { logRounds } from "../project/log-size.js";
+import type { RadioId } from "../project/radios.js";
+
+export interface Figures {
+  messageBytes: number;
+  framesPerMessage: number;
+  roundMs: number;
+  slotMs: number;
+  guardMs: number;
+  /** From one periodic instance to the next; 0 if there are none. */
+  instanceRounds: number;
+  /** Whether `request` opens an instance at once. */
+  onDemand: boolean;
+  /** An idle network meets this often, for at least `meetRounds`. Both are 0 if it never sleeps. */
+  wakeRounds: number;
+  meetRounds: number;
+  /** The share of a round for which the radio is awake while all nodes are heard. */
+  radioOnShare: number;
+  /** Estimates for the worst node, or null if a board's file gives no currents. */
+  meanMa: number | null;
+  batteryDays: number | null;
+  partsMa: Energy["partsMa"] | null;
+  batteryMah: number;
+  /** How many rounds the log in Storage holds, and how long those last in an idle network. */
+  logRounds: number;
+  logHours: number;
+  variables: number;
+  board: string;
+  boardVariables: number;
+  boardStorageBytes: number;
+  radio: RadioId;
+  nodes: string[];
+  survey: boolean;
+}
+
+/** `config` and `settings` are those of one of the network's boards. */
+export function figuresOf(network: Config, config: Config, settings: NodeSettings): Figures {
+  const { messageBytes, framesPerMessage, roundMs, slotMs, guardMs } = settings;
+  const { instanceRounds, onDemand, wakeRounds, meetRounds } = settings;
+  // A block of the log spans a run of round numbers, slept through or not, and holds one decision.
+  const blockRounds = Math.min(instanceRounds || Infinity, Block.Rounds);
+  const runRounds = wakeRounds ? Math.ceil(blockRounds / wakeRounds) * meetRounds : blockRounds;
+  const rounds = logRounds(config.logKb * 1024, config.nodeCount, runRounds);
+  return {
+    ...{ messageBytes, framesPerMessage, roundMs, slotMs, guardMs },
+    ...{ instanceRounds, onDemand, wakeRounds, meetRounds },
+    radioOnShare: settings.activeMs / roundMs,
+    ...(estimateEnergy(network) ?? { meanMa: null, batteryDays: null, partsMa: null }),
+    batteryMah: config.batteryMah,
+    logRounds: rounds,
+    logHours: (rounds * (wakeRounds ? wakeRounds / meetRounds : 1) * roundMs) / 3.6e6,
+    variables: variablesOf(config),
+    board: config.board.name,
+    boardVariables: config.board.variables,
+    boardStorageBytes: config.board.storageKb * 1024,
+    radio: config.radio,
+    nodes: config.nodes,
+    survey: config.survey,
+  };
+}
