@@ -27,6 +27,7 @@ export function propose(): number {
 export function decided(value: number | null): void {
   if (value === null || value === choice) return;
   choice = value;
-  if (timer !== undefined) clearInterval(timer);
+  if (timer) clearInterval(timer);
   timer = setInterval(sample, PERIODS_S[value] * 1000);
+  print("every " + PERIODS_S[value] + " s");
 }

@@ -1,4 +1,4 @@
-// The nodes agree on one of their thermometers' readings, in °C. "values" in rootlock.json has the range.
+// The nodes agree on one of their thermometers' readings, in °C.
 const thermometer = require("thermometer").connect(new OneWire(D22));
 
 let celsius: number | null = null;

@@ -10,11 +10,12 @@ import { ROOT, scratchFolder } from "../support/cli.js";
 const OFFLINE = { npm_config_offline: "true", npm_config_audit: "false", npm_config_fund: "false" };
 const PROGRAM = `
 import { check, InputError, readTrace, replay, type CheckResult } from "rootlock";
+import { sharedTimeMs } from "rootlock/app";
 const trace = await readTrace("site.trace");
 const result: CheckResult = check(trace);
 // @ts-expect-error: the types are real ones, not any.
 result.noSuchField;
-console.log(result.rounds, (await replay(trace)).agreement, new InputError("").name);
+console.log(result.rounds, (await replay(trace)).agreement, new InputError("").name, sharedTimeMs());
 `;
 
 async function run(cwd, command, ...args) {
@@ -80,11 +81,15 @@ test.each([
     expect(readFileSync(join(cwd, "site.html"), "utf8")).toContain("<script");
     await rootlock("init . --board puckjs --nodes 3");
     expect(JSON.parse(await rootlock("build --json")).bundleBytes).toBeGreaterThan(10_000);
+    await rootlock("init site --example temperature");
+    expect(JSON.parse(await rootlock("build --config site --json")).warnings).toEqual([]);
+    expect(await rootlock("simulate --timed --config site --seconds 40")).toContain("on -3.5 C");
+    await run(cwd, join(cwd, "node_modules/.bin/tsc"), "--project", "site");
 
     writeFileSync(join(cwd, "use.ts"), PROGRAM);
     const flags = ["--ignoreConfig", "--strict", "--module", "nodenext", "--target", "es2022"];
     await run(cwd, join(cwd, "node_modules/.bin/tsc"), "use.ts", ...flags);
-    expect(await run(cwd, process.execPath, "use.js")).toBe("40 true InputError\n");
+    expect(await run(cwd, process.execPath, "use.js")).toBe("40 true InputError null\n");
   },
   400_000,
 );
