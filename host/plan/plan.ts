@@ -5,6 +5,7 @@ import { linkStats, type LinkStats } from "../model/stability.js";
 import { selectTrace, type Origin, type Trace } from "../model/trace.js";
 import type { Algorithm } from "../project/limits.js";
 import { RADIOS, type RadioId } from "../project/radios.js";
+import { settingsWarnings } from "../project/warnings.js";
 import { count, list } from "../words.js";
 import { evidenceFor, nodesToMove, reasonFor } from "./advice.js";
 import type { Evidence, Findings, Move } from "./advice.js";
@@ -14,7 +15,7 @@ import { meets, type Needs } from "./needs.js";
 import { obstaclesIn, type Obstacle } from "./obstacles.js";
 import { contestFor, type PlanOptions } from "./options.js";
 import { works } from "./search.js";
-import { loadSite, saveSetting } from "./site.js";
+import { configWith, loadSite, saveSetting } from "./site.js";
 
 export type { PlanOptions };
 
@@ -92,9 +93,10 @@ export async function planWith(
     warnings.push(
       `nobody hears ${list(stats.unheard)}, so no request or input from there counts, and the times are for events elsewhere`,
     );
+  const chosen = best && configWith(config, best, needs !== null);
+  if (chosen) warnings.push(...settingsWarnings(chosen));
   const written = options.write && best ? path : null;
-  if (written && best)
-    warnings.push(...(await saveSetting(written, config, best, needs !== null, options)));
+  if (written && chosen) warnings.push(...(await saveSetting(written, config, chosen, options)));
   else if (options.write) warnings.push(`no setting works, so ${path} was not written`);
   return {
     nodes,

@@ -18,7 +18,7 @@ import { fileError } from "../errors.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { checkBound } from "../model/check.js";
 import { count } from "../words.js";
-import type { Candidate } from "./candidate.js";
+import { paced, type Candidate } from "./candidate.js";
 
 const DEFAULT_BOARD = "mdbt42q";
 
@@ -72,24 +72,25 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   return { config: { ...base, nodes, nodeCount, bound, survey: false }, path, warnings };
 }
 
+/** The site's settings with a candidate's. Where the plan `chosePace`, that is in seconds. */
+export function configWith(site: Config, candidate: Candidate, chosePace: boolean): Config {
+  const { algorithm, diameter, decide, repeats } = candidate;
+  const instanceRounds = chosePace ? undefined : site.instanceRounds;
+  return { ...paced(site, candidate), algorithm, diameter, decide, repeats, instanceRounds };
+}
+
 /**
- * Also writes what the options replaced, since the choice rests on it. The file's pace changes only
- * if the plan `chosePace`, or the algorithm cannot keep it. Returns warnings.
+ * Also writes what the options replaced, since the choice rests on it. Nothing else changes.
+ * Returns warnings.
  */
 export async function saveSetting(
   path: string,
   config: Config,
-  best: Candidate,
-  chosePace: boolean,
+  { algorithm, diameter, decide, repeats, everySeconds, wakeSeconds, instanceRounds }: Config,
   { board, radio, bound }: SiteOptions,
 ): Promise<string[]> {
-  const { algorithm, diameter, decide, repeats } = best;
   const chosen = { algorithm, diameter, decide, repeats, bound };
-  const pace = {
-    everySeconds: best.everySeconds ?? undefined,
-    wakeSeconds: best.wakeSeconds ?? undefined,
-    instanceRounds: chosePace ? undefined : config.instanceRounds,
-  };
+  const pace = { everySeconds, wakeSeconds, instanceRounds };
   if (!existsSync(path)) {
     const { nodes } = config;
     await init(dirname(path), { board: config.board.id, radio, nodes, ...chosen, ...pace });

@@ -206,6 +206,13 @@ describe("writing", () => {
     expect((await write({ algorithm: "voting" })).config.everySeconds).toBeUndefined();
   });
 
+  test("what build would warn of is said at once", async () => {
+    const { write } = await project({ roundMs: 2 });
+    expect((await write({ within: 20 })).warnings).toEqual([
+      expect.stringMatching(/^roundMs 2 is too short/),
+    ]);
+  });
+
   test("the command exits 1 with the nearest, and writes that", async () => {
     const { folder, path } = await project({});
     await writeTrace(join(folder, "site.trace"), mesh);

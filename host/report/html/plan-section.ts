@@ -27,7 +27,7 @@ ${compared.length > 1 && tableOf(comparisonRows(plan, compared), "recommended")}
 ${tradeOffFigure(plan)}
 <h3>From the start of an instance</h3>
 ${tableOf(candidateRows(plan, leading), "recommended")}
-<p class="note">Seconds are for ${plan.hardware}.${recommendation && markup` <code>rootlock plan --write</code>, with the same options, puts the recommendation in rootlock.json.`}</p>
+<p class="note">Seconds are for ${plan.hardware}.${recommendation && markup` <code>rootlock plan --write</code>, with the same options, puts the recommendation in rootlock.json.`}${!plan.algorithms.includes("quorum") && markup` <code>--algorithm best</code> also tries quorum, which outlives partitions and dead nodes.`}</p>
 ${all.length > leading.length && markup`<details><summary>All ${all.length} settings tried</summary>${tableOf(candidateRows(plan, all), "recommended")}</details>`}
 </section>`;
 }

@@ -66,6 +66,7 @@ button[aria-disabled="true"] { opacity: 0.45; cursor: default; }
 #summary { font-weight: 600; margin-top: 12px; max-width: none; }
 summary { cursor: pointer; }
 #plan dl { grid-template-columns: auto 1fr; margin: 12px 0; }
+#plan td:first-child { white-space: normal; min-width: 6em; }
 #trade-off > svg { display: block; width: 100%; max-width: 760px; }
 :focus-visible { outline: 2px solid ${ink}; outline-offset: 2px; }
 @media (max-width: 600px) { header, section { padding: 14px; } h1 { font-size: 22px; } }
