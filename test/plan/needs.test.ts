@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { configFrom, loadConfig, plan, scheduleFor, writeTrace } from "../../host/index.js";
@@ -210,6 +210,15 @@ describe("writing", () => {
     const { write } = await project({ roundMs: 2 });
     expect((await write({ within: 20 })).warnings).toEqual([
       expect.stringMatching(/^roundMs 2 is too short/),
+    ]);
+  });
+
+  test("boards that were flashed before are said to need it again", async () => {
+    const { folder, write } = await project({});
+    const roster = "rootlock.roster.json";
+    copyFileSync(join(ROOT, "test/fixtures/roster-v1", roster), join(folder, roster));
+    expect((await write({ within: 20 })).warnings).toEqual([
+      expect.stringMatching(/needs flashing again/),
     ]);
   });
 

@@ -75,7 +75,7 @@ ${tradeOffs.map(curve)}
 <g fill="none" stroke="${COLOURS.ink}" stroke-width="2">${dot(recommendation, 8)}</g>
 </svg>
 <ul class="legend">${plan.finalists.map(key)}<li>◯ recommended</li>${limits && markup`<li>┼ your needs: above and to the left</li>`}</ul>
-<figcaption>Each dot is a choice of <code>everySeconds</code> and <code>wakeSeconds</code>. <code>rootlock plan --within SECONDS --battery-days DAYS</code> picks one.</figcaption>
+<figcaption>Each dot is a choice of <code>everySeconds</code> and <code>wakeSeconds</code>. <code>--within</code> and <code>--battery-days</code> pick one.</figcaption>
 </figure>
 <details><summary>The plot as a table</summary>${tableOf(comparisonRows(plan, tradeOffs.flat()), "recommended")}</details>`;
 }
