@@ -3,6 +3,7 @@ import { Value } from "../../../firmware/consensus/consensus.js";
 import type { Property } from "../../harness/replay/counterexample.js";
 import type { Settings } from "../../harness/replay/settings.js";
 import { lowestBit } from "../../model/graphs.js";
+import { freeSteps } from "./free-steps.js";
 import { NodeStates } from "./node-states.js";
 import { FORBIDDEN, Referee, type Rules } from "./referee.js";
 import { Renamings } from "./renamings.js";
@@ -81,8 +82,11 @@ export class Space {
   expand(state: number, visit?: (next: number, graph: number[], renaming: number) => void): void {
     const { nodeCount, current, candidate, outcomes, referee } = this;
     this.load(state, current);
-    if (this.isFree && !visit) return this.expandFreely(state);
     const inputSet = this.inputSet(state);
+    if (this.isFree && !visit) {
+      this.steps += referee.graphs.length;
+      return freeSteps(this.nodeStates, current, candidate, () => this.add(0, inputSet, state));
+    }
     const pasts = referee.next(this.past(state));
     outcomes.fill(-1);
     for (let index = 0; index < pasts.length; index++) {
@@ -166,30 +170,6 @@ export class Space {
       if (next === to) steps.push({ graph, renaming });
     });
     return steps[0];
-  }
-
-  /** Most graphs come to the same, so this combines only each node's distinct outcomes. */
-  private expandFreely(state: number): void {
-    const { nodeCount, current, candidate, nodeStates } = this;
-    const inputSet = this.inputSet(state);
-    const choices = Array.from(current, (_, node) => {
-      const distinct: number[] = [];
-      for (let heard = (1 << nodeCount) - 1; heard > 0; heard--) {
-        if (!(heard & (1 << node))) continue;
-        const outcome = nodeStates.next(current, node, heard);
-        if (!distinct.includes(outcome)) distinct.push(outcome);
-      }
-      return distinct;
-    });
-    const combine = (node: number): void => {
-      if (node < 0) return void this.add(0, inputSet, state);
-      for (const outcome of choices[node]) {
-        candidate[node] = outcome;
-        combine(node - 1);
-      }
-    };
-    combine(nodeCount - 1);
-    this.steps += this.referee.graphs.length;
   }
 
   private past(state: number): number {
