@@ -18,7 +18,7 @@ function groundsFor(best: Candidate, { target, needs, algorithms }: Contest): st
   if (!needs && algorithms.length === 1)
     return `${among} ${best.safe ? "and cannot disagree on this trace" : "with no disagreement"}, it is the quickest at the 95th percentile.`;
   if (!needs) return `${among}, it answers an event soonest, ${order}.`;
-  if (!meets(best, needs)) return `${among}, it misses the needs by the smallest factor.`;
+  if (!meets(best, needs)) return `${among}, it misses the needs by about the smallest factor.`;
   const merit = !needs.withinSeconds
     ? "answers soonest"
     : needs.batteryDays

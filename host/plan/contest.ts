@@ -4,7 +4,8 @@ import type { Config } from "../project/config.js";
 import type { Algorithm } from "../project/limits.js";
 import { Outlook, paced, Work, type Candidate, type Usage } from "./candidate.js";
 import { atEachPace, frontier, preference, type Needs } from "./needs.js";
-import { searchSettings, type Search } from "./search.js";
+import { compareCandidates, searchSettings, works, type Search } from "./search.js";
+import type { Trial } from "./trial.js";
 
 export interface Contest extends Search, Usage {
   algorithms: Algorithm[];
@@ -22,25 +23,44 @@ export interface Outcome {
 }
 
 export function holdContest(graphs: Graphs, site: Config, contest: Contest): Outcome {
-  const order = preference(contest.needs);
-  const candidates: Candidate[] = [];
-  const finals: { best: Candidate; paces: Candidate[] }[] = [];
-  for (const [config, search] of entriesFor(site, contest)) {
+  const { needs } = contest;
+  const entries = entriesFor(site, contest).map(([config, search]) => {
     const { trials, winner } = searchSettings(graphs, config, search);
-    for (const trial of trials) {
-      const outlook = new Outlook(trial, contest, trial === winner ? Work.Finalist : Work.Other);
-      const paces = trial === winner ? atEachPace(outlook) : [];
-      const [chosen = outlook.candidate()] = contest.needs ? paces.toSorted(order) : [];
-      candidates.push(chosen);
-      if (trial === winner) finals.push({ best: chosen, paces: frontier(paces) });
-    }
-  }
-  finals.sort((a, b) => order(a.best, b.best));
+    const leaders = winner ? [winner, ...(needs ? thriftier(winner, trials, contest) : [])] : [];
+    return trials.map((trial) => {
+      const leads = leaders.includes(trial);
+      const outlook = new Outlook(trial, contest, leads ? Work.Finalist : Work.Other);
+      return { leads, candidate: outlook.candidate(), paces: leads ? atEachPace(outlook) : [] };
+    });
+  });
+  const order = preference(
+    needs,
+    entries.flat().flatMap(({ paces }) => paces),
+  );
+  if (needs)
+    for (const one of entries.flat()) one.candidate = one.paces.toSorted(order)[0] ?? one.candidate;
+  const finals = entries
+    .map((entry) =>
+      entry.filter(({ leads }) => leads).sort((a, b) => order(a.candidate, b.candidate)),
+    )
+    .filter((leaders) => leaders.length > 0)
+    .sort(([a], [b]) => order(a.candidate, b.candidate));
   return {
-    candidates,
-    finalists: finals.map(({ best }) => best),
-    tradeOffs: finals.map(({ paces }) => paces),
+    candidates: entries.flat().map(({ candidate }) => candidate),
+    finalists: finals.map(([{ candidate }]) => candidate),
+    tradeOffs: finals.map((leaders) => frontier(leaders.flatMap(({ paces }) => paces))),
   };
+}
+
+/** Repeats that save time cost charge in every meeting. So the best with the fewest is kept too. */
+function thriftier(winner: Trial, trials: Trial[], { target }: Contest): Trial[] {
+  return trials
+    .filter(({ config, remaining }) => config.repeats < winner.config.repeats && remaining === 0)
+    .filter((trial) => works(trial.result(), target) && !trial.result().misfit)
+    .sort(
+      (a, b) => a.config.repeats - b.config.repeats || compareCandidates(a.result(), b.result()),
+    )
+    .slice(0, 1);
 }
 
 /** The best setting alone, which spares the work on all the others. */

@@ -99,13 +99,24 @@ export function meets(candidate: Candidate, needs: Needs): boolean {
   return missOf(candidate, needs) <= 1;
 }
 
-/** What meets the needs comes first, then what cannot split, then what outlives a node. */
-export function preference(needs: Needs | null): (a: Candidate, b: Candidate) => number {
-  const shortfall = (one: Candidate): number => (needs ? Math.max(1, missOf(one, needs)) : 1);
+/** Where nothing meets the needs, whatever misses them by no more than this times the least is as near. */
+const AS_NEAR = 1.05;
+
+/** Among `all`, what meets the needs comes first, then what cannot split, then what outlives a node. */
+export function preference(
+  needs: Needs | null,
+  all: Candidate[],
+): (a: Candidate, b: Candidate) => number {
+  const miss = (one: Candidate): number => (needs ? missOf(one, needs) : 0);
+  const least = Math.min(...all.map(miss));
+  const shortfall = (one: Candidate): number =>
+    Math.max(miss(one), least > 1 ? AS_NEAR * least : 1);
   /** What is left to want: the thing that was not asked for, or else room on both needs. */
   const cost = (one: Candidate): number => {
-    if (!needs?.withinSeconds) return waitOf(one);
-    return needs.batteryDays ? missOf(one, needs) : -lifeOf(one);
+    if (!needs?.withinSeconds || least > 1) return waitOf(one);
+    return needs.batteryDays
+      ? miss(one)
+      : -Math.floor(Math.log1p(lifeOf(one)) / Math.log(LEAST_GAIN));
   };
   return (a, b) =>
     shortfall(a) - shortfall(b) ||

@@ -1,7 +1,14 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { configFrom, loadConfig, plan, scheduleFor, writeTrace } from "../../host/index.js";
+import {
+  configFrom,
+  loadConfig,
+  plan,
+  scheduleFor,
+  simulate,
+  writeTrace,
+} from "../../host/index.js";
 import { percentiles } from "../../host/model/percentile.js";
 import { randomBelow, seededRandom } from "../../host/model/random.js";
 import { waitSeconds } from "../../host/plan/waiting.js";
@@ -139,7 +146,23 @@ describe("needs", () => {
     });
     const miss = (one) => Math.max(one.eventSeconds.p95 / 2, 3000 / one.batteryDays);
     expect(needs.met).toBe(false);
-    expect(miss(recommendation)).toBeLessThanOrEqual(Math.min(...tradeOffs.flat().map(miss)));
+    expect(miss(recommendation)).toBeLessThanOrEqual(
+      1.05 * Math.min(...tradeOffs.flat().map(miss)),
+    );
+  });
+
+  test("a board that cannot sleep is not kept waiting for the last crumb of charge", async () => {
+    const { recommendation } = await plan(mesh, { board: "esp32", batteryDays: 100, ...QUICK });
+    expect(recommendation.algorithm).toBe("quorum");
+    expect(recommendation.eventSeconds.p95).toBeLessThan(60);
+  });
+
+  test("repeats that only save time are left out for the battery's sake", async () => {
+    const trace = simulate({ nodes: 2, loss: 0.6, rounds: 600 });
+    const repeats = async (options) =>
+      (await plan(trace, { algorithm: "quorum", starts: 100, ...options })).recommendation.repeats;
+    expect(await repeats({})).toBeGreaterThan(1);
+    expect(await repeats({ within: 100 })).toBe(1);
   });
 
   test("more events take more of the battery", async () => {
