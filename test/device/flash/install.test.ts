@@ -5,7 +5,7 @@ import { BoardConsole } from "../../../host/device/console/console.js";
 import { LOADERS, storedKey } from "../../../host/device/console/files.js";
 import { inspect } from "../../../host/device/console/inspect.js";
 import { checkInstallable, install } from "../../../host/device/flash/install.js";
-import { atEnd, interpreter, site, until } from "../../support/boards.js";
+import { atEnd, interpreter, site } from "../../support/boards.js";
 
 const KEPT = ["rootlock.log", "rootlock.marks", "rootlock.marks2"];
 const keyOf = (byte) => storedKey(new Uint8Array(32).fill(byte));
@@ -49,13 +49,19 @@ describe.concurrent("on Espruino", () => {
     expect(await kept()).toEqual(before);
   });
 
-  onEspruino("the loader for RAM starts the bundle, and counts as ours", async () => {
+  // The Linux build follows code that a compaction moves, as an ESP32 does not. So here it is erased.
+  onEspruino.for([
+    ["ram", 7],
+    ["flash", "gone"],
+  ])("a function that is loaded into %s, when its file has gone, gives %s", async (row) => {
     const espruino = await interpreter();
     const { board, ask, put } = await usedBoard(espruino.port);
-    await put(7, { loader: LOADERS.ram }, 100);
+    await put(7, { loader: LOADERS[row[0]] }, 100);
     await espruino.powerCycle();
-    expect(await until(() => ask("release()"))).toBe(7);
+    expect(await ask("release()")).toBe(7);
     expect((await inspect(board)).foreignFiles).toEqual([]);
+    await ask('s.erase("rootlock.js"),s.compact()');
+    expect((await ask("release()").catch(() => null)) ?? "gone").toBe(row[1]);
   });
 });
 
