@@ -111,7 +111,7 @@ export type {
 } from "./device/flash/flash-options.js";
 export { record } from "./device/logs/record.js";
 export type { RecordedBoard, RecordOptions, RecordResult } from "./device/logs/record-options.js";
-export type { RecordedRound } from "./device/logs/live-rounds.js";
+export type { RecordedRound } from "./device/logs/round-writer.js";
 export type { Network } from "./device/console/lines.js";
 export { doctor } from "./device/doctor/doctor.js";
 export type {

@@ -39,7 +39,7 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorResult>
   for (const one of examinations) one.result.problems.push(...boardProblems(one, config));
   compareBoards(examinations, { config, key });
   for (const { node, running, radio, rounds } of boards)
-    if (running && !radio?.fault && rounds === 0 && !options.signal?.aborted)
+    if (running && !radio?.fault && rounds === 0)
       warnings.push(`node ${node} held no round in ${seconds} s; raise --seconds to see its links`);
   const path = place === undefined ? null : configFileAt(place);
   const written =
@@ -89,7 +89,9 @@ async function examine(
       SECONDS.most,
     );
     await all((one) => one.listen());
+    const startMs = performance.now();
     await sleep(seconds * 1000, undefined, { signal }).catch(() => undefined);
+    if (signal?.aborted) seconds = Math.round(performance.now() - startMs) / 1000;
     await all((one) => one.stop());
     await all((one) => one.time());
     return seconds;

@@ -12,8 +12,9 @@ import { networkTag, type Network } from "../console/lines.js";
 import { BoardError } from "../console/ports.js";
 import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { faultEvent } from "./events.js";
-import { Recording, type RecordedRound } from "./live-rounds.js";
+import { Recording } from "./live-rounds.js";
 import type { RecordedBoard, RecordOptions, RecordResult } from "./record-options.js";
+import type { RecordedRound } from "./round-writer.js";
 import type { GrowingFile } from "./trace-file.js";
 
 const TICK_MS = 250;

@@ -75,6 +75,10 @@ export async function saveLogs(
       warnings.push(
         `${path}: left out ${count(size, "round")} whose numbers the boards have used twice`,
       );
+    if (collection.unplacedDecisions > 0)
+      warnings.push(
+        `${path}: left out ${count(collection.unplacedDecisions, "decision")} from logs that hold no round with those settings`,
+      );
     const trace = collection.trace(
       simulated || earlier?.origin === "simulated" ? "simulated" : "measured",
     );

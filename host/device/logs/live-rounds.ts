@@ -4,28 +4,16 @@
  * Two boards mean the same round only if they follow the same reference, so the trace goes by the
  * clock that most of them follow. A row that nobody has reported stays unknown.
  */
-import type { TraceEvent } from "../../model/trace.js";
-import { clockEvent, decisionEvent, type Happening } from "./events.js";
+import { decisionEvent, type Happening } from "./events.js";
 import {
   isHeardSet,
   type DecisionReport,
   type Network,
   type RoundReport,
 } from "../console/lines.js";
-import { isVigil, sleepMs, stepBetween } from "./sleep.js";
+import { RoundWriter, type RecordingSink, type Stretch } from "./round-writer.js";
+import { sleepMs } from "./sleep.js";
 import { WarmUp } from "./warm-up.js";
-
-export interface RecordedRound {
-  /** The trace's number for it. */
-  round: number;
-  /** For each node the set that it heard, with bit i for node i, or 0 if that is unknown. */
-  heard: Int32Array;
-}
-
-export interface RecordingSink {
-  onRound(round: RecordedRound): void;
-  onEvent(event: TraceEvent): void;
-}
 
 /** How long a round waits for a board whose lines are late. */
 const GRACE_MS = 2000;
@@ -50,18 +38,6 @@ interface Member {
   reached: number;
 }
 
-/** Rounds that follow each other on one clock. */
-interface Stretch {
-  reference: number;
-  /** What to add to the boards' round numbers to get the trace's. */
-  offset: number;
-  /** The first round that is not yet written, and the last that any board has reported. */
-  next: number;
-  newest: number;
-  /** The last round that was written, if any was. */
-  written?: number;
-}
-
 interface Pending {
   heard: Int32Array;
   events: Happening[];
@@ -74,16 +50,15 @@ export class Recording {
   private readonly pending = new Map<number, Pending>();
   /** For each other reference, what to add to its round numbers to get the stretch's. */
   private readonly shifts = new Map<number, number>();
+  private readonly writer: RoundWriter;
   private stretch?: Stretch;
-  /** The last stretch that has rounds in the trace. */
-  private previous?: Stretch;
-  /** Events that wait for the next round to be written. */
-  private notes: Happening[] = [];
 
   constructor(
     private readonly network: Network,
     private readonly sink: RecordingSink,
-  ) {}
+  ) {
+    this.writer = new RoundWriter(network, sink);
+  }
 
   /** Reports of node `id` count from now on. `upRounds` is how long it has been running. */
   attach(id: number, upRounds: number): void {
@@ -98,9 +73,7 @@ export class Recording {
 
   /** An event that belongs to no particular round. */
   note(event: Happening): void {
-    const { previous } = this;
-    if (previous?.written === undefined) this.notes.push(event);
-    else this.sink.onEvent({ round: previous.written + previous.offset, ...event });
+    this.writer.note(event);
   }
 
   add(report: RoundReport, nowMs: number): void {
@@ -190,7 +163,7 @@ export class Recording {
     const [side] = all.map(sideOf).sort((a, b) => b.length - a.length);
     const [{ reference }, newest] = [side[0], Math.max(...side.map(({ round }) => round))];
     for (const other of all) other.astray = side.includes(other) ? 0 : APART_ROUNDS - 1;
-    const { previous } = this;
+    const { previous } = this.writer;
     const stretch: Stretch = { reference, offset: 0, next: newest + 1, newest };
     if (previous?.written !== undefined) {
       const gap = stretch.next - previous.written;
@@ -254,25 +227,8 @@ export class Recording {
   }
 
   private write(stretch: Stretch, boardRound: number, { heard, events }: Pending): void {
-    const { network } = this;
     this.pending.delete(boardRound);
     stretch.next = boardRound + 1;
-    if (isVigil(network, boardRound, heard) || (network.algorithm && !heard.some(Boolean)))
-      return events.forEach((event) => this.note(event));
-    const offset = network.wakeRounds ? this.offsetPastSleep(stretch, boardRound) : stretch.offset;
-    const jumps = stretch.written === undefined || offset !== stretch.offset;
-    const round = boardRound + offset;
-    this.previous = Object.assign(stretch, { offset, written: boardRound });
-    this.sink.onRound({ round, heard });
-    if (jumps) this.sink.onEvent(clockEvent(network, round, stretch.reference, boardRound));
-    for (const event of [...this.notes.splice(0), ...events])
-      this.sink.onEvent({ round, ...event });
-  }
-
-  private offsetPastSleep(stretch: Stretch, boardRound: number): number {
-    const { written, offset } = this.previous ?? stretch;
-    if (written === undefined) return offset;
-    const step = this.previous === stretch ? stepBetween(this.network, written, boardRound) : 2;
-    return written + offset + step - boardRound;
+    this.writer.write(stretch, boardRound, heard, events);
   }
 }

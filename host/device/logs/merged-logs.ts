@@ -2,28 +2,13 @@
  * The logs of one network's boards, merged by the boards' own round numbers. A trace that was made
  * here can be taken in again, which is how boards are collected one at a time.
  */
-import { unknownGraphs } from "../../model/graphs.js";
 import { InputError } from "../../errors.js";
-import { maxRounds, type Origin, type Trace, type TraceEvent } from "../../model/trace.js";
-import { clockEvent, decisionEvent, faultEvent, type Happening } from "./events.js";
-import { networkTag, type Network } from "../console/lines.js";
-import { isVigil, stepBetween } from "./sleep.js";
+import type { Origin, Trace, TraceEvent } from "../../model/trace.js";
+import { decisionEvent, faultEvent, type Happening } from "./events.js";
+import type { Network } from "../console/lines.js";
 import type { LogSection } from "./stored-log.js";
+import { traceOfRounds, type Round } from "./stretches.js";
 import { WarmUp } from "./warm-up.js";
-
-/** A longer gap in one reference's rounds is closed up instead of being left as unknown rounds. */
-const LONGEST_GAP = 256;
-
-interface Round {
-  reference: number;
-  round: number;
-  heard: Int32Array;
-  /** By their JSON, so that a log that is collected twice adds nothing. */
-  events: Map<string, Happening>;
-}
-
-/** Rounds of one reference, in order, with no long gap. */
-type Stretch = Round[];
 
 /** The tag of the network that `trace` was collected from, if `collect` wrote it. */
 export function collectedFrom(trace: Trace): unknown {
@@ -33,6 +18,8 @@ export function collectedFrom(trace: Trace): unknown {
 export class Collection {
   /** Rounds whose numbers were used at two different times, and which are therefore left out. */
   readonly ambiguous = new Set<string>();
+  /** Decisions of `quorum` from logs that have no round to put them with. */
+  unplacedDecisions = 0;
   private readonly rounds = new Map<string, Round>();
   /** Rounds in the order in which each source had them. Boards have no other record of time. */
   private readonly histories: Round[][] = [];
@@ -113,7 +100,9 @@ export class Collection {
     // What happened before the first round goes with that round.
     for (const [key, event] of events) {
       const first = key === undefined || this.network.algorithm ? history[0] : undefined;
-      (this.rounds.get(key ?? "") ?? first)?.events.set(JSON.stringify(event), event);
+      const round = this.rounds.get(key ?? "") ?? first;
+      round?.events.set(JSON.stringify(event), event);
+      if (!round && this.network.algorithm && event.type === "decision") this.unplacedDecisions++;
     }
     this.histories.push(history);
     return history.length;
@@ -121,40 +110,7 @@ export class Collection {
 
   /** Null if there are no rounds. */
   trace(origin: Origin = "measured"): Trace | null {
-    const stretches = this.inOrderOfTime(this.stretches());
-    if (stretches.length === 0) return null;
-    // Stretches follow each other with an unknown round between, so no window spans the seam.
-    let span = -1;
-    const places = stretches.map((stretch) => {
-      span += 2;
-      return stretch.map(({ round }, at) => {
-        if (at > 0) span += stepBetween(this.network, stretch[at - 1].round, round);
-        return span - 1;
-      });
-    });
-    const { nodes, roundMs } = this.network;
-    if (span > maxRounds(nodes.length))
-      throw new InputError(`the logs span ${span} rounds, which is more than a trace holds`);
-    // The longest keeps the boards' own numbers, where that leaves room for those before it.
-    const longest = stretches.indexOf(stretches.reduce((a, b) => (b.length > a.length ? b : a)));
-    const firstRound = Math.max(stretches[longest][0].round - places[longest][0], 0);
-
-    const graphs = unknownGraphs(nodes.length, span);
-    const events: TraceEvent[] = [
-      { round: firstRound, type: "collected", network: networkTag(this.network) },
-    ];
-    stretches.forEach((stretch, which) => {
-      let offset = NaN;
-      stretch.forEach(({ reference, round, heard, events: happenings }, at) => {
-        const label = firstRound + places[which][at];
-        if (label - round !== offset)
-          events.push(clockEvent(this.network, label, reference, round));
-        offset = label - round;
-        graphs.heard.set(heard, (label - firstRound) * nodes.length);
-        for (const event of happenings.values()) events.push({ round: label, ...event });
-      });
-    });
-    return { nodes, firstRound, graphs, origin, roundMs, events, warnings: [] };
+    return traceOfRounds(this.network, [...this.rounds.values()], this.histories, origin);
   }
 
   private roundOf(reference: number, round: number): Round {
@@ -167,48 +123,6 @@ export class Collection {
         events: new Map(),
       });
     return this.rounds.get(key) as Round;
-  }
-
-  private stretches(): Stretch[] {
-    const stretches: Stretch[] = [];
-    let before: Round | undefined;
-    for (const round of [...this.rounds.values()].sort(
-      (a, b) => a.reference - b.reference || a.round - b.round,
-    )) {
-      // Events are not lost with a round that is left out.
-      if (isVigil(this.network, round.round, round.heard) && (before || round.events.size === 0)) {
-        for (const [json, event] of round.events) before?.events.set(json, event);
-        continue;
-      }
-      if (
-        before?.reference !== round.reference ||
-        stepBetween(this.network, before.round, round.round) > LONGEST_GAP
-      )
-        stretches.push([]);
-      stretches[stretches.length - 1].push(round);
-      before = round;
-    }
-    return stretches;
-  }
-
-  /** Each goes after the one that came before it in some board's log, or before the one after. */
-  private inOrderOfTime(stretches: Stretch[]): Stretch[] {
-    const stretchOf = new Map(
-      stretches.flatMap((stretch) => stretch.map((round) => [round, stretch] as const)),
-    );
-    const ordered: Stretch[] = [];
-    for (const history of this.histories) {
-      const seen = [...new Set(history.map((round) => stretchOf.get(round)))].filter(
-        (stretch) => stretch !== undefined,
-      );
-      const firstKnown = seen.find((stretch) => ordered.includes(stretch));
-      let at = firstKnown ? ordered.indexOf(firstKnown) : ordered.length;
-      for (const stretch of seen) {
-        if (!ordered.includes(stretch)) ordered.splice(at, 0, stretch);
-        at = ordered.indexOf(stretch) + 1;
-      }
-    }
-    return ordered;
   }
 }
 

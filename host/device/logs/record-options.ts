@@ -3,7 +3,7 @@ import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Network } from "../console/lines.js";
 import type { PortOptions } from "../console/port-options.js";
-import type { RecordedRound } from "./live-rounds.js";
+import type { RecordedRound } from "./round-writer.js";
 
 export interface RecordOptions extends PortOptions {
   /** The trace to write. */

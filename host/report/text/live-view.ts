@@ -1,6 +1,6 @@
 /** What `record` shows while it runs: the links of late, the current root and the decisions. */
 import type { Network } from "../../device/console/lines.js";
-import type { RecordedRound } from "../../device/logs/live-rounds.js";
+import type { RecordedRound } from "../../device/logs/round-writer.js";
 import { RootFinder } from "../../model/components.js";
 import { findRoots, rootOf, RoundKind } from "../../model/rootedness.js";
 import type { TraceEvent } from "../../model/trace.js";
