@@ -122,6 +122,7 @@ export type {
 } from "./device/doctor/doctor-options.js";
 export { watch } from "./device/logs/watch.js";
 export type { WatchEvent, WatchOptions, WatchResult } from "./device/logs/watch.js";
+export { reflashWarnings } from "./device/flash/reflash.js";
 export { addKey } from "./device/flash/add-key.js";
 export type { KeyOptions, KeyResult } from "./device/flash/add-key.js";
 export { collect } from "./device/logs/collect.js";
