@@ -57,7 +57,7 @@ export function requirementsIn(
  * interpreter runs a module as it is cached. Those in `provided` need no file.
  */
 export async function gatherModules(
-  { folder, board }: Config,
+  { folder, board, boards }: Config,
   requirements: Requirement[],
   provided: string[] = [],
 ): Promise<{ modules: BundledModule[]; warnings: string[] }> {
@@ -77,6 +77,11 @@ export async function gatherModules(
     if (seen.has(name)) return;
     seen.add(name);
     const found = ENDINGS.map((ending) => name + ending).find((one) => files.includes(one));
+    const other = Object.values(boards).find((its) => its.board.modules?.includes(name));
+    if (!found && other)
+      return void warnings.push(
+        `${place.file}:${place.line}: require("${name}") throws on the ${board.name}; call it only where process.env.BOARD is "${other.board.espruinoBoard}"`,
+      );
     if (!found || !NAME.test(name)) throw missing(name, place);
     const file = join(home, found);
     const text = await readScript(file);

@@ -2,6 +2,7 @@
 import { createContext, runInContext, type Context } from "node:vm";
 import type { Espruino } from "../../../firmware/espruino.js";
 import type { Random } from "../../model/random.js";
+import type { Board } from "../../project/boards.js";
 import { addBuses } from "./buses.js";
 import { addLibrary, BUILT_INS } from "./library.js";
 import { addModules, runScript } from "./modules.js";
@@ -11,6 +12,8 @@ import type { Simulation } from "./simulation.js";
 import { addTimers } from "./timers.js";
 import { addWatches } from "./watches.js";
 
+/** The release of Espruino that the models follow. */
+export const VERSION = "2v29";
 /** Code that has held the processor for this long is waiting for something that will not come. */
 const STUCK_SECONDS = 120;
 /** Code that keeps this computer busy for this long will never return. */
@@ -19,6 +22,7 @@ export const STUCK_MS = 5000;
 export interface HardwareOptions {
   processor: Processor;
   random: Random;
+  board: Board;
   simulation: Simulation;
   /** Its roster id and name. A board that has not been flashed is none of the nodes. */
   node: number;
@@ -41,7 +45,7 @@ export interface Hardware {
 
 /** Adds to a board's global object, for one boot. What is there already keeps working. */
 export function addHardware(globals: Espruino, options: HardwareOptions): Hardware {
-  const { processor, random, simulation, node, run } = options;
+  const { processor, random, board, simulation, node, run } = options;
   const { getTime } = globals;
   const elapsedMs = (): number => processor.nowMs - (options.originMs?.() ?? 0);
   const parts: Parts = {
@@ -70,6 +74,13 @@ export function addHardware(globals: Espruino, options: HardwareOptions): Hardwa
     reading: parts.sensed.reading,
   };
 
+  const env = {
+    VERSION,
+    BOARD: board.espruinoBoard,
+    MODULES: (board.modules ?? ["Storage"]).join(),
+  };
+  const own = (globals.process as { env?: object } | undefined)?.env;
+  globals.process = { ...(globals.process as object), version: VERSION, env: { ...env, ...own } };
   addTimers(globals, parts, (code) => runInContext(String(code), context));
   const findPin = addPins(globals, parts);
   addWatches(globals, parts, findPin);

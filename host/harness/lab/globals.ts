@@ -7,9 +7,6 @@ import { TIMER_JITTER_MS } from "../../project/schedule.js";
 import type { VirtualBoard } from "../timed/board.js";
 import type { VirtualStorage } from "../timed/storage.js";
 
-/** The release of Espruino that the models follow. */
-export const VERSION = "2v29";
-
 export interface GlobalsParts {
   board: VirtualBoard;
   config: Config;
@@ -37,18 +34,10 @@ export function labGlobals(parts: GlobalsParts): Espruino {
         processor.charge(lateLoops);
         callback();
       }, delayMs);
-  const env = {
-    VERSION,
-    BOARD: config.board.espruinoBoard,
-    SERIAL: serial,
-    EMULATED: true,
-    CONSOLE: "Telnet",
-    MODULES: (config.board.modules ?? ["Storage"]).join(),
-  };
   const globals = {
     ...base,
     E: { ...base.E, reboot: () => load() },
-    process: { env, version: VERSION },
+    process: { env: { SERIAL: serial, EMULATED: true, CONSOLE: "Telnet" } },
     getSerial: () => serial,
     require: ((module: "Storage" | "crypto") =>
       module === "Storage" ? storage : base.require(module)) as Espruino["require"],

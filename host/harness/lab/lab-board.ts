@@ -6,7 +6,7 @@ import { BOOT_FILE, PROGRAM_FILE } from "../../device/console/files.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
 import type { Random } from "../../model/random.js";
 import { PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
-import { addHardware, type Hardware } from "../hardware/hardware.js";
+import { addHardware, VERSION, type Hardware } from "../hardware/hardware.js";
 import { shown } from "../hardware/library.js";
 import { PRESS_MS } from "../hardware/pins.js";
 import type { Air } from "../timed/air.js";
@@ -14,7 +14,7 @@ import { VirtualBoard } from "../timed/board.js";
 import { VirtualStorage } from "../timed/storage.js";
 import type { Timeline } from "../timed/timeline.js";
 import { addCheckup, type Plant } from "./checkup.js";
-import { labGlobals, VERSION } from "./globals.js";
+import { labGlobals } from "./globals.js";
 import type { LabProject } from "./project.js";
 
 export interface LabBoardParts {
@@ -151,6 +151,7 @@ export class LabBoard {
     const fitted = addHardware(globals, {
       ...{ random, run },
       processor: board.processor,
+      board: config.board,
       simulation: project.simulation,
       node: rosterId,
       name: config.nodes[rosterId],

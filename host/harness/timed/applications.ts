@@ -3,6 +3,7 @@ import { Script } from "node:vm";
 import type { Application } from "../../../firmware/application.js";
 import type { Espruino } from "../../../firmware/espruino.js";
 import type { Config } from "../../project/config.js";
+import { configOfNode } from "../../project/mixed.js";
 import { InputError } from "../../errors.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { blame, PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
@@ -67,6 +68,7 @@ export async function usersApplication(
     }
     const hardware = addHardware(globals, {
       processor,
+      board: configOfNode(config, node).board,
       random,
       simulation,
       node,

@@ -1,5 +1,6 @@
 import { runInContext } from "node:vm";
 import { expect, test } from "vitest";
+import { bundleApplication } from "../../../host/bundle/application.js";
 import { addHardware } from "../../../host/harness/hardware/hardware.js";
 import { loadSimulation } from "../../../host/harness/hardware/simulation.js";
 import { simulateTimed } from "../../../host/harness/timed/simulate.js";
@@ -9,12 +10,14 @@ import { expectInputError } from "../../support/traces.js";
 
 /** The node "well" with no firmware. `type` runs code on it, and lets some time pass. */
 async function board(files = {}) {
-  const simulation = await loadSimulation(await projectWith(files));
+  const config = await projectWith(files);
+  const simulation = await loadSimulation(config);
   const { stations, wait } = await radios("nrf24", 1);
   const { processor } = stations[0].board;
   const printed = [];
   const hardware = addHardware(stations[0].board.globals(), {
     ...{ processor, simulation, node: 1, name: "well" },
+    board: config.board,
     random: () => 0.5,
     print: (text) => printed.push(text),
     run: (callback) => callback(),
@@ -116,4 +119,27 @@ test("an exception in propose is a fault that names its line", async () => {
     "export function decided() {}\nexport function propose() {\n  return digitalRed(D2);\n}";
   const { faults } = await simulateTimed(await projectWith({ "app.ts": app }), { rounds: 60 });
   expect(faults[0]).toMatch(/app\.ts:3: ReferenceError: digitalRed/);
+});
+
+test("a gateway can use a module that only its board has", async () => {
+  const files = {
+    "app.ts": `if (process.env.BOARD === "ESP32") print(require("Wifi").name);${IDLE}`,
+    "simulation/modules/Wifi.js": "exports.name = simulation.node;",
+  };
+  const config = await projectWith(files, { boards: { gate: "esp32" } });
+  expect((await simulateTimed(config, { rounds: 20 })).prints).toMatchObject([{ text: "gate" }]);
+  expect((await bundleApplication(config, "app")).warnings).toEqual([
+    expect.stringMatching(/app\.ts:1: require\("Wifi"\) throws on the MDBT42Q/),
+  ]);
+});
+
+test("a busy wait ends, and costs the node its slots", async () => {
+  const missed = async (seconds) => {
+    const wait = `const end = getTime() + ${seconds}; while (getTime() < end); print("done");`;
+    const config = await projectWith({ "app.ts": `setTimeout(() => { ${wait} }, 5000);${IDLE}` });
+    const { prints, counters } = await simulateTimed(config, { seconds: 10, boots: 0 });
+    expect(prints.map((print) => Math.round(print.seconds))).toEqual([5 + seconds, 5 + seconds]);
+    return counters.missedSlots;
+  };
+  expect(await missed(2)).toBeGreaterThan(await missed(0));
 });
