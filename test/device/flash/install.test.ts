@@ -19,6 +19,16 @@ async function usedBoard(port) {
   await ask(
     `[12288,508,508].map((n,i)=>s.write(${JSON.stringify(KEPT)}[i],"kept"+i,0,n)),s.write("rootlock.log","last",12284)`,
   );
+  // The console is slow, so a bundle's padding is made on the board.
+  const upload = board.upload.bind(board);
+  board.upload = (file, text, onProgress) =>
+    text.length < 1000
+      ? upload(file, text, onProgress)
+      : ask(`s.write("${file}","${text.slice(0, 100)}",0,${text.length})`).then(() =>
+          ask(
+            `(x=>{for(let at=100;at<${text.length};at+=20)s.write("${file}",x,at)})("x".repeat(20))`,
+          ),
+        );
   let compactions = 0;
   board.listen((line) => (compactions += Number(line.includes("Compacting"))));
   async function put(release, more = {}, bytes = 20_480) {
