@@ -147,12 +147,13 @@ export async function profileWholeFirmware(
     var before = "pause";
     function cue(seconds, frame) {
       board.seconds = seconds;
-      var step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
+      var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
       // A round's timers come in a fixed order.
-      var did = frame ? "frame" : board.takeSent() ? "send" : { send: "sent", pause: "wake" }[before] || "pause";
-      if (!frame) before = did;
+      var did = frame ? "frame" : board.takeSent() ? "send" : { send: ${scheduleFor(config).sendMs ? '"sent"' : '"pause"'}, pause: "wake" }[before] || "pause";
+      // A jump of the clock begins a round.
+      if (!frame || board.delayMs !== delayMs) before = frame ? "pause" : did;
       if (seconds >= ${fromSeconds}) emit(began && did);
     }
     ${calls.join("\n")}

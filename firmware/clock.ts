@@ -17,9 +17,9 @@ const enum Ms {
 export function createClock(board: Espruino, settings: NodeSettings): Clock {
   let dueMs = 0;
   let lateMs: number;
-  /** Undefined from when the timer fires until it is set again. */
-  let step: ((lateMs: number) => void) | undefined;
-  let timer: number;
+  let step: (lateMs: number) => void;
+  /** 0 from when the timer fires until it is set again. Ids start at 1. */
+  let timer = 0;
   const { getTime, setTimeout } = board;
   const clock = { nowMs: () => getTime() * 1000 } as Clock;
   const { setTime, clearTimeout } = board;
@@ -27,12 +27,11 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
   let thrown: unknown;
 
   function fire(): void {
-    const due = step as (lateMs: number) => void;
-    step = undefined;
+    timer = 0;
     // An ESP32 that takes its time from the network does not go through `setTime`.
     if ((lateMs = getTime() * 1000 - dueMs) < Ms.Early || lateMs > Ms.Late) shift(lateMs);
     try {
-      due(lateMs);
+      step(lateMs);
     } catch (error) {
       thrown = error;
     }
@@ -50,14 +49,14 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
   }
 
   function cancel(): void {
-    if (step) clearTimeout(timer);
-    step = undefined;
+    if (timer) clearTimeout(timer);
+    timer = 0;
   }
 
   function startPatrol(): void {
     patrol = board.setInterval(() => {
       lateMs = getTime() * 1000 - dueMs;
-      if (!step || (lateMs > Ms.Lost && lateMs < Ms.Late)) {
+      if (!timer || (lateMs > Ms.Lost && lateMs < Ms.Late)) {
         cancel();
         clock.onLost("the node's timer was lost: " + (thrown || "interrupted"));
       }
@@ -87,7 +86,7 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
     if (!arguments.length) {
       clearTimeout();
       startPatrol();
-      if (step) wakeAt(dueMs, step);
+      if (timer) wakeAt(dueMs, step);
       clock.onCleared("the application cleared all timers; the node's are set again");
     } else if (id !== timer && id !== patrol) clearTimeout(id);
   };

@@ -30,7 +30,7 @@ export interface TimingSettings {
   guardMs: number;
   /** From one burst of a message to the next. */
   frameMs: number;
-  /** From the driver's `send` until the burst is certainly off the air. */
+  /** From the driver's `send` until the burst is certainly off the air; 0 if `send` waits for that. */
   sendMs: number;
   slotMs: number;
   /** The start of a slot, in which the next node's burst would be lost. */

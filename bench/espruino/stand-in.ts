@@ -2,7 +2,7 @@
  * Runs on the interpreter: stand-ins for a board's clock and for its radio. Each call costs at least
  * as many loops as the native one that it replaces, but for Bluetooth's, which restart the radio.
  */
-import type { AdvertisingOptions, Espruino } from "../../firmware/espruino.js";
+import type { AdvertisingOptions, Espruino, Pin, Spi } from "../../firmware/espruino.js";
 import { ID_FILE, KeyFile, type Storage } from "../../firmware/platform.js";
 import type { Pins } from "../../host/project/boards.js";
 
@@ -39,17 +39,19 @@ const enum Chip {
   WritePayload = 0xa0,
   ConfigTx = 0x3e,
   Arrived = 0x40,
-  Empty = 0x0e,
+  /** Nothing is waiting, and the last frame has been sent. */
+  Idle = 0x2e,
 }
 
 export function createStandIn(node: number, options: StandInOptions): StandIn {
-  let next = 0;
+  /** Frames that have arrived and are not read yet. The first to come is last in `frames`. */
+  let left = 0;
+  let ce = 0;
   let written: unknown;
   const frames: Uint8Array[] = [];
   const board = { seconds: 0 } as StandIn;
   let loaded: Uint8Array | undefined;
   let advertised: Uint8Array | undefined;
-  let ce = 0;
   let scanning = false;
   let transmitting = false;
   const { pins, burstBytes, flash } = options;
@@ -78,6 +80,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     setTimeout(wake: () => void, delayMs: number) {
       board.wake = wake;
       board.delayMs = delayMs;
+      return 1;
     },
     setInterval: (patrol: () => void) => (board.patrol = patrol),
     clearTimeout() {},
@@ -95,41 +98,41 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   };
   const idlePin = { write() {}, mode() {} };
   for (const name of [pins.sck, pins.miso, pins.mosi, pins.csn, pins.irq]) globals[name] = idlePin;
-  globals[pins.ce] = { write: (level: number) => (ce = level) };
+  // A bound native call costs 1 to 2 loops, so each that the driver binds has a short function here.
+  const idle = (): void => {};
+  const readStatus = (): number => (left ? Chip.Arrived : Chip.Idle);
+  const readFrame = (): Uint8Array => frames[--left];
+  const setCe = [() => (ce = 0), () => (ce = 1)];
+  globals[pins.ce] = { write: { bind: (_: Pin, level: number) => setCe[level] } };
   // All that the driver reads of the registers: a payload's width, and that both queues are empty.
-  const register = (which: number): number[] => [
-    Chip.Empty,
-    which === 0x11 ? Chip.FrameBytes : 0x11,
+  const send = (data: Uint8Array): number[] => [
+    Chip.Idle,
+    data[0] === 0x11 ? Chip.FrameBytes : 0x11,
   ];
-  globals[pins.spi] = {
-    setup() {},
-    send: (data: Uint8Array | 255) =>
-      data === 255
-        ? next < frameCount
-          ? Chip.Arrived
-          : Chip.Empty
-        : data.length > 2
-          ? frames[next++]
-          : register(data[0]),
-    write(command: number, data: Uint8Array) {
-      if (command === Chip.WritePayload) loaded = data;
-      else written = data;
-    },
-  };
+  const write = (command: number, data: Uint8Array): unknown =>
+    command === Chip.WritePayload
+      ? (loaded = data)
+      : (written = data === (Chip.ConfigTx as unknown) || written);
+  send.bind = ((_: Spi, data: unknown) => (data === 255 ? readStatus : readFrame)) as never;
+  write.bind = (() => idle) as never;
+  globals[pins.spi] = { setup: idle, send, write };
 
   board.isListening = () => scanning || (!!ce && !transmitting);
   board.arrive = (burst) => {
     const bytes = new Uint8Array(burst);
     if (burstBytes < Chip.FrameBytes) return { manufacturerData: bytes.buffer };
-    next = 0;
+    left = frameCount;
     frames.forEach((frame, at) =>
-      frame.set(new Uint8Array(bytes.buffer, at * Chip.FrameBytes, Chip.FrameBytes), 1),
+      frame.set(
+        new Uint8Array(bytes.buffer, (frameCount - 1 - at) * Chip.FrameBytes, Chip.FrameBytes),
+        1,
+      ),
     );
     return { time: board.seconds };
   };
   board.takeSent = () => {
-    transmitting = written === Chip.ConfigTx;
-    const sent = transmitting ? loaded : advertised;
+    transmitting = !!written && burstBytes > Chip.FrameBytes;
+    const sent = written ? loaded : advertised;
     written = advertised = undefined;
     return sent && new Uint8Array(new Uint8Array(sent.buffer));
   };

@@ -35,6 +35,8 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   let heard = 0;
   let steady = 0;
   let hearsay: number;
+  /** The nodes whose messages of the round before this one have gone into the table. */
+  let merged = 0;
 
   const min = Math.min;
   const layout = messageLayout(settings);
@@ -101,8 +103,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   let decidedBy: DecidedBy | null;
 
   function receive(sender: number): void {
-    // Every copy of a fact is the same or still zero, so OR merges them.
-    for (let word = rowWords; word--;) olderWords[word] |= inWords[word];
+    if (inHeard[0] & ~merged) mergeRows();
     heard |= 1 << sender;
     newestHeard[sender] = inHeard[0];
     newestProposals[sender] = inValues[ValueOf.Proposal];
@@ -114,6 +115,13 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
     if (inValues[ValueOf.LatestLock] !== lockedValue) return mergeOtherLock();
     if (inAges[AgeOf.LatestLock] < lockedAge) lockedAge = inAges[AgeOf.LatestLock];
     if (inAges[AgeOf.OtherLock] < otherAge) otherAge = inAges[AgeOf.OtherLock];
+  }
+
+  /** A sender's rows came from those that it heard, so they are news only if one of those is. */
+  function mergeRows(): void {
+    merged |= inHeard[0];
+    // Every copy of a fact is the same or still zero, so OR merges them.
+    for (let word = rowWords; word--;) olderWords[word] |= inWords[word];
   }
 
   /** The sender's latest lock and ours differ in value: the older one becomes the other lock. */
@@ -211,7 +219,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   function clearRound(): void {
     tableWords.fill(0);
     unlockedAge = lockedAge = otherAge = window + 1;
-    heard = steady = lockedValue = 0;
+    heard = steady = merged = lockedValue = 0;
     hearsay = Value.None;
   }
 

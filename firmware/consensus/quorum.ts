@@ -92,13 +92,17 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
     joined = flags = 0;
   }
 
-  function stand(level: number, value: number): void {
-    if (value !== outValue[0] && memory[levelAt]) memory[rivalAt] = memory[levelAt];
+  /** Adds this node to the sets of a position on its present value. */
+  function stand(level: number): void {
     memory[levelAt] = level;
-    outValue[0] = value;
     outJoined[0] = joined |= own;
     if (memory[rivalAt] && memory[rivalAt] >= level - 1) flags |= Flag.Contested;
     memory[flagsAt] = flags;
+  }
+
+  function changeValue(): void {
+    if (memory[levelAt]) memory[rivalAt] = memory[levelAt];
+    outValue[0] = top % perLevel;
   }
 
   function decide(): void {
@@ -114,15 +118,15 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
       joined |= outJoined[0];
       flags |= memory[flagsAt];
     }
-    const value = top % perLevel;
-    const level = (top - value) / perLevel;
-    stand(level, value);
+    if (top % perLevel !== outValue[0]) changeValue();
+    const level = (top / perLevel) | 0;
+    stand(level);
     // Steps 1 and 3.
     if (flags & Flag.Decided) return decide();
     if (2 * countNodes(joined) <= settings.nodeCount) return;
     if (level >= Level.Deciding && !flags) return decide();
     joined = flags = 0;
-    if (level < Level.Top) stand(level + 1, value);
+    if (level < Level.Top) stand(level + 1);
   }
 
   function enter(input: number): void {

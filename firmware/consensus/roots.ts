@@ -1,37 +1,55 @@
 /** Root components of a graph that is known only in part. */
 import type { NodeSets } from "./consensus.js";
 
+/** Powers of two all leave different remainders by 37. At each remainder is the power, plus 48. */
+const enum Powers {
+  ByRemainder = " 01J2GK 3@HNL; =47A IFO?M:<6 E>95D8CB",
+}
+
 /**
  * The root component whose members' heard-sets are all known, as a bitset, or 0 if there is none.
  * Of several it returns the one with the lowest member, and calls `onRival` for each other one.
- * `heard[q]` is 0 while unknown.
+ * `heard[q]` is 0 while unknown, and otherwise has q in it.
+ *
+ * It is the path-based search for strong components, on bitsets: it goes upstream, and meets each
+ * node once, so that no graph takes it much longer than another.
  */
 export function findRoot(heard: NodeSets, everyone: number, onRival: () => void): number {
-  const count = heard.length;
-  let node, before, downstream, upstream;
+  // The component at the end of the path, and all whom its members hear.
+  let group = 0;
+  let upstream = everyone;
+  let unseen = everyone;
+  /** The members of the components before it. They wait in `path`, each under its `upstream`. */
+  let before = 0;
+  let next, its;
   let root = 0;
-  for (let first = 0, open = everyone; open; first++) {
-    if (!(open & (1 << first))) continue;
-
-    // Whatever `first` reaches is in its component or in no root, so none of it stays open.
-    downstream = 1 << first;
-    do {
-      before = downstream;
-      for (node = first; ++node < count;) if (heard[node] & downstream) downstream |= 1 << node;
-    } while (downstream !== before && open & ~downstream);
-    open &= ~downstream;
-
-    // It is in a root if it reaches all that reach it. An unknown node is never downstream.
-    upstream = heard[first];
-    do {
-      before = upstream;
-      for (node = count; upstream !== everyone && --node > first;)
-        if (upstream & (1 << node)) upstream |= heard[node];
-    } while (upstream !== before && !(upstream & ~downstream));
-
-    if (!upstream || upstream & ~downstream) continue;
-    if (root) onRival();
-    else root = upstream;
-  }
+  const path: number[] = [];
+  while (group || unseen)
+    if ((next = upstream & unseen)) {
+      unseen ^= next &= -next;
+      its = heard[Powers.ByRemainder.charCodeAt((next >>> 0) % 37) - 48];
+      if (its & group) {
+        group |= next;
+        upstream |= its;
+      } else {
+        path.push(group, upstream);
+        before |= group;
+        group = next;
+        upstream = its;
+      }
+      // A link back to the path closes a circle, which makes one component of all on it.
+      while (upstream & before) {
+        upstream = upstream | (path.pop() as number);
+        before ^= next = path.pop() as number;
+        group |= next;
+      }
+    } else {
+      if (upstream === group) {
+        if (root) onRival();
+        if (!root || (group & -group) >>> 0 < (root & -root) >>> 0) root = group;
+      }
+      upstream = path.pop() as number;
+      before ^= group = path.pop() as number;
+    }
   return root;
 }

@@ -44,6 +44,7 @@ const enum Bits {
   ConfigOff = 0x3d,
   /** In STATUS. */
   Arrived = 0x40,
+  Sent = 0x20,
   AllFlags = 0x70,
   RxEmpty = 0x0e,
   /** In FIFO_STATUS. */
@@ -54,8 +55,8 @@ const enum Limit {
   FrameBytes = 32,
   /** The receive queue holds three frames. */
   Queued = 3,
-  /** A burst's next frame is in within half a millisecond, which this many reads outlast on any board. */
-  Polls = 8,
+  /** A frame takes half a millisecond, which this many reads outlast on any board. */
+  Polls = 12,
 }
 
 /** What is known of arrivals since the last check. */
@@ -218,13 +219,17 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     else spi.write(Command.WritePayload, radio.sending, csn);
     loaded = true;
   };
-  // While CE stays high the chip empties its queue. No flag shows the last bit of several frames.
+  // While CE stays high the chip empties its queue. No flag shows the last bit of several frames,
+  // so for those the caller waits.
   radio.send = () => {
     ceLow();
+    if (!settings.sendMs) clearFlags();
     spi.write(Command.Write | Register.Config, Bits.ConfigTx, csn);
     ceHigh();
     sending = true;
     loaded = false;
+    if (!settings.sendMs)
+      for (let polls: number = Limit.Polls; !(readStatus() & Bits.Sent) && --polls;);
   };
   radio.listen = () => {
     if (sending) {

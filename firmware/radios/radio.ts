@@ -19,7 +19,7 @@ export interface Radio {
   prepare(): void;
   /**
    * Stops listening, and starts to put the prepared burst on the air, once. Nothing else is called
-   * for `sendMs`.
+   * for `sendMs`; if that is 0, it returns only when the burst has gone.
    */
   send(): void;
   /** Reports frames from now on. Harmless if it is listening already. */

@@ -57,26 +57,27 @@ export interface FrameView {
   words: Int32Array;
   /** Where fragment i of a message sits in the burst. */
   fragments: Uint8Array[];
-  /**
-   * What to XOR into the last word to make the checksum right: 0 for a sound burst of this network
-   * and configuration.
-   */
-  syndrome(): number;
+  /** All but the checksum. */
+  checked: Uint8Array;
 }
 
-export function frameView(bytes: Uint8Array, settings: FrameSettings, seal: Seal): FrameView {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, settings.burstBytes / 4);
-  const checked = viewOf(bytes, 0, settings.burstBytes - settings.checksumBytes);
-  const last = settings.burstBytes / 4 - 1;
-  const salt = settings.keyed ? 0 : settings.fingerprint ^ (settings.networkId << 24);
-  const mask = -1 << (32 - 8 * settings.checksumBytes);
+export function frameView(bytes: Uint8Array, settings: FrameSettings): FrameView {
   return {
-    syndrome: () => (seal(checked) ^ words[last] ^ salt) & mask,
-    words,
+    checked: viewOf(bytes, 0, settings.burstBytes - settings.checksumBytes),
+    words: new Int32Array(bytes.buffer, bytes.byteOffset, settings.burstBytes / 4),
     fragments:
       settings.burstsPerMessage > 1
         ? fragmentViews(bytes, Frame.FragmentAt, 0, settings)
         : [viewOf(bytes, Frame.FragmentAt, settings.messageBytes)],
+  };
+}
+
+/** In a sound burst, `(seal(checked) ^ words[last] ^ salt) & mask` is 0. */
+export function sealing(settings: FrameSettings): Record<"last" | "salt" | "mask", number> {
+  return {
+    last: settings.burstBytes / 4 - 1,
+    salt: settings.keyed ? 0 : settings.fingerprint ^ (settings.networkId << 24),
+    mask: -1 << (32 - 8 * settings.checksumBytes),
   };
 }
 

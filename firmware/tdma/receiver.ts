@@ -2,7 +2,7 @@
 import type { Link } from "../application.js";
 import { lowBits } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
-import { dueMs, Field, Frame, frameView, Mask } from "./frame.js";
+import { dueMs, Field, Frame, frameView, Mask, sealing } from "./frame.js";
 import type { Seal } from "./frame.js";
 import type { Sync } from "./sync.js";
 
@@ -52,7 +52,10 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   // Copied from `sync` for the round: what a frame must have, and what makes it the best to go by.
   let round: number, alike: number, freshest: number, awaited: number;
   const { settings } = parts;
-  const { words, syndrome, fragments } = frameView(parts.received, settings, parts.seal);
+  let error: number;
+  const seal = parts.seal;
+  const { words, checked, fragments } = frameView(parts.received, settings);
+  const { last, salt, mask } = sealing(settings);
   const takeFragment =
     settings.burstsPerMessage > 1
       ? (): void => inbox.set(fragments[fragment], fragment * settings.fragmentBytes)
@@ -69,19 +72,20 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   const unwanted = strangers | (1 << parts.self);
   let lastSyndrome = 0;
 
-  /** Shows a frame to the clock, and returns whether that jumped. */
-  function observe(its: number, itsRound: number, atMs: number): boolean {
-    const due = dueMs(settings, its >>> Field.Sender, itsRound, (its >> Field.Index) & Mask.Index);
-    return sync.observe(its, itsRound, atMs - settings.latencyMs - due);
+  /** When a frame's round began for its sender, by this board's clock. */
+  function startOf(its: number, itsRound: number, atMs: number): number {
+    const index =
+      settings.burstsPerMessage * settings.repeats > 1 ? (its >> Field.Index) & Mask.Index : 0;
+    return atMs - settings.latencyMs - dueMs(settings, its >>> Field.Sender, itsRound, index);
   }
 
   /** Whether a burst that is not like ours is ours all the same. If not, it is counted. */
-  function admit(error: number, atMs: number): boolean {
+  function admit(atMs: number): boolean {
     const otherId = (received[Frame.NetworkAt] ^ settings.networkId) << 24;
     const reference = (header >> Field.Reference) & Mask.Node;
     const stranger = (unwanted & (1 << (header >>> Field.Sender))) | (strangers & (1 << reference));
     if (!error && !stranger && ((header >> Field.Version) & Mask.Version) === Frame.Version) {
-      if (observe(header, words[1], atMs)) onJump();
+      if (sync.observe(header, words[1], startOf(header, words[1], atMs))) onJump();
       if (reference === sync.reference && words[1] === round) return true;
       counters.otherRound++;
     } else if (settings.keyed) {
@@ -115,12 +119,13 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     onMessage(sender, header & Mask.Kind);
   }
 
-  let error: number;
   function onFrame(atMs: number): void {
     if (settings.sharedTime && link.makeWay) link.makeWay(settings.slotMs);
     if (
-      (error = syndrome()) | (words[1] ^ round) | (((header = words[0]) & Mask.Alike) ^ alike) &&
-      !admit(error, atMs)
+      (error = (seal(checked) ^ words[last] ^ salt) & mask) |
+        (words[1] ^ round) |
+        (((header = words[0]) & Mask.Alike) ^ alike) &&
+      !admit(atMs)
     )
       return;
     if (settings.burstsPerMessage > 1) {
@@ -130,12 +135,11 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     }
     if ((heard >> (sender = header >>> Field.Sender)) & 1) return;
     if ((header & Mask.AgeInPlace) < freshest || sender === awaited) keepAsBest(atMs);
-    if (settings.burstsPerMessage > 1) joinFragment();
-    else {
-      takeFragment();
-      heard |= 1 << sender;
-      onMessage(sender, header & Mask.Kind);
-    }
+    if (settings.burstsPerMessage > 1) return joinFragment();
+    takeFragment();
+    heard |= 1 << sender;
+    if (settings.onDemand) (onMessage as () => void)();
+    else onMessage(sender, header & Mask.Kind);
   }
 
   return {
@@ -148,7 +152,10 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       bestHeader = 0;
       if (settings.burstsPerMessage > 1) expected = 0;
     },
-    endRound: () => (bestHeader && observe(bestHeader, round, bestAtMs) ? 0 : heard & ~strangers),
+    endRound: () =>
+      bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs))
+        ? 0
+        : heard & ~strangers,
     onFrame,
   };
 }

@@ -6,7 +6,7 @@ import type { Marks } from "../marks.js";
 import type { Clock } from "../platform.js";
 import type { RadioFactory } from "../radios/radio.js";
 import type { NodeSettings } from "../settings.js";
-import { dueMs, Field, fragmentViews, Frame, frameView, Mask } from "./frame.js";
+import { dueMs, Field, fragmentViews, Frame, frameView, Mask, sealing } from "./frame.js";
 import type { Seal } from "./frame.js";
 import { createReceiver } from "./receiver.js";
 import type { Counters } from "./receiver.js";
@@ -78,17 +78,23 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   let listening = false;
   /** Whether it stays on through this pause. */
   let scanning = false;
+  /** Whether the node has a reference in this round. */
+  let joined = false;
   let heardLately = 0;
   /** Flash has a mark above the rounds before this one. */
   let markedRound = 0;
-  const { words, syndrome, fragments } = frameView(radio.sending, settings, parts.seal);
+  const { words, checked, fragments } = frameView(radio.sending, settings);
+  const seal = parts.seal;
   const { burstsPerMessage, roundMs, wakeRounds } = settings;
   const burstCount = burstsPerMessage * settings.repeats;
-  const last = settings.burstBytes / 4 - 1;
+  const { last, salt, mask } = sealing(settings);
   /** Others go on in a numbering for this long after its reference has died, so the mark allows for it. */
   const coastRounds = Mask.Age * (wakeRounds || 1);
   const pieces =
     burstsPerMessage > 1 ? fragmentViews(user.outbox, 0, settings.fragmentBytes, settings) : [];
+  /** When a node with one burst sends it, in even and in odd rounds. */
+  const ownMs = [dueMs(settings, self, 0, 0), dueMs(settings, self, 1, 0)];
+  const sender = self << Field.Sender;
   const raiseMark = parts.marks.raise;
   const sleep = (wakeRounds && createSleep(settings, sync)) as Sleep;
   const counters: Counters = {
@@ -105,19 +111,27 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (burstsPerMessage > 1)
       fragments[index % burstsPerMessage].set(pieces[index % burstsPerMessage]);
     else fragments[0].set(user.outbox);
-    words[last] = words[last] ^ syndrome();
+    words[last] = ~mask
+      ? (words[last] & ~mask) | ((seal(checked) ^ salt) & mask)
+      : seal(checked) ^ salt;
     radio.prepare();
   }
 
   function awaitSlot(): void {
-    if (index < burstCount) wakeAt(sync.startMs + dueMs(settings, self, sync.round, index), send);
+    if (index < burstCount)
+      wakeAt(
+        sync.startMs +
+          (burstCount > 1 ? dueMs(settings, self, sync.round, index) : ownMs[sync.round & 1]),
+        send,
+      );
     else wakeAt(sync.startMs + settings.activeMs, endRound);
   }
 
   function send(lateMs: number): void {
     if (lateMs > settings.lateMs) return missSlot();
     radio.send();
-    wakeAt(clock.nowMs() + settings.sendMs, sent);
+    if (settings.sendMs) wakeAt(clock.nowMs() + settings.sendMs, sent);
+    else sent();
   }
 
   function missSlot(): void {
@@ -128,10 +142,10 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function sent(): void {
-    index++;
-    if (burstCount > 1 && index < burstCount) prepareBurst();
+    if (burstCount > 1 && ++index < burstCount) prepareBurst();
     if (burstsPerMessage === 1 || !(index % burstsPerMessage)) radio.listen();
-    awaitSlot();
+    if (burstCount > 1) awaitSlot();
+    else wakeAt(sync.startMs + settings.activeMs, endRound);
   }
 
   function wakeRadio(lateMs: number): void {
@@ -147,10 +161,10 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
 
   function beginRound(): void {
     index = burstCount;
-    if (sync.reference !== Reference.None) {
+    if ((joined = sync.reference !== Reference.None)) {
       const marked = sync.round < markedRound || renewMark();
-      header = user.beginRound(sync.reference, (words[1] = sync.round), marked);
-      header |= sync.header | (self << Field.Sender);
+      words[1] = sync.round;
+      header = user.beginRound(sync.reference, sync.round, marked) | sync.header | sender;
       // A reference with no mark would number rounds again after a reboot, so nobody must follow it.
       if (radioWorks && (marked || sync.reference !== self) && !(wakeRounds && sync.isAdrift())) {
         index = 0;
@@ -170,45 +184,42 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function checkRadio(): void {
-    let complaint;
     try {
-      complaint = radio.check();
+      radioWorks = !(health.radioFault = radio.check());
     } catch (error) {
-      complaint = "" + error;
+      radioWorks = !(health.radioFault = "" + error);
     }
-    radioWorks = !(health.radioFault = complaint);
-    if (complaint) fault(complaint);
+    if (!radioWorks) fault(health.radioFault as string);
   }
 
   function roundsBehind(): number {
     return Math.max(Math.ceil((clock.nowMs() - sync.startMs) / roundMs), 1);
   }
 
-  /** Whether to listen through this pause, for nodes that are out of step. */
-  function wantsScan(heard: number): boolean {
-    if (!wakeRounds) {
-      heardLately |= heard;
-      if (!(sync.round % Every.Scan)) {
-        if (heardLately !== lowBits(settings.nodeCount) && !sync.scanRounds) sync.scanRounds = 1;
-        heardLately = 0;
-      }
-    }
-    if (sync.scanRounds) return !!sync.scanRounds--;
-    if (sync.reference === Reference.None) return true;
-    // A parent that has gone quiet may have moved to where its frames fall in our pause.
-    return wakeRounds
-      ? sleep.searching || sync.doubtMs > settings.slotMs / 2
-      : sync.awaited >= 0 && !(heard & (heard - 1));
+  /** A node that is missing may be out of step. */
+  function lookForMissing(): void {
+    if (heardLately !== lowBits(settings.nodeCount) && !sync.scanRounds) sync.scanRounds = 1;
+    heardLately = 0;
   }
 
   function endRound(lateMs: number): void {
     if (settings.sharedTime && link.makeWay) link.makeWay(roundMs - settings.activeMs);
     const heard = receiver.endRound();
     if (!heard) return moveOn(0);
-    if (!(scanning = wantsScan(heard) && radioWorks) && radioWorks) radio.sleep();
+    if (!wakeRounds) heardLately |= heard;
+    if (!wakeRounds && !(sync.round % Every.Scan)) lookForMissing();
+    // A parent that has gone quiet may have moved to where its frames fall in our pause.
+    scanning =
+      radioWorks &&
+      (sync.scanRounds
+        ? sync.scanRounds-- > 0
+        : !joined ||
+          (wakeRounds
+            ? sleep.searching || sync.doubtMs > settings.slotMs / 2
+            : !(heard & (heard - 1)) && sync.awaited >= 0));
+    if (radioWorks && !scanning) radio.sleep();
     checkRadio();
-    if (sync.reference !== Reference.None)
-      user.endRound(listening && radioWorks && lateMs < settings.slotMs ? heard : 0);
+    if (joined) user.endRound(listening && radioWorks && lateMs < settings.slotMs ? heard : 0);
     if (lateMs > Limit.CatchUp * roundMs) moveOn(roundsBehind());
     else if (wakeRounds) rest(sleep.roundsToNext(heard, (user as Required<RoundUser>).isBusy()));
     else moveOn(1);

@@ -21,7 +21,7 @@ export const enum Reference {
 
 const enum Rounds {
   /** A new rate is learned quickly at first, and then slowly, or errors would grow along a chain. */
-  Settling = 3,
+  Settling = 2,
   Settled = 20,
   /** A neighbour heard more rarely than this is too weak to follow. */
   LongestSilence = 16,
@@ -66,6 +66,8 @@ export interface Sync {
    * sender (NaN if unknown). Returns whether the clock has jumped.
    */
   observe(header: number, round: number, startMs: number): boolean;
+  /** The same, for a frame of our reference that has fresher news, or is from `awaited`. */
+  follow(header: number, round: number, startMs: number): boolean;
   /** Moves on by so many rounds. */
   advance(rounds: number): void;
 }
@@ -90,6 +92,8 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   const stepMs = settings.slotMs / 2;
   const pullMs = settings.guardMs / 2;
   let rank = 0;
+  /** The part of the header that does not change from round to round. */
+  let alike = 0;
   /** How much longer than `roundMs` the reference's round is by our clock. */
   let skewMs = 0;
   let parent = -1;
@@ -114,11 +118,11 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   }
 
   function stamp(): void {
-    sync.header =
+    alike =
       (Frame.Version << Field.Version) |
       (sync.reference << Field.Reference) |
-      ((rank & Mask.Rank) << Field.Rank) |
-      (age << Field.Age);
+      ((rank & Mask.Rank) << Field.Rank);
+    sync.header = alike | (age << Field.Age);
   }
 
   /** How much later than ours a neighbour's clock puts the start of its round. */
@@ -188,7 +192,6 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     settled = wakeRounds ? 0 : Rounds.Settling;
     streaks.fill(0);
     moveTo(reference, round);
-    stamp();
     return true;
   }
 
@@ -196,6 +199,7 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     unusedRound = Math.max(unusedRound, sync.round);
     sync.reference = reference;
     sync.round = jumpRound = round;
+    stamp();
     if (wakeRounds) {
       rateRound = round;
       sync.doubtMs = driftedMs = 0;
@@ -220,21 +224,26 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     moveTo(self, round + alignUp(Math.max(unusedRound - round, 0), grid));
   }
 
-  /**
-   * Corrects offset and rate. The limit keeps one frame that was late, or repeated, from pushing
-   * the node out of its slot.
-   */
-  function follow(errorMs: number): void {
+  /** Corrects offset and rate. */
+  function follow(header: number, round: number, startMs: number): boolean {
+    let errorMs = round === sync.round ? startMs - sync.startMs : lagOf(round, startMs);
     const mostMs = wakeRounds ? pullMs + sync.doubtMs : pullMs;
-    if (errorMs * errorMs > mostMs * mostMs) errorMs = errorMs > 0 ? mostMs : -mostMs;
+    if (!(errorMs * errorMs < mostMs * mostMs)) {
+      if (!(Math.abs(errorMs) < (wakeRounds ? stepMs + sync.doubtMs : stepMs)))
+        return consider(header, round, startMs);
+      // One frame that was late, or repeated, must not push the node out of its slot.
+      errorMs = errorMs > 0 ? mostMs : -mostMs;
+    }
+    parent = header >>> Field.Sender;
+    if ((header = (header >> Field.Age) & Mask.Age) < age) age = header;
     sync.awaited = -1;
     if (wakeRounds) followAsleep(errorMs);
     else {
       sync.startMs += errorMs * 0.75;
-      const skew = skewMs + errorMs / settled;
       if (settled < Rounds.Settled) settled++;
-      if (skew < driftMs && skew > -driftMs) skewMs = skew;
+      if ((errorMs = skewMs + errorMs / settled) * errorMs < driftMs * driftMs) skewMs = errorMs;
     }
+    return false;
   }
 
   /** A few rounds are too short to show the rate to a sleep's precision, so it is taken over a sleep. */
@@ -254,20 +263,16 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   sync.observe = (header, round, startMs) => {
     if (((header >> Field.Reference) & Mask.Node) !== sync.reference)
       return consider(header, round, startMs);
-    if ((header ^ sync.header) & Mask.Alike && (!keyed || round === sync.round))
-      rank = rank + Math.max(rankLead(header), 0);
-    const itsAge = (header >> Field.Age) & Mask.Age;
-    // A parent that has had no news is still the best guess, and that makes no circle.
-    if (itsAge < age || header >>> Field.Sender === sync.awaited) {
-      const errorMs = lagOf(round, startMs);
-      if (!(Math.abs(errorMs) < (wakeRounds ? stepMs + sync.doubtMs : stepMs)))
-        return consider(header, round, startMs);
-      if (itsAge < age) age = itsAge;
-      parent = header >>> Field.Sender;
-      follow(errorMs);
+    if (rankLead(header) > 0 && (!keyed || round === sync.round)) {
+      rank = rank + rankLead(header);
+      stamp();
     }
-    return false;
+    // A parent that has had no news is still the best guess, and that makes no circle.
+    const isGuide =
+      ((header >> Field.Age) & Mask.Age) < age || header >>> Field.Sender === sync.awaited;
+    return isGuide && follow(header, round, startMs);
   };
+  sync.follow = follow;
   sync.advance = (rounds) => {
     sync.round += rounds;
     sync.startMs += rounds * (roundMs + skewMs);
@@ -281,8 +286,11 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
       }
       if (age >= timeoutRounds) takeOver();
       sync.awaited = parent;
-    } else if (wakeRounds && rounds > 1 && !rank) rank = Asleep.Rank;
-    stamp();
+      sync.header = alike | (age << Field.Age);
+    } else if (wakeRounds && rounds > 1 && !rank) {
+      rank = Asleep.Rank;
+      stamp();
+    }
   };
   if (wakeRounds) {
     sync.doubtMs = 0;

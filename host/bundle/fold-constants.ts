@@ -5,6 +5,7 @@ import { messageLayout } from "../../firmware/consensus/message.js";
 import { alignUp, lowBits, nodeSetBytes } from "../../firmware/consensus/packing.js";
 import { quorumLayout } from "../../firmware/consensus/quorum.js";
 import { roundsPerVote, votingMessageBytes } from "../../firmware/consensus/voting.js";
+import { sealing } from "../../firmware/tdma/frame.js";
 
 export type Constant = number | boolean | string | { [name: string]: Constant };
 
@@ -13,7 +14,7 @@ const { SyntaxKind } = ts;
 /** Functions with no effects, by the names that the firmware calls them by. */
 const PURE: Record<string, (...given: never[]) => unknown> = {
   ...{ alignUp, historyWindow, lowBits, messageLayout, nodeSetBytes },
-  ...{ quorumLayout, roundsPerVote, votingMessageBytes },
+  ...{ quorumLayout, roundsPerVote, sealing, votingMessageBytes },
   "Math.ceil": Math.ceil,
   "Math.max": Math.max,
   "Math.min": Math.min,

@@ -26,6 +26,8 @@ export interface RadioKind {
   frameBytes: number;
   /** How many frames it can send back to back, and queue as they arrive. */
   burstFrames: number;
+  /** Whether the driver can wait for a single frame to leave, which spares a timer. */
+  awaitsOneFrame: boolean;
   /** From the driver's last step until a frame has left the air, on average. */
   airMs: number;
   /** How far a single frame may be from that average. */
@@ -71,6 +73,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     wired: true,
     frameBytes: 32,
     burstFrames: 3,
+    awaitsOneFrame: true,
     // 130 µs to settle, and 40 bytes at 1 Mbit/s.
     airMs: 0.45,
     jitterMs: 0,
@@ -93,6 +96,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     wired: false,
     frameBytes: 24,
     burstFrames: 1,
+    awaitsOneFrame: false,
     // The first advertisement leaves after 3 to 13 ms, and takes 1.2 ms over its three channels.
     airMs: 8.8,
     jitterMs: 5.5,

@@ -67,11 +67,15 @@ function stepsOf(
   const loopMs = config.loopMs / (1 - radio.crowdShare);
   const launchMs = TIMER_JITTER_MS / 2 + (costs.wake / 2 + loops.launch) * config.loopMs;
   const latencyMs = launchMs + radio.airMs;
-  const sendMs = (framesPerMessage / burstsPerMessage) * radio.airMs + radio.jitterMs + 0.2;
+  const frames = framesPerMessage / burstsPerMessage;
+  const sendMs =
+    radio.awaitsOneFrame && frames === 1 ? 0 : frames * radio.airMs + radio.jitterMs + 0.2;
   // From when a burst is on its way until its sender has the next one ready, or listens again.
   const hasNext = burstsPerMessage * config.repeats > 1;
-  const turnLoops = loops.send - loops.launch + costs.wake / 2 + (hasNext ? costs.write : 0);
-  const turnMs = Math.max(sendMs, (costs.wake / 2) * loopMs) + TIMER_JITTER_MS + turnLoops * loopMs;
+  const timerMs =
+    sendMs &&
+    Math.max(sendMs, (costs.wake / 2) * loopMs) + TIMER_JITTER_MS + (costs.wake / 2) * loopMs;
+  const turnMs = timerMs + (loops.send - loops.launch + (hasNext ? costs.write : 0)) * loopMs;
   const fetchMs = WATCH_DELAY_MS + costs.fetch * loopMs;
   const readMs = fetchMs + costs.read * loopMs;
   // Sender and receivers must each be done with one burst before the next.

@@ -1,7 +1,7 @@
 /** Takes the nodes' bursts off the air, and makes others like them. */
 import { crc32 } from "node:zlib";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import { Field, frameView, Mask } from "../../../firmware/tdma/frame.js";
+import { Field, frameView, Mask, sealing } from "../../../firmware/tdma/frame.js";
 import type { Packet } from "./air.js";
 
 export function headerOf({ bytes }: Packet): number {
@@ -19,8 +19,9 @@ export function bytesOf(burst: Packet[]): Uint8Array {
 
 /** Sets the checksum as a stranger can, who knows the settings. That is no tag. */
 export function sealed(bytes: Uint8Array, settings: NodeSettings): Uint8Array {
-  const { words, syndrome } = frameView(bytes, settings, crc32);
-  words[words.length - 1] ^= syndrome();
+  const { words, checked } = frameView(bytes, settings);
+  const { last, salt, mask } = sealing(settings);
+  words[last] ^= (crc32(checked) ^ words[last] ^ salt) & mask;
   return bytes;
 }
 
