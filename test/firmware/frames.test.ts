@@ -8,55 +8,55 @@ import { createSync } from "../../firmware/tdma/sync.js";
 import { configFrom } from "../../host/project/config.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 
-const settings = scheduleFor(await configFrom({ board: "mdbt42q", nodes: 8, repeats: 2 }));
-const MESSAGE = Array.from({ length: 33 }, (_, at) => at + 1);
-const ROUND = 50;
+// On this radio a message takes several bursts, each of one frame.
+const settings = scheduleFor(
+  await configFrom({ board: "mdbt42q", radio: "ble", nodes: 5, repeats: 2 }),
+);
+const { burstBytes, fragmentBytes, checksumBytes, messageBytes, nodeCount } = settings;
+const MESSAGE = Array.from({ length: messageBytes }, (_, at) => at + 1);
+const ROUND = 2 * settings.instanceRounds;
 
 function sealed(frame, { networkId, fingerprint } = settings) {
   frame[8] = networkId;
-  frame.writeInt32LE(crc32(frame.subarray(0, 28)) ^ fingerprint ^ (networkId << 24), 28);
+  const end = burstBytes - checksumBytes;
+  const sum = crc32(frame.subarray(0, end)) ^ fingerprint ^ (networkId << 24);
+  frame.writeIntLE(sum >> (32 - 8 * checksumBytes), end, checksumBytes);
   return frame;
 }
 
 /** Built from the layout in docs/firmware.md, apart from the firmware's own encoder. */
-function frameOf(index, { sender = 3, round = ROUND, version = 1, reference = 0, ...others } = {}) {
-  const frame = Buffer.alloc(32);
+function frameOf(index, { sender = 3, round = ROUND, version = 2, reference = 0, ...others } = {}) {
+  const frame = Buffer.alloc(burstBytes);
   frame.writeInt32LE(
-    version | (1 << 3) | (sender << 5) | (index << 10) | (reference << 17) | (1 << 26),
+    1 | (version << 3) | (index << 5) | (reference << 12) | (1 << 21) | (sender << 27),
   );
   frame.writeInt32LE(round, 4);
-  frame.set(MESSAGE.slice(19 * (index % 2), 19 * (index % 2) + 19), 9);
+  frame.set(MESSAGE.slice(fragmentBytes * (index % 2)).slice(0, fragmentBytes), 9);
   return sealed(frame, { ...settings, ...others });
 }
 
-/** Node 0, which is its own reference and is in round 50. */
+/** Node 0, which is its own reference and is in `ROUND`. */
 function listener() {
   const consensus = createLocking(settings, 0);
   consensus.start(1);
-  const sync = createSync(
-    settings,
-    0,
-    () => ROUND,
-    () => {},
-  );
+  const sync = createSync(settings, 0, 0);
   sync.advance(100);
-  const [received, messages] = [new Uint8Array(32), []];
+  sync.advance(ROUND - sync.round);
+  const [received, messages] = [new Uint8Array(burstBytes), []];
   const counters = { damaged: 0, otherNetwork: 0, otherConfiguration: 0, otherRound: 0 };
-  const onMessage = (sender) => {
-    messages.push([sender, ...consensus.inbox]);
-    consensus.receive(sender);
-  };
-  const { inbox } = consensus;
   const receiver = createReceiver({
-    settings,
+    ...{ settings, sync, counters, received },
     self: 0,
-    crc32,
-    sync,
-    counters,
-    received,
-    inbox,
-    onMessage,
+    seal: crc32,
+    link: {},
+    inbox: consensus.inbox,
+    onMessage(sender) {
+      messages.push([sender, ...consensus.inbox]);
+      consensus.receive(sender);
+    },
+    onJump: () => receiver.beginRound(),
   });
+  receiver.beginRound();
   const hear = (...frames) =>
     frames.forEach((frame, at) => {
       received.set(frame);
@@ -67,11 +67,12 @@ function listener() {
 
 test("a message counts once all its fragments are in, and once only", () => {
   const { hear, messages, receiver } = listener();
+  expect(settings.burstsPerMessage).toBe(2);
   hear(frameOf(0));
   expect(messages).toEqual([]);
   hear(frameOf(1), frameOf(1), frameOf(2), frameOf(3));
   expect(messages).toEqual([[3, ...MESSAGE]]);
-  expect(receiver.takeHeard()).toBe(0b1001);
+  expect(receiver.endRound()).toBe(0b1001);
 });
 
 test.each([
@@ -92,7 +93,7 @@ test.each([
   [{ reference: 3 }, "otherRound"],
   [{ networkId: 2 }, "otherNetwork"],
   [{ fingerprint: 5 }, "otherConfiguration"],
-  [{ version: 2 }, "otherConfiguration"],
+  [{ version: 1 }, "otherConfiguration"],
 ])("frames with %j are dropped, and counted as %s", (fields, counter) => {
   const { hear, messages, counters } = listener();
   hear(frameOf(0, fields));
@@ -104,16 +105,18 @@ test.each([
 
 test("any one flipped bit spoils a frame", () => {
   const { hear, messages, counters } = listener();
-  for (let bit = 0; bit < 256; bit++) {
+  for (let bit = 0; bit < 8 * burstBytes; bit++) {
     const frame = frameOf(1);
     frame[bit >> 3] ^= 1 << (bit & 7);
     hear(frameOf(0), frame);
   }
   expect(messages).toEqual([]);
-  expect(counters.damaged).toBe(256);
+  expect(counters.damaged).toBe(8 * burstBytes);
 });
 
-const bytes = fc.uint8Array({ minLength: 32, maxLength: 32 }).map((some) => Buffer.from(some));
+const bytes = fc
+  .uint8Array({ minLength: burstBytes, maxLength: burstBytes })
+  .map((some) => Buffer.from(some));
 
 test("random bytes never reach consensus", () => {
   const property = fc.property(fc.array(bytes, { maxLength: 20 }), (frames) => {
@@ -126,24 +129,27 @@ test("random bytes never reach consensus", () => {
 });
 
 test("nonsense under a right checksum throws nothing, and stays within the roster", () => {
-  const pairs = fc.tuple(bytes, fc.nat(31), fc.nat(3)).map(([noise, sender, keep]) =>
-    [0, 1].map((index) => {
-      const frame = Buffer.from(noise);
-      // The first four bytes are the header, and the next four the round.
-      frameOf(index, { sender }).copy(frame, 0, 0, [1, 2, 4, 8][keep]);
-      return sealed(frame);
-    }),
-  );
+  const pairs = fc
+    .tuple(bytes, fc.oneof(fc.nat(7), fc.nat(31)), fc.nat(3))
+    .map(([noise, sender, keep]) =>
+      [0, 1].map((index) => {
+        const frame = Buffer.from(noise);
+        // The first four bytes are the header, and the next four the round.
+        frameOf(index, { sender }).copy(frame, 0, 0, [1, 2, 4, 8][keep]);
+        return sealed(frame);
+      }),
+    );
   let merged = 0;
   const property = fc.property(fc.array(pairs, { maxLength: 40, size: "max" }), (rounds) => {
     const { hear, messages, receiver, consensus, sync } = listener();
     for (const frames of rounds) {
       hear(...frames);
-      expect(receiver.takeHeard() >>> 8).toBe(0);
+      expect(receiver.endRound() >>> nodeCount).toBe(0);
+      receiver.beginRound();
       consensus.endRound();
     }
-    expect(messages.every(([sender]) => sender > 0 && sender < 8)).toBe(true);
-    expect(sync.reference < 8 && Number.isFinite(sync.startMs)).toBe(true);
+    expect(messages.every(([sender]) => sender > 0 && sender < nodeCount)).toBe(true);
+    expect(sync.reference < nodeCount && Number.isFinite(sync.startMs)).toBe(true);
     merged += messages.length;
   });
   fc.assert(property, { seed: 1, numRuns: 500 });

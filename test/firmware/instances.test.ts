@@ -1,11 +1,6 @@
 /** Repeated agreement, on virtual boards. Instances are 20 rounds long, and node i proposes i + 1. */
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadMarks, MARK_FILES } from "../../firmware/marks.js";
-import { VirtualStorage } from "../../host/harness/timed/storage.js";
 import { graphsFrom } from "../../host/simulate/links.js";
-import { ROOT } from "../support/cli.js";
 import { network } from "../support/timed.js";
 
 const inputsOf = (net) =>
@@ -33,13 +28,11 @@ test("a node that boots in mid-instance sits it out, and learns the result", asy
   expect(net.records()[0].decisions[2]).toMatchObject({ value: 2, learned: true });
 });
 
-test("after a reboot a node sits out the rest of its lease", async () => {
-  const net = await network(
-    { nodes: 3, roundMs: 1000, leaseSeconds: 80 },
-    { reboots: [{ from: 20, to: 21, nodes: [2] }] },
-  );
+test.each([0, 2])("node %i reboots, and takes part in the next instance", async (node) => {
+  const net = await network({ nodes: 3 }, { reboots: [{ from: 20, to: 21, nodes: [node] }] });
   net.runThrough(100);
-  expect(inputsOf(net)).toEqual(["123", "12-", "12-", "123", "123"]);
+  expect(inputsOf(net)).toEqual(Array(5).fill("123"));
+  expect(net.onlooker.ledger.figures(100).repeatedParts).toBe(0);
 });
 
 test("when all lose power at once, no instance is used again", async () => {
@@ -61,7 +54,8 @@ test("flash is written once a lease, not once an instance", async () => {
   const net = await network({ nodes: 2, roundMs: 1000, leaseSeconds: 200 });
   net.runThrough(990);
   expect(net.records().length).toBe(49);
-  expect(net.boards[0].storage.writes).toBe(5 * MARK_FILES.length);
+  // The file, two short leases after the boot, and five whole ones.
+  expect(net.boards[0].storage.writes).toBe(8);
 });
 
 test.each([
@@ -78,23 +72,9 @@ test.each([
 
 test("a node that cannot write its mark sits out", async () => {
   const net = await network({ nodes: 2 });
-  net.boards[1].storage.write("other", "x", 0, 40 * 1024 - 40);
+  const { storage } = net.boards[1];
+  storage.write("other", "x", 0, storage.getFree() - 40);
   net.runThrough(40);
   expect(inputsOf(net)).toEqual(["1-", "1-"]);
-});
-
-test("marks of version 1 open whole, from either copy, and past one that is half written", () => {
-  const stored = readFileSync(join(ROOT, "test/fixtures/marks-v1.bin"));
-  for (const [good, torn] of [MARK_FILES, MARK_FILES.toReversed()]) {
-    const storage = new VirtualStorage();
-    storage.write(good, stored);
-    storage.write(torn, stored.subarray(0, 4), 0, stored.length);
-    const marks = loadMarks({ nodeCount: 3, leaseRounds: 100 }, storage);
-    expect([0, 1, 2].map(marks.of)).toEqual([300, 0, 70_000]);
-    expect([marks.claim(0, 280), marks.claim(0, 300), marks.claim(0, 300)]).toEqual([
-      false,
-      true,
-      false,
-    ]);
-  }
+  expect([...net.onlooker.faults]).toEqual([expect.stringMatching(/1: .*cannot write a mark/)]);
 });

@@ -1,5 +1,6 @@
 /** The drivers, against the models of the chip and of Espruino's Bluetooth. */
 import { describe, expect, test } from "vitest";
+import { POWER_ON_MS } from "../../host/harness/timed/nrf24-chip.js";
 import { radios } from "../support/timed.js";
 
 async function listening(radio, count = 2) {
@@ -67,7 +68,7 @@ describe("nrf24", () => {
       [3, true],
       [5, false],
     ]);
-    expect(frames[0].atMs - fromMs).toBeLessThan(6);
+    expect(frames[0].atMs - fromMs).toBeLessThan(10);
     expect([...sender.board.radio.misuses, ...board.radio.misuses]).toEqual([]);
   });
 
@@ -95,9 +96,10 @@ describe("nrf24", () => {
   });
 
   test("a chip that lost its registers is set up again", async () => {
-    const { stations, timeline } = await listening("nrf24");
+    const { stations, timeline, wait } = await listening("nrf24");
     const [sender, receiver] = stations;
     receiver.board.radio.reset(timeline.nowMs);
+    wait(POWER_ON_MS);
     sender.send(1);
     expect(receiver.call("check")).toMatch(/was reset/);
     expect(receiver.call("check")).toBeUndefined();

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { listBoards } from "../../host/project/boards.js";
 import { configFrom, loadConfig } from "../../host/project/config.js";
 import { checkFit } from "../../host/project/fit.js";
+import { settingsWarnings } from "../../host/project/warnings.js";
 import { ROOT, scratchFile } from "../support/cli.js";
 import { expectInputError } from "../support/traces.js";
 
@@ -16,7 +17,7 @@ test("a rootlock.json of version 1 opens whole, and still fits its board", async
   const config = await loadConfig(path);
   expect(version).toBe(1);
   expect(config).toMatchObject({ ...fields, board: { id: board } });
-  expect(checkFit(config)).toMatchObject({ roundMs: 2000, instanceRounds: 40, leaseRounds: 160 });
+  expect(checkFit(config)).toMatchObject({ roundMs: 2000, instanceRounds: 40, leaseRounds: 150 });
 });
 
 test("a board file of version 1 opens whole, from beside rootlock.json", async () => {
@@ -25,6 +26,16 @@ test("a board file of version 1 opens whole, from beside rootlock.json", async (
   expect((await configFrom({ board: "board-v1.json", nodes: 2 }, FIXTURES)).board).toMatchObject(
     fields,
   );
+});
+
+test("a roundMs that is too short gives way to the shortest that works, with a warning", async () => {
+  const { roundMs } = await fit({ nodes: 8 });
+  const config = await configFrom({ board: "mdbt42q", nodes: 8, roundMs: 100 });
+  expect(checkFit(config).roundMs).toBe(roundMs);
+  expect(settingsWarnings(config)).toEqual([
+    expect.stringMatching(`roundMs 100 is too short.* ${roundMs} ms; set that`),
+  ]);
+  expect(settingsWarnings({ ...config, roundMs })).toEqual([]);
 });
 
 test("each board carries 4 nodes on each of its radios, given a crystal", async () => {
@@ -63,12 +74,11 @@ test("settings that nodes must share change the fingerprint", async () => {
 
 test.each([
   [{ board: "pico", nodes: 4 }, /Pico's clock .* fit a crystal/],
-  [{ nodes: 32, diameter: 16, valueBytes: 4 }, /frames a round.*lower diameter/],
+  [{ nodes: 32, diameter: 16, valueBytes: 4, repeats: 8 }, /frames a round.*lower diameter/],
   [
     { board: "mdbt42q", nodes: 16, diameter: 32, valueBytes: 2, clockPpm: 20 },
     /variables.*larger board/,
   ],
-  [{ nodes: 8, roundMs: 100 }, /roundMs 100 is too short.*raise it to \d+/],
 ])("%j is refused with what to change", (fields, message) =>
   expectInputError(fit(fields), message),
 );

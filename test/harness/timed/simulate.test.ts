@@ -79,7 +79,7 @@ test("unanimous stays safe through reboots, partitions and noise", async () => {
 test("a partition does make early disagree, which exits 1", async () => {
   const run = await timed("--nodes 2 --rounds 150 --model partition --from 40 --to 100");
   expect(run.status).toBe(1);
-  expect(run.stdout).toMatch(/^Nodes disagreed in \d instances?\. Only --decide unanimous/);
+  expect(run.stdout).toMatch(/^Nodes disagreed in \d instances?\. Choose .*--decide unanimous/);
 });
 
 test("boards that are too slow are named as the cause", async () => {
