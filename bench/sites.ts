@@ -1,21 +1,40 @@
 /** Hard sites for the timed simulator. The tests run a few seeds of each, and the benchmark many. */
-import { configFrom } from "../host/project/config.js";
+import type { Link } from "../firmware/application.js";
+import type { ApplicationFactory } from "../host/harness/timed/applications.js";
 import {
   simulateTimed,
+  simulateWith,
   type TimedOptions,
   type TimedResult,
 } from "../host/harness/timed/simulate.js";
-import { randomBelow, randomOrder, seededRandom } from "../host/model/random.js";
+import { randomBelow, randomOrder, seededRandom, type Random } from "../host/model/random.js";
+import { configFrom, type Config } from "../host/project/config.js";
+import { scheduleFor } from "../host/project/schedule.js";
+import { WANDER_PPM } from "../host/project/timing.js";
 import { graphsFrom, independentLoss } from "../host/simulate/links.js";
 
 export const SITES = ["mesh", "chain", "late root", "halves"] as const;
 export type Site = (typeof SITES)[number];
+export const SLEEPING_SITES = ["late boot", "reboot", "halves", "chain", "temperature"] as const;
+export type SleepingSite = (typeof SLEEPING_SITES)[number];
 
 const NODES = 8;
 const LOSS = 0.2;
 const LATE_ROUND = 60;
+export const WAKE_SECONDS = 15;
+/** By then the others have ended the search that follows a boot, and sleep. */
+const LATE_WAKING = 10;
 
-/** 8 nodes at ±500 ppm, with 1 ms of jitter and 20% loss. `wait` counts from the last boot or meeting. */
+/** 8 nodes at ±500 ppm, with 1 ms of jitter and 20% loss. `place` is their order in a chain. */
+function siteOptions(random: Random, place: number[], isChain: boolean, rounds: number) {
+  const links = graphsFrom(
+    { nodeCount: NODES, rounds },
+    (src, dst) => (!isChain || place[dst] === place[src] + 1) && random() >= LOSS,
+  );
+  return { rounds, links, driftPpm: 500, jitterMs: 1 };
+}
+
+/** `wait` is the rounds until all share one, from the last boot or meeting. */
 export async function runSite(
   site: Site,
   seed: number,
@@ -24,11 +43,7 @@ export async function runSite(
   const random = seededRandom(seed);
   const place = randomOrder(random, NODES);
   const isChain = site === "chain" || site === "late root";
-  const links = graphsFrom(
-    { nodeCount: NODES, rounds },
-    (src, dst) => (!isChain || place[dst] === place[src] + 1) && random() >= LOSS,
-  );
-  const options: TimedOptions = { seed, rounds, links, driftPpm: 500, jitterMs: 1 };
+  const options: TimedOptions = { seed, ...siteOptions(random, place, isChain, rounds) };
   if (site === "late root")
     options.boots = place.map((at) => (at ? 1 + 10 * random() : LATE_ROUND + random()));
   if (site === "halves")
@@ -38,20 +53,94 @@ export async function runSite(
   return { ...result, wait: (result.syncedByRound ?? Infinity) - from };
 }
 
-/** `unanimous` under every fault at once, with the network's size and radio drawn from the seed. */
-export async function runFaults(seed: number): Promise<TimedResult> {
+/** The same for a network that sleeps. `wait` is in wakings. */
+export async function runSleepingSite(
+  site: SleepingSite,
+  seed: number,
+  wakings: number,
+): Promise<TimedResult & { wait: number }> {
   const random = seededRandom(seed);
-  const [nodeCount, rounds] = [3 + randomBelow(random, 6), 300];
   const config = await configFrom({
+    board: "mdbt42q",
+    nodes: NODES,
+    algorithm: seed % 2 ? "quorum" : "locking",
+    diameter: site === "chain" ? NODES - 1 : 2,
+    wakeSeconds: WAKE_SECONDS,
+    everySeconds: 600,
+  });
+  const { wakeRounds } = scheduleFor(config);
+  const place = randomOrder(random, NODES);
+  const rounds = wakings * wakeRounds;
+  const options: TimedOptions = { seed, ...siteOptions(random, place, site === "chain", rounds) };
+  const late = (LATE_WAKING + random()) * wakeRounds;
+  if (site === "late boot") options.boots = place.map((at) => (at ? 1 + 10 * random() : late));
+  if (site === "halves")
+    options.partitions = [{ from: 0, to: late, nodes: place.slice(NODES / 2) }];
+  if (site === "temperature") options.wanderPpm = 10 * WANDER_PPM;
+  // Node 0 is most often the reference.
+  const rebooted = seed % 4 < 2 ? 0 : place[0];
+  if (site === "reboot")
+    options.reboots = [{ from: late - 2 * wakeRounds * random(), to: late, nodes: [rebooted] }];
+  const from = site === "chain" || site === "temperature" ? 0 : late;
+  const result = await simulateTimed(config, { ...options, syncFrom: from });
+  const wait = (result.syncedByRound ?? Infinity) - Math.max(from, result.lastBootRound);
+  return { ...result, wait: wait / wakeRounds };
+}
+
+/** Asks for an instance now and then. It has a new value for those, and for others mostly no opinion. */
+function restlessApplication(config: Config, random: Random): ApplicationFactory {
+  const { roundMs, wakeRounds } = scheduleFor(config);
+  const values = randomOrder(random, 256).map((value) => value * 256 ** (config.valueBytes - 1));
+  let used = 0;
+  return ({ board: { processor } }) => {
+    const link: Link = {};
+    let isAsking = false;
+    const gapMs = 2 * config.nodeCount * (10 + wakeRounds) * roundMs;
+    const ask = (): void => {
+      link.requested = isAsking = true;
+      processor.setTimer(ask, random() * gapMs);
+    };
+    processor.setTimer(ask, random() * gapMs);
+    const propose = (): number | null => {
+      const hasOpinion = isAsking || random() < 0.3;
+      isAsking = false;
+      return hasOpinion ? values[used++ % values.length] : null;
+    };
+    return { link, propose, decided() {} };
+  };
+}
+
+export const FAULT_KINDS = ["unanimous", "quorum", "unanimous asleep", "quorum asleep"] as const;
+export type FaultKind = (typeof FAULT_KINDS)[number];
+
+/** Every fault at once, with the network's size and radio drawn from the seed. */
+export async function runFaults(seed: number, kind: FaultKind = "unanimous"): Promise<TimedResult> {
+  const random = seededRandom(seed);
+  const [isQuorum, isAsleep] = [kind.startsWith("quorum"), kind.endsWith("asleep")];
+  const [nodeCount, rounds] = [3 + randomBelow(random, 6), isAsleep ? 600 : 300];
+  const awake = await configFrom({
     board: "mdbt42q",
     radio: seed % 4 ? "nrf24" : "ble",
     nodes: nodeCount,
     valueBytes: seed % 2 ? 1 : 4,
-    decide: "unanimous",
-    instanceRounds: 16,
+    ...(isQuorum
+      ? { algorithm: "quorum", everySeconds: 0 }
+      : { decide: "unanimous", instanceRounds: isAsleep ? 32 : 16 }),
     leaseSeconds: 5,
   });
+  const wakeSeconds = isAsleep ? (16 * scheduleFor(awake).roundMs) / 1000 : undefined;
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());
-  const faults = { reboots: 6, partitions: 2, bitErrorRate: 1e-4, noise: 0.02 };
-  return simulateTimed(config, { seed, rounds, links, ...faults });
+  const options = {
+    seed,
+    rounds,
+    links,
+    reboots: 6,
+    partitions: 2,
+    bitErrorRate: 1e-4,
+    noise: 0.02,
+  };
+  const config = { ...awake, wakeSeconds };
+  return isQuorum
+    ? simulateWith(config, options, restlessApplication)
+    : simulateTimed(config, options);
 }

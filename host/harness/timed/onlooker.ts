@@ -36,7 +36,7 @@ export class Onlooker {
   constructor(
     private readonly config: Config,
     private readonly settings: NodeSettings,
-    { rounds, downs }: Scenario,
+    { rounds, downs, syncFrom }: Scenario,
     joined: () => number,
   ) {
     const { nodeCount } = settings;
@@ -47,12 +47,14 @@ export class Onlooker {
         (down) => down.nodes.includes(node) && down.from <= to + 1 && from < down.to + rejoining,
       );
     const wanted = (place: number): number =>
-      config.nodes.filter(
-        (_, node) =>
-          !downs.some(
-            (down) => down.nodes.includes(node) && down.from <= place + 2 && place < down.to,
-          ),
-      ).length;
+      place + 1 < syncFrom
+        ? Infinity
+        : config.nodes.filter(
+            (_, node) =>
+              !downs.some(
+                (down) => down.nodes.includes(node) && down.from <= place + 2 && place < down.to,
+              ),
+          ).length;
     this.rounds = rounds;
     this.graphs = silentGraphs(nodeCount, rounds);
     this.calendar = new Calendar(settings.roundMs);

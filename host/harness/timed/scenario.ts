@@ -52,6 +52,8 @@ export interface ScenarioOptions extends Partial<NoiseRates> {
   reboots?: number | Outage[];
   /** Times for which nodes are cut off from the rest, or how many to draw. */
   partitions?: number | Outage[];
+  /** The figures for sync leave out the rounds before this one, so as to time a recovery. */
+  syncFrom?: number;
 }
 
 export interface Scenario extends NoiseRates {
@@ -67,6 +69,7 @@ export interface Scenario extends NoiseRates {
   wanderPpm: number;
   crowd: number;
   intruder: boolean;
+  syncFrom: number;
 }
 
 const MOST_OUTAGES = 10_000;
@@ -167,6 +170,7 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
     wanderPpm: numberBetween("--wander-ppm", options.wanderPpm ?? 0, 0, 10_000),
     crowd: numberBetween("--crowd", options.crowd ?? 0, 0, 2000),
     intruder: options.intruder ?? false,
+    syncFrom: numberBetween("syncFrom", options.syncFrom ?? 0, 0, rounds),
     jitterMs: numberBetween("--jitter-ms", options.jitterMs ?? 1, 0, 1000),
     slowdown: numberBetween("--slowdown", options.slowdown ?? 1, 0.01, 100),
     bitErrorRate: numberBetween("--bit-error-rate", options.bitErrorRate ?? 0, 0, 0.5),

@@ -9,9 +9,9 @@ import { settingsWarnings } from "../../project/warnings.js";
 import { checkFit } from "../../project/fit.js";
 import { InputError } from "../../errors.js";
 import type { Graphs } from "../../model/graphs.js";
-import { checkSeed, seededRandom } from "../../model/random.js";
+import { checkSeed, seededRandom, type Random } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
-import { randomApplication, usersApplication } from "./applications.js";
+import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
 import type { InstanceFigures, InstanceRecord } from "./ledger.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
@@ -66,9 +66,16 @@ export interface TimedResult extends SyncFigures, InstanceFigures {
 const PROGRESS_ROUNDS = 500;
 
 /** Runs the application that `config` names, or else one that proposes random values. */
-export async function simulateTimed(
+export function simulateTimed(config: Config, options: TimedOptions = {}): Promise<TimedResult> {
+  const isUsers = config.app !== undefined && !config.survey;
+  return simulateWith(config, options, isUsers ? usersApplication : randomApplication);
+}
+
+/** The same with any application. */
+export async function simulateWith(
   config: Config,
-  options: TimedOptions = {},
+  options: TimedOptions,
+  application: (config: Config, random: Random) => ApplicationFactory | Promise<ApplicationFactory>,
 ): Promise<TimedResult> {
   const settings = checkFit(config);
   const seed = checkSeed(options.seed);
@@ -80,10 +87,7 @@ export async function simulateTimed(
   // A stream of its own, because link models draw from the same seed.
   const random = seededRandom(seed, 0x74696d65);
   const scenario = drawScenario(options, config, random);
-  const createApplication =
-    config.app === undefined || config.survey
-      ? randomApplication(config, random)
-      : await usersApplication(config, random);
+  const createApplication = await application(config, random);
   const network = new Network({ config, settings, scenario, links, random, createApplication });
   const { rounds } = scenario;
   for (let round = PROGRESS_ROUNDS; round < rounds; round += PROGRESS_ROUNDS) {
