@@ -50,7 +50,7 @@ export async function* growthRows(): AsyncGenerator<Row> {
       send: worst("send"),
       merge: Math.max(...hardest.flatMap(({ merges }) => merges)),
       compute: Math.max(...hardest.map(({ compute }) => compute)),
-      pause: Math.max(worst("pause"), profile.start),
+      pause: Math.max(worst("pause"), profile.start.loops),
     });
   }
 }

@@ -3,6 +3,7 @@ import { KeyFile } from "../firmware/platform.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import { bundleScript } from "../host/bundle/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
+import { isOnDemand } from "../host/project/framing.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { runOnInterpreter } from "../host/harness/replay/interpreter.js";
 import { packageFile } from "../host/package.js";
@@ -100,13 +101,16 @@ export async function runWholeFirmware(
 
 /** What a node did when it was woken, and what that cost. */
 export interface Step {
-  did: "frame" | "send" | "sent" | "pause" | "wake";
+  did: "frame" | "send" | "sent" | "pause" | "rouse" | "wake";
   loops: number;
+  /** Whether it called the application's `propose`, and its `decided` with a value. */
+  proposed: boolean;
+  told: boolean;
 }
 
 export interface Profile {
-  /** The pause in which the node began the instance, having sat out the round before. */
-  start: number;
+  /** The step in which the node began the instance. */
+  start: Step;
   rounds: Step[][];
   patrol: number;
 }
@@ -123,22 +127,29 @@ export async function profileWholeFirmware(
   config: Config,
   options: ProfileOptions,
 ): Promise<Profile> {
-  const script = `${await preamble(config, false)}
-    var board, began = false;
-    function report() { began = true; }`;
   const last = config.nodeCount - 1;
+  // Under `quorum` a node proposes before it is in step, so the count begins after its first decision.
+  const script = `${await preamble(config, false)}
+    var board, proposed, told, began = false, ready = ${!isOnDemand(config)};
+    function report(kind, entry) {
+      if (entry[0] !== ${last}) return;
+      if (kind === "decisions") told = ready = true;
+      else { proposed = true; began = ready; }
+    }`;
   // The node with the highest id is never the reference, so it has a clock to follow.
-  const cues = (await runOnInterpreter(`${script}
+  const emitted = (await runOnInterpreter(`${script}
     for (var node = ${last}; node >= 0; node--) {
       world.add((board = standIn(node)));
       ${BOOT}
     }
     world.onCue = emit;
-    for (var left = 200; !began && left--; ) world.run(1);
-    world.run(${options.rounds + 1});`)) as Cue[];
+    for (var left = 400; !began && left--; ) world.run(1);
+    emit("began");
+    world.run(${options.rounds + 1});`)) as (Cue | "began")[];
+  const { roundMs, sendMs } = scheduleFor(config);
+  const cues = emitted.filter((cue) => cue !== "began");
   // The profiler is slow over each call that it counts, so it is spared the wait for the instance.
-  const fromSeconds =
-    cues[cues.length - 1][0] - ((options.rounds + 3) * scheduleFor(config).roundMs) / 1000;
+  const fromSeconds = cues[emitted.indexOf("began") - 1][0] - (2 * roundMs) / 1000;
   const calls = cues.map(([seconds, frame]) => `cue(${seconds},${JSON.stringify(frame)});`);
   const { loops, values } = await loopsOfCalls(`${script}
     board = standIn(${last});
@@ -148,25 +159,30 @@ export async function profileWholeFirmware(
     function cue(seconds, frame) {
       board.seconds = seconds;
       var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
+      var asleep = board.poweredDown;
+      proposed = told = false;
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
       // A round's timers come in a fixed order.
-      var did = frame ? "frame" : board.takeSent() ? "send" : { send: ${scheduleFor(config).sendMs ? '"sent"' : '"pause"'}, pause: "wake" }[before] || "pause";
+      var next = { send: "${sendMs ? "sent" : "pause"}", pause: "wake", rouse: "wake" }[before] || "pause";
+      var did = frame ? "frame" : board.takeSent() ? "send" : asleep ? "rouse" : next;
       // A jump of the clock begins a round.
       if (!frame || board.delayMs !== delayMs) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && did);
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told });
     }
     ${calls.join("\n")}
     board.patrol.call();`);
-  const byRound: Step[][] = [[]];
-  (values as (Step["did"] | false)[]).forEach((did, at) => {
-    if (did) byRound[byRound.length - 1].push({ did, loops: loops[at] });
-    if (did === "pause") byRound.push([]);
-  });
-  const [[start], ...rounds] = byRound;
+  const [start, ...steps] = (values as (Step | false)[]).flatMap((step, at) =>
+    step ? { ...step, loops: loops[at] } : [],
+  );
+  const rounds: Step[][] = [[]];
+  for (const step of steps) {
+    rounds[rounds.length - 1].push(step);
+    if (step.did === "pause") rounds.push([]);
+  }
   return {
-    start: start.loops,
-    rounds: rounds.slice(0, options.rounds),
+    start,
+    rounds: rounds.slice(0, -1).slice(0, options.rounds),
     patrol: loops.at(-1) ?? NaN,
   };
 }

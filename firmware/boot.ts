@@ -69,6 +69,11 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     if (handle.watched) board.print(formatLine(crc32, fields));
   }
 
+  function sayRound(reference: number, round: number, heard: number): void {
+    say([LineKind.Heard, self, reference, round, heard]);
+    if (!settings.onDemand && relayedLines.length) board.print(relayedLines.shift() as string);
+  }
+
   /** A log that is full, or cannot be written, is shut. The node goes on without it. */
   function shut(error: unknown): void {
     stored = undefined;
@@ -77,6 +82,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   }
 
   function store(reference: number, round: number, heard: number, decision?: number): void {
+    if (handle.watched && heard) sayRound(reference, round, heard);
     try {
       // Under `quorum` the last quarter is kept for decisions, which may be days apart.
       if (stored && (!settings.onDemand || stored.usedBytes() < roundBytes))
@@ -95,13 +101,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   }
 
   const log: Log = {
-    round(reference, round, heard) {
-      if (handle.watched) {
-        say([LineKind.Heard, self, reference, round, heard]);
-        if (!settings.onDemand && relayedLines.length) board.print(relayedLines.shift() as string);
-      }
-      store(reference, round, heard);
-    },
+    round: store,
     isWatched: () => handle.watched,
     relayed(reference, round, heard) {
       if (!settings.onDemand && relayedLines.length <= settings.diameter)

@@ -27,6 +27,8 @@ export interface StandIn {
   /** The interval that looks whether that timer still runs. */
   patrol(): void;
   isListening(): boolean;
+  /** Of an nRF24. */
+  poweredDown: boolean;
   /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
   arrive(burst: ArrayLike<number>): unknown;
   onFrame(event: unknown): void;
@@ -38,6 +40,7 @@ const enum Chip {
   FrameBytes = 32,
   WritePayload = 0xa0,
   ConfigTx = 0x3e,
+  ConfigOff = 0x3d,
   Arrived = 0x40,
   /** Nothing is waiting, and the last frame has been sent. */
   Idle = 0x2e,
@@ -109,12 +112,17 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     Chip.Idle,
     data[0] === 0x11 ? Chip.FrameBytes : 0x11,
   ];
-  const write = (command: number, data: Uint8Array): unknown =>
+  const write = (command: number, data: unknown): unknown =>
     command === Chip.WritePayload
-      ? (loaded = data)
-      : (written = data === (Chip.ConfigTx as unknown) || written);
+      ? (loaded = data as Uint8Array)
+      : (board.poweredDown = data === Chip.ConfigOff);
   send.bind = ((_: Spi, data: unknown) => (data === 255 ? readStatus : readFrame)) as never;
-  write.bind = (() => idle) as never;
+  write.bind = ((_: Spi, command: number, data: unknown) =>
+    command === Chip.WritePayload
+      ? () => (loaded = data as Uint8Array)
+      : data === Chip.ConfigTx
+        ? () => (written = true)
+        : idle) as never;
   globals[pins.spi] = { setup: idle, send, write };
 
   board.isListening = () => scanning || (!!ce && !transmitting);

@@ -1,10 +1,11 @@
 /** Root components of a graph that is known only in part. */
 import type { NodeSets } from "./consensus.js";
 
-/** Powers of two all leave different remainders by 37. At each remainder is the power, plus 48. */
-const enum Powers {
-  ByRemainder = " 01J2GK 3@HNL; =47A IFO?M:<6 E>95D8CB",
-}
+/** Powers of two all leave different remainders by 37. At each remainder is the power. */
+const POWERS = new Uint8Array([
+  0, 0, 1, 26, 2, 23, 27, 0, 3, 16, 24, 30, 28, 11, 0, 13, 4, 7, 17, 0, 25, 22, 31, 15, 29, 10, 12,
+  6, 0, 21, 14, 9, 5, 20, 8, 19, 18,
+]);
 
 /**
  * The root component whose members' heard-sets are all known, as a bitset, or 0 if there is none.
@@ -27,7 +28,7 @@ export function findRoot(heard: NodeSets, everyone: number, onRival: () => void)
   while (group || unseen)
     if ((next = upstream & unseen)) {
       unseen ^= next &= -next;
-      its = heard[Powers.ByRemainder.charCodeAt((next >>> 0) % 37) - 48];
+      its = heard[POWERS[(next >>> 0) % 37]];
       if (its & group) {
         group |= next;
         upstream |= its;

@@ -56,6 +56,8 @@ export function openStoredLog(
   nodeCount: number,
   heading: string,
 ): StoredLog {
+  /** The place in the block of the round that is being added. */
+  let at: number;
   const bytes = new Uint8Array(Block.OtherBytes + Block.Rounds * nodeSetBytes(nodeCount));
   const words = new Int32Array(bytes.buffer);
   const sets = nodeSetView(bytes.buffer, Block.SetsAt, Block.Rounds, nodeSetBytes(nodeCount));
@@ -96,14 +98,20 @@ export function openStoredLog(
     if (line) append(line);
   }
 
+  function begin(reference: number, round: number): void {
+    flush();
+    owner = reference;
+    words[0] = round;
+    at = 0;
+  }
+
   function add(reference: number, round: number, heard: number, decision?: number): void {
-    let at = round - words[0];
-    if (reference !== owner || at >>> 0 >= Block.Rounds || (heard ? sets[at] : decidedAt)) {
-      flush();
-      owner = reference;
-      words[0] = round;
-      at = 0;
-    }
+    if (
+      (at = round - words[0]) >>> 0 >= Block.Rounds ||
+      reference !== owner ||
+      (heard ? sets[at] : decidedAt)
+    )
+      begin(reference, round);
     if (heard) sets[at] = heard;
     else {
       words[1] = decision as number;

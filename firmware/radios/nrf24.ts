@@ -80,6 +80,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     received: new Uint8Array(reply.buffer, 4),
   } as Radio;
   let ceLow: () => void, ceHigh: () => void;
+  let toSending: () => void, toListening: () => void, writePayload: () => void;
   let spi: Spi, csn: Pin;
   let sending = false;
   let loaded = false;
@@ -130,6 +131,10 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     return part as Part;
   }
 
+  function bound(command: number, data: number | Uint8Array): () => void {
+    return spi.write.bind(spi, command, data, csn);
+  }
+
   function attach(): void {
     spi = named("spi");
     csn = named("csn");
@@ -143,7 +148,10 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       csn,
     );
     readStatus = send.bind(spi, Command.Nothing, csn);
-    clearFlags = spi.write.bind(spi, Command.Write | Register.Status, Bits.AllFlags, csn);
+    clearFlags = bound(Command.Write | Register.Status, Bits.AllFlags);
+    toSending = bound(Command.Write | Register.Config, Bits.ConfigTx);
+    toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
+    if (burstBytes === Limit.FrameBytes) writePayload = bound(Command.WritePayload, radio.sending);
     csn.write(1);
     named<Pin>("irq").mode("input_pullup");
     spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
@@ -174,7 +182,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     spi.write(Command.FlushTx, [], csn);
     spi.write(Command.FlushRx, [], csn);
     clearFlags();
-    write(Register.Config, Bits.ConfigRx);
+    toListening();
     loaded = sending = false;
     arrivals = Arrivals.None;
 
@@ -216,7 +224,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
           new Uint8Array(radio.sending.buffer, at, Limit.FrameBytes),
           csn,
         );
-    else spi.write(Command.WritePayload, radio.sending, csn);
+    else writePayload();
     loaded = true;
   };
   // While CE stays high the chip empties its queue. No flag shows the last bit of several frames,
@@ -224,7 +232,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   radio.send = () => {
     ceLow();
     if (!settings.sendMs) clearFlags();
-    spi.write(Command.Write | Register.Config, Bits.ConfigTx, csn);
+    toSending();
     ceHigh();
     sending = true;
     loaded = false;
@@ -234,7 +242,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   radio.listen = () => {
     if (sending) {
       ceLow();
-      spi.write(Command.Write | Register.Config, Bits.ConfigRx, csn);
+      toListening();
       sending = false;
     }
     ceHigh();

@@ -103,21 +103,26 @@ export function fragmentViews(
 }
 
 /**
- * When a burst is due, from the start of its round. Odd rounds go through the slots backwards, so
- * that a neighbour which is out of step cannot stay hidden behind our own sending.
+ * When a sender's first burst is due, from the start of its round. Odd rounds go through the slots
+ * backwards, so that a neighbour which is out of step cannot stay hidden behind our own sending.
  */
+export function slotDueMs(sender: number, round: number, settings: NodeSettings): number {
+  return round & 1
+    ? settings.guardMs + (settings.nodeCount - 1) * settings.slotMs - sender * settings.slotMs
+    : settings.guardMs + sender * settings.slotMs;
+}
+
+/** The same for any of its bursts. */
 export function dueMs(
   settings: NodeSettings,
   sender: number,
   round: number,
   index: number,
 ): number {
-  const { guardMs, slotMs, nodeCount, burstsPerMessage } = settings;
-  const firstMs =
-    round & 1 ? guardMs + (nodeCount - 1) * slotMs - sender * slotMs : guardMs + sender * slotMs;
-  return burstsPerMessage * settings.repeats > 1
-    ? firstMs +
-        Math.floor(index / burstsPerMessage) * (nodeCount * slotMs) +
-        (index % burstsPerMessage) * settings.frameMs
-    : firstMs;
+  const { slotMs, nodeCount, burstsPerMessage } = settings;
+  return (
+    slotDueMs(sender, round, settings) +
+    Math.floor(index / burstsPerMessage) * (nodeCount * slotMs) +
+    (index % burstsPerMessage) * settings.frameMs
+  );
 }

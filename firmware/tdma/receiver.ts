@@ -2,7 +2,7 @@
 import type { Link } from "../application.js";
 import { lowBits } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
-import { dueMs, Field, Frame, frameView, Mask, sealing } from "./frame.js";
+import { dueMs, Field, Frame, frameView, Mask, sealing, slotDueMs } from "./frame.js";
 import type { Seal } from "./frame.js";
 import type { Sync } from "./sync.js";
 
@@ -74,9 +74,13 @@ export function createReceiver(parts: ReceiverParts): Receiver {
 
   /** When a frame's round began for its sender, by this board's clock. */
   function startOf(its: number, itsRound: number, atMs: number): number {
-    const index =
-      settings.burstsPerMessage * settings.repeats > 1 ? (its >> Field.Index) & Mask.Index : 0;
-    return atMs - settings.latencyMs - dueMs(settings, its >>> Field.Sender, itsRound, index);
+    return (
+      atMs -
+      settings.latencyMs -
+      (settings.burstsPerMessage * settings.repeats > 1
+        ? dueMs(settings, its >>> Field.Sender, itsRound, (its >> Field.Index) & Mask.Index)
+        : slotDueMs(its >>> Field.Sender, itsRound, settings))
+    );
   }
 
   /** Whether a burst that is not like ours is ours all the same. If not, it is counted. */
@@ -103,7 +107,8 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   }
 
   function keepAsBest(atMs: number): void {
-    if (isNaN(atMs)) return;
+    // NaN, which this finds sooner than `isNaN`.
+    if (atMs !== atMs) return;
     bestHeader = header;
     bestAtMs = atMs;
     if ((header & Mask.AgeInPlace) < freshest) freshest = header & Mask.AgeInPlace;

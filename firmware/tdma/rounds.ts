@@ -6,7 +6,16 @@ import type { Marks } from "../marks.js";
 import type { Clock } from "../platform.js";
 import type { RadioFactory } from "../radios/radio.js";
 import type { NodeSettings } from "../settings.js";
-import { dueMs, Field, fragmentViews, Frame, frameView, Mask, sealing } from "./frame.js";
+import {
+  dueMs,
+  Field,
+  fragmentViews,
+  Frame,
+  frameView,
+  Mask,
+  sealing,
+  slotDueMs,
+} from "./frame.js";
 import type { Seal } from "./frame.js";
 import { createReceiver } from "./receiver.js";
 import type { Counters } from "./receiver.js";
@@ -92,8 +101,12 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   const coastRounds = Mask.Age * (wakeRounds || 1);
   const pieces =
     burstsPerMessage > 1 ? fragmentViews(user.outbox, 0, settings.fragmentBytes, settings) : [];
+  const putFragment =
+    burstsPerMessage > 1
+      ? (): void => fragments[index % burstsPerMessage].set(pieces[index % burstsPerMessage])
+      : fragments[0].set.bind(fragments[0], user.outbox);
   /** When a node with one burst sends it, in even and in odd rounds. */
-  const ownMs = [dueMs(settings, self, 0, 0), dueMs(settings, self, 1, 0)];
+  const ownMs = [slotDueMs(self, 0, settings), slotDueMs(self, 1, settings)];
   const sender = self << Field.Sender;
   const raiseMark = parts.marks.raise;
   const sleep = (wakeRounds && createSleep(settings, sync)) as Sleep;
@@ -108,9 +121,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
 
   function prepareBurst(): void {
     words[0] = burstCount > 1 ? header | (index << Field.Index) : header;
-    if (burstsPerMessage > 1)
-      fragments[index % burstsPerMessage].set(pieces[index % burstsPerMessage]);
-    else fragments[0].set(user.outbox);
+    putFragment();
     words[last] = ~mask
       ? (words[last] & ~mask) | ((seal(checked) ^ salt) & mask)
       : seal(checked) ^ salt;
