@@ -25,6 +25,8 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
   const { setTime, clearTimeout } = board;
   let patrol: number;
   let thrown: unknown;
+  /** A timer that was late at the last patrol. After a stall it may only have waited its turn. */
+  let overdue: number;
 
   function fire(): void {
     timer = 0;
@@ -55,10 +57,15 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
 
   function startPatrol(): void {
     patrol = board.setInterval(() => {
-      lateMs = getTime() * 1000 - dueMs;
-      if (!timer || (lateMs > Ms.Lost && lateMs < Ms.Late)) {
+      if (!timer || timer === overdue) {
         cancel();
         clock.onLost("the node's timer was lost: " + (thrown || "interrupted"));
+      }
+      lateMs = getTime() * 1000 - dueMs;
+      if ((overdue = lateMs > Ms.Lost && lateMs < Ms.Late ? timer : 0)) {
+        // That gives it a whole period, where an interval would catch up in a burst.
+        clearTimeout(patrol);
+        startPatrol();
       }
       thrown = "";
       if (settings.watchdogSeconds) board.E.kickWatchdog();
@@ -87,7 +94,7 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
       clearTimeout();
       startPatrol();
       if (timer) wakeAt(dueMs, step);
-      clock.onCleared("the application cleared all timers; the node's are set again");
+      clock.onCleared("the application cleared all timers");
     } else if (id !== timer && id !== patrol) clearTimeout(id);
   };
   if (settings.watchdogSeconds) board.E.enableWatchdog(settings.watchdogSeconds, false);

@@ -14,6 +14,7 @@ export const MARK_FILES = ["rootlock.marks", "rootlock.marks2"];
 
 export const enum MarkFile {
   Start = "\x02\0\0\0",
+  Blank = "\xff\xff\xff\xff",
   RecordWords = 3,
   /** The version and 42 records. */
   Words = 127,
@@ -76,7 +77,11 @@ export function loadMarks(
 
   /** On nRF52 a write that times out is reported as done, so it is read back. */
   function append(record: Uint8Array): void {
-    if (end >= MarkFile.Words) {
+    // A file whose last word is not blank is full, or was never made, or has been erased.
+    if (
+      end >= MarkFile.Words ||
+      storage.read(MARK_FILES[file], 4 * MarkFile.Words - 4) !== MarkFile.Blank
+    ) {
       storage.write(MARK_FILES[(file = newest ^ 1)], MarkFile.Start, 0, 4 * MarkFile.Words);
       end = 1;
     }

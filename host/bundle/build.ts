@@ -11,14 +11,16 @@ import { checkFit } from "../project/fit.js";
 import { readKey } from "../project/key.js";
 import { buildsOf } from "../project/mixed.js";
 import { pinWarnings } from "../project/pins.js";
-import { HEADER_BYTES, SMALL_FILES_BYTES, storedBytes } from "../project/storage-size.js";
+import {
+  HEADER_BYTES,
+  MARKS_BYTES,
+  SMALL_FILES_BYTES,
+  storedBytes,
+} from "../project/storage-size.js";
 import { settingsWarnings } from "../project/warnings.js";
 import { figuresOf, type Figures } from "./figures.js";
 import { typeWarnings } from "./type-check.js";
 import { wiringNote } from "./wiring-note.js";
-
-/** Each lease leaves an old mark behind in Storage. This is room for half a year of them. */
-const MARKS_BYTES = 5632;
 
 export interface BuiltFirmware {
   code: string;

@@ -9,3 +9,6 @@ export function storedBytes(fileBytes: number): number {
 
 /** The loader, the roster id, the key, and the marks with room to rewrite them. */
 export const SMALL_FILES_BYTES = 1536;
+
+/** Each lease leaves an old mark behind in Storage. This is room for half a year of them. */
+export const MARKS_BYTES = 5632;

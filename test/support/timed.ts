@@ -19,15 +19,23 @@ export async function network(fields, { links, application, seed = 1, ...options
   const random = seededRandom(seed);
   const scenario = drawScenario({ boots: 0, ...options }, config, random);
   const told = config.nodes.map(() => []);
-  const createApplication = ({ board }) => ({
-    propose: (_, node) => node + 1,
-    decided: (value, instance) => told[made.boards.indexOf(board)].push(`${value}@${instance}`),
-    ...application,
-  });
+  const globals = [];
+  const createApplication = (host) => {
+    globals[host.node] = host.globals;
+    return {
+      propose: (_, node) => node + 1,
+      decided: (value, instance) => told[host.node].push(`${value}@${instance}`),
+      ...(typeof application === "function" ? application(host.globals) : application),
+    };
+  };
   const made = new Network({ config, settings, scenario, links, random, createApplication });
   return Object.assign(made, {
     settings,
     told,
+    globals,
+    /** Runs code on a node's board in that round, as its application might. */
+    runOn: (node, round, code) =>
+      made.atRound(round, () => made.boards[node].processor.post(() => code(globals[node]))),
     records: () => made.onlooker.ledger.list(Infinity),
   });
 }

@@ -12,6 +12,7 @@ import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { storedBytes } from "../../project/storage-size.js";
+import { PRESS_MS } from "../hardware/pins.js";
 import { Air, type Packet } from "./air.js";
 import type { ApplicationFactory } from "./applications.js";
 import { startCrowd } from "./bluetooth.js";
@@ -43,7 +44,6 @@ export interface Print {
   text: string;
 }
 
-const PRESS_MS = 100;
 export const MOST_PRINTS = 100_000;
 /** What stands in for the bundle in Storage, so that a node has no more room than on a board. */
 const PROGRAM_BYTES = 18 * 1024;

@@ -50,6 +50,13 @@ export class Processor {
     this.clockOffsetMs = this.options.random() * LONGEST_UPTIME_MS;
   }
 
+  /** Ends a task that is still running by the timeline, as a restart does. */
+  cutShort(): void {
+    const { nowMs } = this.options.timeline;
+    this.busyMs -= Math.max(this.nowMs - nowMs, 0);
+    this.nowMs = nowMs;
+  }
+
   /** What the board's clock shows at a true time. */
   clockMs(trueMs = this.nowMs): number {
     return this.clockOffsetMs + trueMs * this.rate + this.wanderMs(trueMs);

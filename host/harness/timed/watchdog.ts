@@ -23,8 +23,9 @@ export class Watchdog {
     const look = (): void => {
       if (this.running !== running || running.automatic) return;
       const dueMs = running.fedMs + running.timeoutMs;
-      if (dueMs > this.timeline.nowMs) this.timeline.at(dueMs, look);
-      else this.onBite();
+      if (dueMs > this.timeline.nowMs) return this.timeline.at(dueMs, look);
+      this.processor.cutShort();
+      this.onBite();
     };
     look();
   }

@@ -1,0 +1,247 @@
+/** The marks in flash: their wear, and what a failing write or a loss of power does to them. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { loadMarks, MARK_FILES, MarkOn } from "../../firmware/marks.js";
+import { VirtualStorage } from "../../host/harness/timed/storage.js";
+import { seededRandom } from "../../host/model/random.js";
+import { configFrom } from "../../host/project/config.js";
+import { scheduleFor } from "../../host/project/schedule.js";
+import { MARKS_BYTES } from "../../host/project/storage-size.js";
+import { ROOT } from "../support/cli.js";
+import { network } from "../support/timed.js";
+
+const DAY_SECONDS = 86_400;
+const checksum = (data) => crc32(Buffer.from(data, "latin1"));
+const fixture = (name) => readFileSync(join(ROOT, "test/fixtures", name));
+
+function boot(storage, leaseRounds = 1) {
+  const faults = [];
+  const marks = loadMarks({ leaseRounds }, storage, checksum, (fault) => faults.push(fault));
+  return { ...marks, faults };
+}
+
+/** Flash whose `failing`th step goes wrong. A step is erasing or making a file, or writing a byte. */
+class FailingFlash extends VirtualStorage {
+  failing = Infinity;
+  steps = 0;
+  random = seededRandom(1);
+
+  /** With `losesPower` no later step happens either. Otherwise the one call fails, in silence. */
+  constructor(private readonly losesPower) {
+    super();
+  }
+
+  get isDead() {
+    return this.losesPower && this.steps > this.failing;
+  }
+
+  fails() {
+    return this.steps++ === this.failing || this.isDead;
+  }
+
+  write(name, data, offset = 0, size = 0) {
+    if (offset === 0) {
+      if (this.fails()) return true;
+      this.erase(name);
+      if (this.fails()) return true;
+    }
+    return this.isDead || super.write(name, data, offset, size);
+  }
+
+  program(file, offset, bytes) {
+    for (const [at, byte] of bytes.entries()) {
+      const fails = this.fails();
+      // Only some of a byte's bits may have been cleared.
+      file[offset + at] = fails ? byte | (256 * this.random()) : byte;
+      if (fails) return;
+    }
+  }
+}
+
+/** Enough records to fill both files, and make the first anew. */
+const NUMBERS = 90;
+
+/** Uses numbers of both kinds while there is power, and returns the lowest of each that is unused. */
+function use(storage, marks, count) {
+  const unused = [...marks.atBoot];
+  for (let turn = 0; turn < count; turn++) {
+    const which = turn % 3 ? MarkOn.Rounds : MarkOn.Instances;
+    const mark = marks.raise(which, unused[which]);
+    if (storage.isDead) break;
+    if (mark) unused[which]++;
+  }
+  return unused;
+}
+
+function expectAbove(storage, unused) {
+  const marks = boot(storage);
+  unused.forEach((number, which) => expect(marks.atBoot[which]).toBeGreaterThanOrEqual(number));
+  // A torn record must not pass for a huge mark either.
+  unused.forEach((number, which) => expect(marks.atBoot[which]).toBeLessThanOrEqual(number + 1));
+  return marks;
+}
+
+describe.each([
+  ["version 1, beside a copy that is half written", "marks-v1.bin", [70_000, 0]],
+  ["version 2, beside a file that is just made", "marks-v2.bin", [70_000, 41]],
+])("marks of %s", (_, name, expected) => {
+  test.each([MARK_FILES, MARK_FILES.toReversed()])(
+    "open whole from %s, and go on",
+    (good, torn) => {
+      const [storage, stored] = [new VirtualStorage(), fixture(name)];
+      storage.write(good, stored);
+      storage.write(torn, stored.subarray(0, 4), 0, stored.length);
+      const marks = boot(storage);
+      expect(marks.atBoot).toEqual(expected);
+      const unused = use(storage, marks, NUMBERS);
+      expect(unused).toEqual([expected[0] + 60, expected[1] + 30]);
+      expectAbove(storage, unused);
+    },
+  );
+});
+
+test("today's marks are written as the fixture of version 2 is", () => {
+  const storage = new VirtualStorage();
+  const { raise } = boot(storage);
+  raise(MarkOn.Rounds, 299);
+  raise(MarkOn.Rounds, 69_999);
+  raise(MarkOn.Instances, 40);
+  expect(Buffer.from(storage.read(MARK_FILES[0]), "latin1")).toEqual(fixture("marks-v2.bin"));
+});
+
+describe.each([
+  ["new flash", () => {}],
+  ["marks of version 1", (to) => MARK_FILES.map((name) => to.write(name, fixture("marks-v1.bin")))],
+])("on %s", (_, prepare) => {
+  /** Runs once for each step of the writes, with that step failing. */
+  function atEachStep(losesPower, check) {
+    for (let step = 0; ; step++) {
+      const storage = new FailingFlash(losesPower);
+      prepare(storage);
+      storage.failing = storage.steps + step;
+      const marks = boot(storage);
+      const unused = use(storage, marks, NUMBERS);
+      if (storage.steps <= storage.failing) return step;
+      storage.failing = Infinity;
+      check(storage, marks, unused);
+    }
+  }
+
+  test("a loss of power at any step frees no number that was used, and the next boot goes on", () => {
+    const steps = atEachStep(true, (storage, _, unused) => {
+      const marks = expectAbove(storage, unused);
+      expectAbove(storage, use(storage, marks, 3));
+      expect(marks.faults).toEqual([]);
+    });
+    expect(steps).toBeGreaterThan(12 * NUMBERS);
+  });
+
+  test("a write that fails in silence at any step is made again at once", () => {
+    const steps = atEachStep(false, (storage, marks, unused) => {
+      expect(marks.faults).toEqual([]);
+      expect(unused).toEqual([marks.atBoot[0] + 60, 30]);
+      expectAbove(storage, unused);
+    });
+    expect(steps).toBeGreaterThan(12 * NUMBERS);
+  });
+});
+
+test("flash that keeps nothing allows no number, is named, and is tried ever more rarely", () => {
+  const storage = Object.assign(new VirtualStorage(), { program() {} });
+  const { raise, faults } = boot(storage);
+  for (let round = 0; round < 100_000; round++) if (raise(MarkOn.Rounds, round)) expect.fail();
+  expect(new Set(faults)).toEqual(
+    new Set(["sitting out: cannot write a mark: it does not read back"]),
+  );
+  expect(storage.writes).toBeLessThan(50);
+  delete storage.program;
+  let round = 100_000;
+  while (!raise(MarkOn.Rounds, round) && round < 250_000) round++;
+  expect(boot(storage).atBoot[MarkOn.Rounds]).toBe(round + 1);
+});
+
+test("an application that erases the marks' file costs its node no round", () => {
+  const storage = new VirtualStorage();
+  const marks = boot(storage);
+  marks.raise(MarkOn.Rounds, 0);
+  storage.eraseAll();
+  expect(marks.raise(MarkOn.Rounds, 1)).toBe(2);
+  expectAbove(storage, [2, 0]);
+});
+
+test("half a year fits the room that build keeps, with an instance of quorum each four rounds", async () => {
+  const config = await configFrom({ board: "mdbt42q", nodes: 3, algorithm: "quorum" });
+  const { leaseRounds, roundMs } = scheduleFor(config);
+  const storage = new VirtualStorage(MARKS_BYTES);
+  const { raise, faults } = boot(storage, leaseRounds);
+  const dayRounds = (DAY_SECONDS * 1000) / roundMs;
+  const daily = [];
+  for (let day = 0, round = 0; day < 183; day++) {
+    const before = storage.writes;
+    for (; round < (day + 1) * dayRounds; round += 400) {
+      raise(MarkOn.Rounds, round);
+      raise(MarkOn.Instances, round / 4);
+    }
+    daily.push(storage.writes - before);
+  }
+  expect(daily[0]).toBeLessThanOrEqual(12);
+  expect(Math.max(...daily.slice(1))).toBeLessThanOrEqual(4);
+  expect([storage.erasedPages, faults]).toEqual([0, []]);
+});
+
+test("a day of 3 nodes makes at most 12 writes on each, and no erase", async () => {
+  const fields = { nodes: 3, algorithm: "quorum", wakeSeconds: 120, everySeconds: 600 };
+  const net = await network(fields, { seconds: DAY_SECONDS });
+  net.timeline.runUntil(DAY_SECONDS * 1000);
+  for (const [node, { storage }] of net.boards.entries()) {
+    expect(net.told[node].length).toBeGreaterThan(140);
+    expect(storage.writes).toBeLessThanOrEqual(12);
+    expect(storage.erasedPages).toBe(0);
+  }
+});
+
+describe.each(["locking", "voting", "quorum"])("under %s", (algorithm) => {
+  const fields = { nodes: 3, algorithm, instanceRounds: 24 };
+
+  test.each([[[0]], [[2]], [[0, 1, 2]]])(
+    "nodes %j lose power in any round, are back within two instances, and repeat none",
+    async (nodes) => {
+      for (let from = 60; from < 84; from += 2.3) {
+        const net = await network(fields, { reboots: [{ from, to: from + 1, nodes }] });
+        net.runThrough(from + 1 + 2 * 24);
+        const since = net.records().filter((record) => record.from > from);
+        expect(since.some(({ inputs }) => !inputs.includes(null))).toBe(true);
+        expect(net.onlooker.ledger.figures(200)).toMatchObject({
+          repeatedParts: 0,
+          disagreements: 0,
+        });
+      }
+    },
+  );
+});
+
+test.each(["mdbt42q", "esp32"])(
+  "an application's writes make the %s compact, and the node goes on with its marks",
+  async (board) => {
+    const net = await network(
+      { board, nodes: 3 },
+      { reboots: [{ from: 700, to: 701, nodes: [1] }] },
+    );
+    const { storage, processor } = net.boards[1];
+    const fileBytes = Math.floor(storage.getFree() / 3);
+    net.atRound(40, () =>
+      processor.post(() =>
+        [..."abcd"].forEach((text) => storage.write("data", text, 0, fileBytes)),
+      ),
+    );
+    net.runThrough(800);
+    expect(storage.compactions).toBe(1);
+    const isWhole = ({ inputs, decisions }) => [...inputs, ...decisions].every((one) => one);
+    const later = net.records().filter(({ from, to }) => from > 400 && to < 700);
+    expect(later.map(isWhole)).toEqual(Array(14).fill(true));
+    expect(net.onlooker.ledger.figures(800).repeatedParts).toBe(0);
+    expect([...net.onlooker.faults]).toEqual([]);
+  },
+);
