@@ -31,7 +31,8 @@ export function createTag(
   const inner = new Uint8Array(Hmac.BlockBytes + messageBytes + 4);
   const outer = new Uint8Array(Hmac.BlockBytes + Hmac.DigestBytes);
   for (let at = 0; at < Hmac.BlockBytes; at++) {
-    const byte = at < key.length ? key.charCodeAt(at) : 0;
+    // Past the key's end this is NaN, which counts as 0.
+    const byte = key.charCodeAt(at);
     inner[at] = byte ^ Hmac.InnerPad;
     outer[at] = byte ^ Hmac.OuterPad;
   }

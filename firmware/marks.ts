@@ -59,7 +59,7 @@ export function loadMarks(
   let rest = 0;
   let resting = 0;
 
-  for (let each = 0; each < MARK_FILES.length; each++) {
+  for (let each = 0; each < 2; each++) {
     const words = new Uint32Array(storage.readArrayBuffer(MARK_FILES[each]) || new ArrayBuffer(4));
     const isOld = words[0] === 1;
     for (let at = 1; at < words.length; at += isOld ? 1 : MarkFile.RecordWords) {
@@ -88,7 +88,10 @@ export function loadMarks(
     const offset = 4 * end;
     end += MarkFile.RecordWords;
     storage.write(MARK_FILES[file], record, offset);
-    if (crc32(storage.read(MARK_FILES[file], offset, record.length) || "") !== crc32(record))
+    if (
+      crc32(storage.read(MARK_FILES[file], offset, 4 * MarkFile.RecordWords) || "") !==
+      crc32(record)
+    )
       throw "it does not read back";
     newest = file;
   }

@@ -1,7 +1,9 @@
 /** The drivers, against the models of the chip and of Espruino's Bluetooth. */
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createBle } from "../../firmware/radios/ble.js";
 import { POWER_ON_MS } from "../../host/harness/timed/nrf24-chip.js";
-import { radios } from "../support/timed.js";
+import { RADIOS } from "../../host/project/radios.js";
+import { network, radios } from "../support/timed.js";
 
 async function listening(radio, count = 2) {
   const made = await radios(radio, count);
@@ -108,6 +110,49 @@ describe("nrf24", () => {
     expect(receiver.bytes()).toEqual([2]);
   });
 
+  test("a frame that arrives at any moment of another's handling is read, and takes no later time", async () => {
+    let untimed = 0;
+    for (let gapMs = 0.5; gapMs < 12; gapMs += 0.05) {
+      const { stations, timeline, wait } = await listening("nrf24", 3);
+      const [receiver, ...senders] = stations;
+      senders.forEach(({ driver, call }, at) => {
+        driver.sending.fill(at + 1);
+        call("prepare", 4);
+      });
+      senders[0].call("send", gapMs);
+      senders[1].call("send");
+      expect(receiver.bytes()).toEqual([1, 2]);
+      const [first, second] = receiver.frames.map(({ atMs }) => atMs);
+      if (isNaN(second)) untimed++;
+      else expect(second - first).toBeCloseTo(gapMs, 1);
+      const fromMs = timeline.nowMs;
+      senders[0].send(3);
+      wait(10);
+      expect(receiver.frames.slice(2)).toEqual([{ byte: 3, atMs: expect.any(Number) }]);
+      expect(receiver.frames[2].atMs).toBeGreaterThan(fromMs);
+    }
+    expect(untimed).toBeGreaterThan(10);
+  });
+
+  test("a chip whose power-on reset ends at any moment of the set-up passes only if it works", async () => {
+    const verdicts = new Set();
+    for (let leftMs = 0; leftMs < 25; leftMs += 0.4) {
+      const { stations, timeline } = await radios("nrf24", 2);
+      const [other, station] = stations;
+      other.call("check");
+      other.call("listen");
+      station.board.radio.reset(timeline.nowMs + leftMs - POWER_ON_MS);
+      const complaint = station.call("check");
+      verdicts.add(complaint);
+      if (complaint) expect(station.call("check")).toBeUndefined();
+      station.send(1);
+      other.send(2);
+      expect([other.bytes(), station.bytes()]).toEqual([[1], [2]]);
+      expect([...station.board.radio.misuses]).toEqual([]);
+    }
+    expect(verdicts).toEqual(new Set([undefined, "nRF24 reads 0: check power, CSN and MISO"]));
+  });
+
   test("the model objects to a register written while it listens", async () => {
     const [{ board }] = (await listening("nrf24")).stations;
     board.radio.transfer(Uint8Array.of(0x25, 1), 1000);
@@ -116,6 +161,44 @@ describe("nrf24", () => {
 });
 
 describe("ble", () => {
+  async function figuresOf(nodes, crowd) {
+    const net = await network({ radio: "ble", nodes, instanceRounds: 40 }, { crowd, boots: 10 });
+    net.runThrough(240);
+    const { sync, ledger, faults } = net.onlooker;
+    return { ...sync.figures(240), ...ledger.figures(240), faults: [...faults] };
+  }
+
+  test.each([4, 8])("the driver of release 0.1.0 gets nowhere with %i nodes", async (nodes) => {
+    onTestFinished(() => void (RADIOS.ble.create = createBle));
+    // It scanned all the time, and restarted the advertiser for each frame.
+    RADIOS.ble.create = (board) => {
+      const radio = createBle(board);
+      const { send, listen } = radio;
+      return Object.assign(radio, {
+        send() {
+          const { setScan } = board.NRF;
+          board.NRF.setScan = () => {};
+          send();
+          listen();
+          board.NRF.setScan = setScan;
+        },
+      });
+    };
+    expect(await figuresOf(nodes, 0)).toMatchObject({ decidedInstances: 0 });
+  });
+
+  test.each([
+    [4, 0],
+    [8, 0],
+    [4, 200],
+    [8, 200],
+  ])("%i nodes sync and decide among %i other advertisements a second", async (nodes, crowd) => {
+    const figures = await figuresOf(nodes, crowd);
+    expect(figures).toMatchObject({ disagreements: 0, roundsOutOfStep: 0, faults: [] });
+    expect(figures.syncedByRound).toBeLessThan(40);
+    expect(figures.decidedInstances).toBeGreaterThanOrEqual(4);
+  });
+
   test("it sends while a central is connected", async () => {
     const [sender, receiver] = (await listening("ble")).stations;
     sender.board.radio.connected = true;

@@ -71,17 +71,28 @@ export class GridLedger extends Ledger {
     for (const one of this.sidesOf(first))
       for (const other of this.sidesOf(second)) {
         if (one.value === other.value) continue;
-        const shared = one.nodes.flatMap((node) =>
+        const pairs = one.nodes.flatMap((node) =>
           other.nodes.flatMap((its) => {
             const [a, b] = [this.holds.get(first)?.get(node), this.holds.get(second)?.get(its)];
-            const both: Hold | undefined = a && b && [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+            if (!a || !b || node === its) return [];
+            const [from, to] = [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
             // Rounds of two numberings do not line up, so one in common proves nothing.
-            return both && both[1] > both[0] && node !== its ? [both] : [];
+            return to > from ? [{ node, its, from, to }] : [];
           }),
         );
-        if (shared.length === 0) continue;
-        const from = Math.min(...shared.map((hold) => hold[0]));
-        return { from, to: Math.max(...shared.map((hold) => hold[1])), sides: [one, other] };
+        if (pairs.length === 0) continue;
+        // A node that went from the one instance to the other is shown on its first side only.
+        const firsts = new Set(pairs.map(({ node }) => node));
+        const isSecond = (node: number): boolean => pairs.some(({ its }) => its === node);
+        const seconds = other.nodes.filter((node) => isSecond(node) && !firsts.has(node));
+        return {
+          from: Math.min(...pairs.map(({ from }) => from)),
+          to: Math.max(...pairs.map(({ to }) => to)),
+          sides: [
+            { ...one, nodes: [...firsts] },
+            { ...other, nodes: seconds },
+          ],
+        };
       }
     return undefined;
   }
