@@ -2,6 +2,7 @@
 import { hasValgrind } from "./callgrind.js";
 import { decidingRows } from "./deciding.js";
 import { desktopRows } from "./desktop.js";
+import { fieldRows } from "./field.js";
 import type { Row } from "./figures.js";
 import { boardRows, growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
@@ -15,10 +16,11 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   growth: growthRows,
   sync: syncRows,
   faults: faultRows,
+  field: fieldRows,
 };
 const PROFILED = ["interpreter", "growth"];
 /** Run only when named. */
-const LONG = ["sync", "faults"];
+const LONG = ["sync", "faults", "field"];
 
 const named = process.argv.slice(2);
 const all = Object.keys(SECTIONS);

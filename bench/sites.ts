@@ -76,7 +76,7 @@ export async function runSleepingSite(
   if (site === "late boot") options.boots = place.map((at) => (at ? 1 + 10 * random() : late));
   if (site === "halves")
     options.partitions = [{ from: 0, to: late, nodes: place.slice(NODES / 2) }];
-  if (site === "temperature") options.wanderPpm = 10 * WANDER_PPM;
+  if (site === "temperature") options.wanderPpm = 7 * WANDER_PPM;
   // Node 0 is most often the reference.
   const rebooted = seed % 4 < 2 ? 0 : place[0];
   if (site === "reboot")

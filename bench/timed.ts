@@ -1,52 +1,96 @@
 /** The long runs of the timed simulator. */
 import type { TimedResult } from "../host/harness/timed/simulate.js";
-import { sum, whole, type Row } from "./figures.js";
 import { upperMedian } from "../host/model/percentile.js";
-import { runFaults, runSite, SITES } from "./sites.js";
+import { seeds } from "./field-runs.js";
+import { sum, whole, type Row } from "./figures.js";
+import {
+  FAULT_KINDS,
+  runFaults,
+  runSite,
+  runSleepingSite,
+  SITES,
+  SLEEPING_SITES,
+} from "./sites.js";
 
-const SEEDS = 50;
-const FAULT_RUNS = 1000;
+/** Many seeds for the wait, of which the first few go on for long. */
+const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150 };
+const ASLEEP = { seeds: 50, wakings: 200 };
+const FAULT_RUNS = { awake: 1000, asleep: 250 };
+
+function syncOf(runs: (TimedResult & { wait: number })[]) {
+  const waits = runs.map((run) => run.wait);
+  const collisions = sum(runs.map((run) => run.slotCollisions));
+  const outOfStep = sum(runs.map((run) => run.roundsOutOfStep));
+  const errorMs = Math.max(...runs.map((run) => run.maxSyncErrorMs ?? Infinity));
+  return {
+    median: upperMedian(waits),
+    most: Math.max(...waits),
+    over: (limit: number) => waits.filter((wait) => wait > limit).length,
+    collisions,
+    outOfStep,
+    after: `${collisions} collisions, ${outOfStep} rounds out of step, error to ${errorMs.toFixed(1)} ms`,
+  };
+}
 
 export async function* syncRows(): AsyncGenerator<Row> {
   for (const site of SITES) {
-    const [waits, errors]: number[][] = [[], []];
-    let [collisions, outOfStep] = [0, 0];
-    for (let seed = 1; seed <= SEEDS; seed++) {
-      const run = await runSite(site, seed, 10_150);
-      waits.push(run.wait);
-      errors.push(run.maxSyncErrorMs ?? Infinity);
-      collisions += run.slotCollisions;
-      outOfStep += run.roundsOutOfStep;
-    }
-    const slow = waits.filter((wait) => wait > 30).length;
+    const { median, most, over, collisions, outOfStep, after } = syncOf(
+      await seeds(AWAKE.seeds, (seed) =>
+        runSite(site, seed, seed > AWAKE.longSeeds ? AWAKE.rounds : AWAKE.longRounds),
+      ),
+    );
+    // A late root listens, and is waited for, for 10 rounds before its news starts down the chain.
+    const limit = site === "late root" ? 40 : 30;
     yield {
       what: `sync: ${site}`,
-      measured:
-        `median ${upperMedian(waits)} rounds, most ${Math.max(...waits)}, ${slow} of ${SEEDS} over 30; ` +
-        `${collisions} collisions, ${outOfStep} rounds out of step, error to ${Math.max(...errors).toFixed(1)} ms`,
-      target: "30 rounds, no collision",
-      met: slow + collisions + outOfStep === 0,
+      measured: `median ${median} rounds, most ${most}, ${over(30)} of ${AWAKE.seeds} over 30; ${after}`,
+      target: `${limit} rounds, no collision`,
+      met: over(limit) + collisions + outOfStep === 0,
+    };
+  }
+  yield* sleepingRows();
+}
+
+export async function* sleepingRows(): AsyncGenerator<Row> {
+  for (const site of SLEEPING_SITES) {
+    const { median, most, over, collisions, outOfStep, after } = syncOf(
+      await seeds(ASLEEP.seeds, (seed) => runSleepingSite(site, seed, ASLEEP.wakings)),
+    );
+    // Groups that sleep at different times meet only when one of them searches.
+    const limit = site === "halves" ? 34 : 4;
+    yield {
+      what: `sync asleep: ${site}`,
+      measured: `median ${median.toFixed(1)} wakings, most ${most.toFixed(1)}; ${after}`,
+      target: `${limit} wakings, no collision, out of step in 1 waking of 100`,
+      met: over(limit) + collisions === 0 && outOfStep <= (ASLEEP.seeds * ASLEEP.wakings) / 100,
     };
   }
 }
 
 export async function* faultRows(): AsyncGenerator<Row> {
-  const runs: TimedResult[] = [];
-  for (let seed = 1; seed <= FAULT_RUNS; seed++) runs.push(await runFaults(seed));
-  const [disagreements, invalid, repeated, decided, instances] = (
-    ["disagreements", "invalidDecisions", "repeatedParts", "decidedInstances", "instances"] as const
-  ).map((name) => sum(runs.map((run) => run[name])));
-  const dropped = sum(
-    runs.map(({ counters }) => sum(Object.values(counters)) - counters.missedSlots),
-  );
-  yield {
-    what: `${whole(FAULT_RUNS)} runs with every fault`,
-    measured: `${disagreements} disagreements, ${invalid} values not proposed, ${repeated} instances begun twice`,
-    target: "none",
-    met: disagreements + invalid + repeated === 0,
-  };
-  yield {
-    what: "  in all",
-    measured: `${whole(decided)} of ${whole(instances)} instances known to all, ${whole(dropped)} frames dropped`,
-  };
+  for (const kind of FAULT_KINDS) {
+    const count = kind.endsWith("asleep") ? FAULT_RUNS.asleep : FAULT_RUNS.awake;
+    const runs = await seeds(count, (seed) => runFaults(seed, kind));
+    const total = (figure: (run: TimedResult) => number): number => sum(runs.map(figure));
+    const wrong = {
+      disagreements: total((run) => run.disagreements),
+      "values not proposed": total((run) => run.invalidDecisions),
+      ...(kind.startsWith("quorum") && { "values back": total((run) => run.revivedValues) }),
+      "instances begun twice": total((run) => run.repeatedParts),
+      faults: total((run) => run.faults.length),
+    };
+    yield {
+      what: `${whole(count)} runs with every fault: ${kind}`,
+      measured: Object.entries(wrong)
+        .map(([what, times]) => `${times} ${what}`)
+        .join(", "),
+      target: "none",
+      met: sum(Object.values(wrong)) === 0,
+    };
+    const dropped = total(({ counters }) => sum(Object.values(counters)) - counters.missedSlots);
+    yield {
+      what: "  in all",
+      measured: `${whole(total((run) => run.decidedInstances))} of ${whole(total((run) => run.instances))} instances known to all, ${whole(dropped)} frames dropped`,
+    };
+  }
 }

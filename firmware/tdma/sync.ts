@@ -41,6 +41,8 @@ const enum Asleep {
   PassOn = 3,
   /** The rank of a group that has slept, so that a newcomer comes over to it and not the other way. */
   Rank = 4,
+  /** The longest that a node with no key waits for a meeting after a reboot. */
+  WaitMs = 120000,
 }
 
 export interface Sync {
@@ -86,8 +88,12 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
   /** With a key, a node that has run before first listens for the newest frames that there are. */
   const waryRounds = keyed && unusedRound ? Reference.SearchRounds + wakeRounds : 0;
+  /** It waits for a meeting in any case: if it was the reference, a new numbering would move everyone. */
+  const waitRounds = keyed
+    ? 2 * waryRounds
+    : wakeRounds && unusedRound && Math.min(wakeRounds, Math.ceil(Asleep.WaitMs / roundMs));
   /** Rounds since the reference sent the news that we go by. Sleep does not count. */
-  let age = timeoutRounds - Reference.SearchRounds - (keyed ? 2 * waryRounds : 0);
+  let age = timeoutRounds - Reference.SearchRounds - waitRounds;
   /** A larger error is not drift. */
   const stepMs = settings.slotMs / 2;
   const pullMs = settings.guardMs / 2;
@@ -232,7 +238,12 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
       if (!(Math.abs(errorMs) < (wakeRounds ? stepMs + sync.doubtMs : stepMs)))
         return consider(header, round, startMs);
       // One frame that was late, or repeated, must not push the node out of its slot.
-      errorMs = errorMs > 0 ? mostMs : -mostMs;
+      if (wakeRounds) {
+        // A meeting is too short to creep, so the node stays awake and believes the next frame.
+        sync.doubtMs += stepMs;
+        return false;
+      }
+      errorMs = errorMs > 0 ? pullMs : -pullMs;
     }
     parent = header >>> Field.Sender;
     if ((header = (header >> Field.Age) & Mask.Age) < age) age = header;
@@ -282,7 +293,7 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
       else {
         // Only the rounds that all nodes are awake for can bring news.
         if (sync.round % wakeRounds < settings.meetRounds) age++;
-        sync.doubtMs += (rounds - 1) * (settled ? settings.wanderMs : driftMs);
+        sync.doubtMs += rounds * (settled ? settings.wanderMs : driftMs);
       }
       if (age >= timeoutRounds) takeOver();
       sync.awaited = parent;
