@@ -1,10 +1,9 @@
 /** What `build` says of a network's pace, memory and power. */
-import { Block } from "../../firmware/log/stored.js";
 import type { NodeSettings } from "../../firmware/settings.js";
 import type { Config } from "../project/config.js";
 import { variablesOf } from "../project/costs.js";
 import { estimateEnergy, type Energy } from "../project/energy.js";
-import { logRounds } from "../project/log-size.js";
+import { logCapacity } from "../project/log-size.js";
 import type { RadioId } from "../project/radios.js";
 
 export interface Figures {
@@ -43,18 +42,15 @@ export interface Figures {
 export function figuresOf(network: Config, config: Config, settings: NodeSettings): Figures {
   const { messageBytes, framesPerMessage, roundMs, slotMs, guardMs } = settings;
   const { instanceRounds, onDemand, wakeRounds, meetRounds } = settings;
-  // A block of the log spans a run of round numbers, slept through or not, and holds one decision.
-  const blockRounds = Math.min(instanceRounds || Infinity, Block.Rounds);
-  const runRounds = wakeRounds ? Math.ceil(blockRounds / wakeRounds) * meetRounds : blockRounds;
-  const rounds = logRounds(config.logKb * 1024, config.nodeCount, runRounds);
+  const log = logCapacity(config.logKb * 1024, settings);
   return {
     ...{ messageBytes, framesPerMessage, roundMs, slotMs, guardMs },
     ...{ instanceRounds, onDemand, wakeRounds, meetRounds },
     radioOnShare: settings.activeMs / roundMs,
     ...(estimateEnergy(network) ?? { meanMa: null, batteryDays: null, partsMa: null }),
     batteryMah: config.batteryMah,
-    logRounds: rounds,
-    logHours: (rounds * (wakeRounds ? wakeRounds / meetRounds : 1) * roundMs) / 3.6e6,
+    logRounds: log.rounds,
+    logHours: (log.spanRounds * roundMs) / 3.6e6,
     variables: variablesOf(config),
     board: config.board.name,
     boardVariables: config.board.variables,

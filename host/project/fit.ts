@@ -4,8 +4,8 @@ import type { Config } from "./config.js";
 import { variablesOf } from "./costs.js";
 import { scheduleFor } from "./schedule.js";
 
-/** The rest is for the application, the console and passing values. */
-const MOST_VARIABLES_SHARE = 0.75;
+/** The rest is for the application, the console and passing values. Above `easy` there is a warning. */
+export const VARIABLES_SHARE = { easy: 0.75, most: 0.85 };
 
 /** Refuses what the board's memory, radio or clock cannot carry. Returns the nodes' settings. */
 export function checkFit(config: Config): NodeSettings {
@@ -15,7 +15,7 @@ export function checkFit(config: Config): NodeSettings {
     throw new InputError(
       `a key needs SHA-256, and the ${board.name}'s Espruino has no crypto module; choose another board, or leave keyFile out`,
     );
-  const [needed, most] = [variablesOf(config), Math.floor(board.variables * MOST_VARIABLES_SHARE)];
+  const [needed, most] = [variablesOf(config), Math.floor(board.variables * VARIABLES_SHARE.most)];
   if (needed > most)
     throw new InputError(
       `a node needs about ${needed} variables and the ${board.name} can spare ${most}; lower diameter, valueBytes or the number of nodes, or choose a larger board`,

@@ -1,6 +1,7 @@
 /** How large a board's log is, and how many rounds go in it. */
-import { nodeSetBytes } from "../../firmware/consensus/packing.js";
+import { alignUp, nodeSetBytes } from "../../firmware/consensus/packing.js";
 import { Block, LogBytes } from "../../firmware/log/stored.js";
+import type { NodeSettings } from "../../firmware/settings.js";
 import type { Board } from "./boards.js";
 
 export const MAX_LOG_KB = LogBytes.Most / 1024;
@@ -10,6 +11,10 @@ const OTHER_KB = 28;
 const LARGEST_DEFAULT_KB = 64;
 /** The file's first word and a few headings. */
 const HEADING_BYTES = 256;
+/** Under `quorum`: the share of the log that takes rounds, and an instance's rounds and line. */
+const QUORUM_SHARE = 0.75;
+const QUORUM_ROUNDS = 3;
+const DECISION_BYTES = 32;
 
 export function defaultLogKb(board: Board): number {
   return Math.max(0, Math.min(board.storageKb - OTHER_KB, LARGEST_DEFAULT_KB));
@@ -19,8 +24,38 @@ export function blockBytes(nodeCount: number): number {
   return Block.OtherBytes + Block.Rounds * nodeSetBytes(nodeCount);
 }
 
-/** A block holds one decision, so instances shorter than a block cut it short. */
-export function logRounds(bytes: number, nodeCount: number, instanceRounds: number): number {
-  const blocks = Math.floor(Math.max(bytes - HEADING_BYTES, 0) / blockBytes(nodeCount));
-  return blocks * Math.min(Block.Rounds, instanceRounds);
+export type LogPace = Pick<
+  NodeSettings,
+  "nodeCount" | "diameter" | "onDemand" | "instanceRounds" | "wakeRounds" | "meetRounds"
+>;
+
+export interface LogCapacity {
+  rounds: number;
+  /** The rounds that go by meanwhile, those that are slept through too. */
+  spanRounds: number;
+}
+
+/**
+ * The rounds that a log takes in a network with no loss and no requests. A block spans a run of round
+ * numbers, slept through or not, and holds one decision. Under `quorum` a decision is a line instead,
+ * which ends the block, and the last quarter of the log takes no rounds.
+ */
+export function logCapacity(bytes: number, pace: LogPace): LogCapacity {
+  const { onDemand, instanceRounds, wakeRounds, meetRounds } = pace;
+  const decidingRounds = onDemand ? QUORUM_ROUNDS : pace.diameter + 1;
+  const placeOf = (round: number): number => (instanceRounds ? round % instanceRounds : Infinity);
+  const isAwake = (round: number): boolean =>
+    !wakeRounds || round % wakeRounds < meetRounds || placeOf(round) < decidingRounds + meetRounds;
+  let left = (onDemand ? QUORUM_SHARE : 1) * bytes - HEADING_BYTES;
+  let [rounds, round, blockEnd, decided] = [0, 0, 0, false];
+  for (; ; round = isAwake(round + 1) ? round + 1 : alignUp(round + 1, wakeRounds)) {
+    const decides = placeOf(round) === decidingRounds - 1;
+    if (round >= blockEnd || (decides && decided)) {
+      if ((left -= blockBytes(pace.nodeCount)) < 0) return { rounds, spanRounds: round };
+      [blockEnd, decided] = [round + Block.Rounds, false];
+    }
+    rounds++;
+    if (decides && onDemand) [left, blockEnd] = [left - DECISION_BYTES, 0];
+    else if (decides) decided = true;
+  }
 }

@@ -1,6 +1,8 @@
 /** Settings that build, but may not do what their author meant. */
 import { count } from "../words.js";
 import type { Config } from "./config.js";
+import { variablesOf } from "./costs.js";
+import { VARIABLES_SHARE } from "./fit.js";
 import { buildsOf } from "./mixed.js";
 import { defaultInstanceRounds, scheduleFor } from "./schedule.js";
 
@@ -33,7 +35,10 @@ function* scheduleWarnings(config: Config): Generator<string> {
 
 function* boardWarnings(config: Config): Generator<string> {
   const { wakeSeconds, watchdogSeconds } = config;
-  for (const { board } of buildsOf(config).map((build) => build.config)) {
+  for (const its of buildsOf(config).map((build) => build.config)) {
+    const { board } = its;
+    if (variablesOf(its) > VARIABLES_SHARE.easy * board.variables)
+      yield `a node needs about ${variablesOf(its)} of the ${board.name}'s ${board.variables} variables, which leaves the application few; lower diameter, valueBytes or the number of nodes`;
     if (wakeSeconds && board.sleeps === false)
       yield `Espruino never lets the ${board.name} sleep: only its radio does, so give it mains power`;
     if (!watchdogSeconds) continue;

@@ -110,28 +110,30 @@ describe("nrf24", () => {
     expect(receiver.bytes()).toEqual([2]);
   });
 
-  test("a frame that arrives at any moment of another's handling is read, and takes no later time", async () => {
-    let untimed = 0;
-    for (let gapMs = 0.5; gapMs < 12; gapMs += 0.05) {
-      const { stations, timeline, wait } = await listening("nrf24", 3);
-      const [receiver, ...senders] = stations;
-      senders.forEach(({ driver, call }, at) => {
-        driver.sending.fill(at + 1);
-        call("prepare", 4);
-      });
-      senders[0].call("send", gapMs);
-      senders[1].call("send");
-      expect(receiver.bytes()).toEqual([1, 2]);
-      const [first, second] = receiver.frames.map(({ atMs }) => atMs);
-      if (isNaN(second)) untimed++;
-      else expect(second - first).toBeCloseTo(gapMs, 1);
-      const fromMs = timeline.nowMs;
-      senders[0].send(3);
-      wait(10);
-      expect(receiver.frames.slice(2)).toEqual([{ byte: 3, atMs: expect.any(Number) }]);
-      expect(receiver.frames[2].atMs).toBeGreaterThan(fromMs);
-    }
-    expect(untimed).toBeGreaterThan(10);
+  test.each([
+    ["before the first is read", 0, false],
+    ["just before the flag is cleared", 1, false],
+    ["just after the flag is cleared", 2, true],
+  ])("a frame that arrives %s is not stranded", async (_, transfers, isTimed) => {
+    const { stations, timeline } = await listening("nrf24");
+    const [sender, receiver] = stations;
+    const chip = receiver.board.radio;
+    const [arrive, transfer] = [chip.arrive.bind(chip), chip.transfer.bind(chip)];
+    let first;
+    chip.arrive = (packet) => arrive((first = packet));
+    chip.transfer = (bytes, nowMs) => {
+      if (transfers-- === 0) arrive({ ...first, bytes: new Uint8Array(32).fill(2), endMs: nowMs });
+      return transfer(bytes, nowMs);
+    };
+    sender.send(1);
+    const fromMs = timeline.nowMs;
+    sender.send(3);
+    expect(receiver.frames.map(({ byte, atMs }) => [byte, !isNaN(atMs)])).toEqual([
+      [1, true],
+      [2, isTimed],
+      [3, true],
+    ]);
+    expect(receiver.frames[2].atMs).toBeGreaterThan(fromMs);
   });
 
   test("a chip whose power-on reset ends at any moment of the set-up passes only if it works", async () => {

@@ -74,5 +74,5 @@ export async function radios(radio, count, fields = {}) {
     };
     return { board, driver, frames, call, send, bytes: () => frames.map(({ byte }) => byte) };
   });
-  return { stations, timeline, wait, settings };
+  return { stations, timeline, wait, settings, config };
 }

@@ -6,7 +6,7 @@ import { openStoredLog } from "../../../firmware/log/stored.js";
 import { bundleScript } from "../../../host/bundle/bundle.js";
 import { Collection } from "../../../host/device/logs/merged-logs.js";
 import { checksumOf as crc32 } from "../../../host/device/console/lines.js";
-import { logRounds } from "../../../host/project/log-size.js";
+import { logCapacity } from "../../../host/project/log-size.js";
 import { parseStoredLog } from "../../../host/device/logs/stored-log.js";
 import { runOnInterpreter } from "../../../host/harness/replay/interpreter.js";
 import { VirtualStorage } from "../../../host/harness/timed/storage.js";
@@ -79,8 +79,9 @@ describe("the log in Storage", () => {
       );
       const rounds = entriesOf(fileOf(storage)).map(({ round }) => round);
       expect(rounds).toEqual(range(0, rounds.length));
-      expect(rounds.length / logRounds(12 * 1024, nodeCount, 48)).toBeGreaterThanOrEqual(1);
-      expect(rounds.length / logRounds(12 * 1024, nodeCount, 48)).toBeLessThan(1.03);
+      const stated = logCapacity(12 * 1024, { nodeCount, diameter: 2, instanceRounds: 48 }).rounds;
+      expect(rounds.length / stated).toBeGreaterThanOrEqual(1);
+      expect(rounds.length / stated).toBeLessThan(1.03);
       expect(storage.getStats().trashBytes).toBe(0);
     },
   );
