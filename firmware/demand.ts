@@ -154,7 +154,6 @@ export function createDemand(parts: InstanceParts): RoundUser {
   };
   if (settings.wakeRounds) {
     const crc32 = parts.crc32;
-    lastSum = crc32(quorum.outbox);
     user.isBusy = () => {
       const sum = crc32(quorum.outbox);
       if (sum !== lastSum) busyRounds = open ? Rounds.Stuck : settings.meetRounds;

@@ -88,12 +88,11 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
   /** With a key, a node that has run before first listens for the newest frames that there are. */
   const waryRounds = keyed && unusedRound ? Reference.SearchRounds + wakeRounds : 0;
-  /** It waits for a meeting in any case: if it was the reference, a new numbering would move everyone. */
-  const waitRounds = keyed
-    ? 2 * waryRounds
-    : wakeRounds && unusedRound && Math.min(wakeRounds, Math.ceil(Asleep.WaitMs / roundMs));
+  /** With none, it waits for a meeting: if it was the reference, a new numbering would move everyone. */
+  const waitRounds =
+    wakeRounds && unusedRound ? Math.min(wakeRounds, Math.ceil(Asleep.WaitMs / roundMs)) : 0;
   /** Rounds since the reference sent the news that we go by. Sleep does not count. */
-  let age = timeoutRounds - Reference.SearchRounds - waitRounds;
+  let age = timeoutRounds - Reference.SearchRounds - (keyed ? 2 * waryRounds : waitRounds);
   /** A larger error is not drift. */
   const stepMs = settings.slotMs / 2;
   const pullMs = settings.guardMs / 2;
@@ -171,24 +170,21 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     const wins = lead > 0 || (!lead && reference < sync.reference);
     if (sync.round - jumpRound > Rounds.Calm) patience = Rounds.Patience;
 
-    if (keyed && sync.reference === Reference.None) {
-      if (!streak || sync.round < waryRounds) return false;
-    } else if (keyed && lagOf(round, startMs) < -stepMs) {
-      if (!streak) return false;
-    } else if (reference === sync.reference) {
-      if (!streak) return false;
-      lead = Math.max(lead, 0);
-    } else if (sender === parent) {
+    let needed = 1;
+    if (sync.reference === Reference.None) {
+      if (keyed && sync.round < waryRounds) return false;
+    } else if (!(keyed && lagOf(round, startMs) < -stepMs)) {
+      if (reference === sync.reference) lead = Math.max(lead, 0);
       // Winners spread faster than losers, and so catch up with them on a one-way ring.
-      if (!wins && !streak) return false;
-    } else if (wins || sync.reference === Reference.None) {
-      if (!streak) return false;
-    } else {
-      if (streak < patience) return false;
-      lead = 1;
-      // It may be that our news was only slow. Waiting longer each time ends the chase.
-      patience += Rounds.Patience;
+      else if (sender === parent) needed = +!wins;
+      else if (!wins) {
+        if (streak < patience) return false;
+        lead = 1;
+        // It may be that our news was only slow. Waiting longer each time ends the chase.
+        patience += Rounds.Patience;
+      }
     }
+    if (streak < needed) return false;
     rank += lead;
     sync.awaited = parent = reference === self ? -1 : sender;
     // A jump counts as a round, so that news of a dead reference cannot circle for ever.
