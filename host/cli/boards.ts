@@ -7,7 +7,7 @@ export function withPorts(command: Command): Command {
   return command
     .option(
       "-p, --port <port...>",
-      "serial devices or tcp://HOST:PORT (default: the boards on USB)",
+      "serial devices, tcp://HOST:PORT or tcp://HOST:FIRST-LAST (default: the boards on USB)",
     )
     .option(
       "--baud <rate>",

@@ -17,7 +17,7 @@ export function initCommand(program: Command): void {
     "write rootlock.json and a small application",
     "site --board mdbt42q --nodes 5",
     "site --board puckjs --nodes gate,barn,well",
-    "site --example alarm",
+    "site --example alarm --wake-seconds 15 --key",
   )
     .argument("<dir>", "the project's folder")
     .option(
@@ -32,7 +32,7 @@ export function initCommand(program: Command): void {
       /^\s*[-+\d.]+\s*$/.test(text) ? integer(text) : names(text),
     )
     .option("--radio <nrf24|ble>", "default: the board's first")
-    .option("--diameter <D>", "dynamic diameter (default: 2)", integer)
+    .option("--diameter <D>", "the most hops that news must cross (default: 2)", integer)
     .option("--value-bytes <1|2|4>", "size of a value (default: 1)", integer)
     .option("--repeats <k>", "times that a message is sent in a round (default: 1)", integer)
     .option("--network-id <0-255>", "tells this network from a neighbour (default: 1)", integer)

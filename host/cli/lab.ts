@@ -11,8 +11,8 @@ export function labCommand(program: Command): void {
     program,
     "lab",
     "serve virtual boards on loopback TCP ports, until Ctrl-C",
-    "",
-    "--trace site.trace --first-port 7000",
+    "--first-port 7000",
+    "--trace site.trace --speed 1",
   )
     .option("--config <path>", "another rootlock.json, or its folder")
     .option("--trace <file>", "links to play, over and over (default: nothing is lost)")

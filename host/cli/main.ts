@@ -24,25 +24,29 @@ import { simulateCommand } from "./simulate.js";
 import { verifyCommand } from "./verify.js";
 import { watchCommand } from "./watch.js";
 
-const COMMANDS = [
-  checkCommand,
-  replayCommand,
-  linksCommand,
-  planCommand,
-  reportCommand,
-  convertCommand,
-  simulateCommand,
-  verifyCommand,
-  initCommand,
-  keyCommand,
-  buildCommand,
-  flashCommand,
-  doctorCommand,
-  watchCommand,
-  recordCommand,
-  collectCommand,
-  labCommand,
-];
+const COMMANDS = {
+  "Make an application:": [initCommand, simulateCommand, buildCommand, keyCommand],
+  "Work with boards:": [
+    labCommand,
+    flashCommand,
+    doctorCommand,
+    watchCommand,
+    recordCommand,
+    collectCommand,
+  ],
+  "Judge a site by a trace of who heard whom:": [
+    planCommand,
+    reportCommand,
+    linksCommand,
+    checkCommand,
+    replayCommand,
+    convertCommand,
+  ],
+  "Other:": [verifyCommand],
+};
+const ENDING = `
+To begin: rootlock init alarm --example alarm
+Exit status: 0 the answer is yes, 1 it is no, 2 bad input or usage.`;
 
 function complain(message: string): void {
   process.stderr.write(`rootlock: ${printable(message)}\n`);
@@ -52,7 +56,7 @@ const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")
 const program = new Command("rootlock")
   .description("Agreement for wireless sensor networks with lossy, one-way links.")
   .version(version)
-  .addHelpText("after", "\nExit status: 0 the answer is yes, 1 it is no, 2 bad input or usage.")
+  .addHelpText("after", ENDING)
   .configureOutput({
     outputError: (text) =>
       complain(
@@ -64,7 +68,11 @@ const program = new Command("rootlock")
   })
   .hook("preAction", checkOut)
   .exitOverride();
-for (const define of COMMANDS) define(program);
+for (const [heading, commands] of Object.entries(COMMANDS)) {
+  program.commandsGroup(heading);
+  for (const define of commands) define(program);
+}
+program.helpCommand(true);
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

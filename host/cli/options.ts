@@ -30,6 +30,28 @@ export function integers(text: string): number[] {
   return names(text).map(integer);
 }
 
+/** Each entry of a list of `NODE@TIMES`. A flag that is given again adds to its list. */
+export function timed<Entry>(
+  example: string,
+  entryOf: (node: string, times: number[]) => Entry | false,
+) {
+  return (text: string, earlier: Entry[] = []): Entry[] => [
+    ...earlier,
+    ...names(text).map((one) => {
+      const [, node, times] = /^(.+)@([\d.]+(?:-[\d.]+)?)$/.exec(one) ?? [];
+      const entry = node !== undefined && entryOf(node, times.split("-").map(decimal));
+      if (!entry)
+        throw new InvalidArgumentError(`Expected a node and seconds, such as ${example}.`);
+      return entry;
+    }),
+  ];
+}
+
+export const presses = timed(
+  "gate@20",
+  (node, [seconds, to]) => to === undefined && { node, seconds },
+);
+
 /** `src=Sender,dst=2`, or the meanings of all columns in order: `time,-,src,dst`. */
 function columns(text: string): Columns {
   if (!text.includes("=")) return names(text);
@@ -137,7 +159,7 @@ export function decideOption(): Option {
 export function algorithmOption(): Option {
   return new Option(
     "--algorithm <name>",
-    "the paper's Algorithm 1 or 2, or quorum (default: locking)",
+    "quorum is safe in a partition, and needs a majority; the others are the paper's (default: locking)",
   ).choices(ALGORITHMS);
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { WatchOptions } from "../device/logs/watch.js";
 import { stopSignal, withPortList, withPorts } from "./boards.js";
-import { decimal, defineCommand } from "./options.js";
+import { decimal, defineCommand, presses } from "./options.js";
 import { printJson, printLines, warn } from "./output.js";
 
 export function watchCommand(program: Command): void {
@@ -11,9 +11,13 @@ export function watchCommand(program: Command): void {
     "show the attached boards' prints, decisions and faults, until Ctrl-C",
     "",
     "--json | mosquitto_pub -t site/events -l",
+    "--port tcp://127.0.0.1:7000-7004 --press gate@2 --seconds 10",
   );
   command.options[0].description = "print one line of JSON for each event";
-  withPorts(command).option("--seconds <time>", "stop after this long", decimal).action(run);
+  withPorts(command)
+    .option("--seconds <time>", "stop after this long", decimal)
+    .option("--press <node@s,…>", "press a lab board's BTN, this long after the start", presses)
+    .action(run);
 }
 
 async function run(options: WatchOptions & { port?: string[]; json?: boolean }): Promise<void> {

@@ -55,9 +55,7 @@ test("commands that need hardware or a long time use flags that exist", async ()
 });
 
 test("each command's help has an example, with flags that exist", async () => {
-  const commands = (await rootlock(["--help"])).stdout
-    .split("Commands:")[1]
-    .match(/(?<=^ {2})(?!help)\w+/gm);
+  const commands = (await rootlock(["--help"])).stdout.match(/(?<=^ {2})(?!help)\w+/gm);
   expect(commands).toEqual(expect.arrayContaining(["check", "lab", "verify"]));
   for (const command of commands) {
     const examples = (await helpOf(command)).split("\nExample")[1].match(/(?<=^ {2}rootlock ).*/gm);

@@ -1,11 +1,14 @@
 import { numberBetween } from "../../errors.js";
 
 /** The longest that a timer can wait. */
-const MOST_SECONDS = 2_000_000;
+export const MOST_SECONDS = 2_000_000;
 
 /** Apart from the ports themselves, so that the library's types do not need those of Node. */
 export interface PortOptions {
-  /** Serial devices or `tcp://HOST:PORT`. By default, each USB port that may be an Espruino board. */
+  /**
+   * Serial devices, `tcp://HOST:PORT` or `tcp://HOST:FIRST-LAST`. By default, each USB port that may
+   * be an Espruino board.
+   */
   ports?: string[];
   /** Defaults to Espruino's 9,600, and 115,200 if rootlock.json names an ESP32. USB ignores it. */
   baud?: number;

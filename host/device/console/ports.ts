@@ -5,6 +5,7 @@ import type { Duplex } from "node:stream";
 import type { AutoDetectTypes } from "@serialport/bindings-cpp";
 import { InputError, wholeNumber } from "../../errors.js";
 import { compareNames } from "../../model/trace.js";
+import { MAX_ROSTER } from "../../project/limits.js";
 import type { PortOptions } from "./port-options.js";
 
 /** One board could not be worked with. The others go on, and the command exits 1. */
@@ -80,8 +81,9 @@ export function discoverPorts(): Promise<string[]> {
 }
 
 /** The ports that were asked for, checked, or else those that are found. */
-export async function choosePorts({ ports = [], baud }: PortOptions): Promise<string[]> {
+export async function choosePorts({ ports: asked = [], baud }: PortOptions): Promise<string[]> {
   if (baud !== undefined) wholeNumber("--baud", baud, 300, 4_000_000);
+  const ports = asked.flatMap(expandRange);
   if (ports.length > 0) {
     const places = ports.map(placeOf);
     const twice = ports.find((_, index) => places.indexOf(places[index]) !== index);
@@ -95,6 +97,16 @@ export async function choosePorts({ ports = [], baud }: PortOptions): Promise<st
   throw new InputError(
     "found no board on USB; plug one in, name its port with --port, or try `rootlock lab`",
   );
+}
+
+/** `tcp://HOST:7000-7004` stands for five ports. */
+function expandRange(name: string): string[] {
+  const [, start, from, to] = /^(tcp:\/\/.+:)(\d+)-(\d+)$/i.exec(name) ?? [];
+  if (!start) return [name];
+  const length = Number(to) - Number(from) + 1;
+  if (length < 1 || length > MAX_ROSTER)
+    throw new InputError(`--port ${name}: a range goes upwards, over ${MAX_ROSTER} ports at most`);
+  return Array.from({ length }, (_, index) => start + (Number(from) + index));
 }
 
 /** The same for two names of one port. */

@@ -86,6 +86,12 @@ export class Watch {
     return counters && countedBefore ? countedSince(countedBefore, counters as Counters) : null;
   }
 
+  /** Presses BTN. Only a lab board can do that for itself, so this says whether it is one. */
+  async press(): Promise<boolean> {
+    if (!this.board || !this.status) throw new BoardError("it is not attached");
+    return (await this.board.ask("!!(global.BTN&&BTN.press)&&(BTN.press(),true)")) === true;
+  }
+
   private get stopped(): boolean {
     return this.stopping.signal.aborted;
   }

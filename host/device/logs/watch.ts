@@ -1,8 +1,9 @@
 /** `rootlock watch`: the attached boards' prints, decisions and faults, as they come. */
+import { InputError, numberBetween } from "../../errors.js";
 import { baudsInFolder } from "../console/baud.js";
 import type { Status } from "../console/lines.js";
-import { checkSeconds, type PortOptions } from "../console/port-options.js";
-import { choosePorts } from "../console/ports.js";
+import { checkSeconds, MOST_SECONDS, type PortOptions } from "../console/port-options.js";
+import { boardFault, choosePorts } from "../console/ports.js";
 import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { decisionEvent } from "./events.js";
 
@@ -19,6 +20,8 @@ export type WatchEvent = { time: string; node: string; port: string } & Happenin
 export interface WatchOptions extends PortOptions {
   /** Stop after this long. By default it goes on until `signal`. */
   seconds?: number;
+  /** Presses of `BTN` on lab boards, by the node's name and the seconds from the start. */
+  press?: { node: string; seconds: number }[];
   signal?: AbortSignal;
   onEvent(event: WatchEvent): void;
   /** A port has no node that answers. It is tried again, as long as another port has one. */
@@ -34,8 +37,10 @@ export interface WatchResult {
 type WatchedBoard = WatchResult["boards"][number];
 
 export async function watch(options: WatchOptions): Promise<WatchResult> {
-  const { seconds, signal } = options;
+  const { seconds, signal, press: presses = [] } = options;
   checkSeconds(seconds);
+  for (const press of presses)
+    numberBetween("a time of --press", press.seconds, 0, seconds ?? MOST_SECONDS);
   const ports = await choosePorts(options);
   const bauds = await baudsInFolder(options.baud);
   const watches = new Map<WatchedBoard, Watch>();
@@ -51,22 +56,48 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
     watches.set(board, one);
   }
 
+  function planPress({ node, seconds }: (typeof presses)[number]): NodeJS.Timeout {
+    const one = watchOf(node, watches);
+    const press = (): void => void pressOn(one, node, options).catch(fail);
+    return setTimeout(press, Math.max(startMs + seconds * 1000 - performance.now(), 0));
+  }
+
+  const startMs = performance.now();
   ports.forEach(attach);
   const stopDiscovering = keepDiscovering(options, attach);
-  const timer = seconds === undefined ? undefined : setTimeout(end, seconds * 1000);
+  const timers = seconds === undefined ? [] : [setTimeout(end, seconds * 1000)];
   signal?.addEventListener("abort", end);
   if (signal?.aborted) end();
   try {
-    await Promise.race([ended, Promise.all([...watches.values()].map(({ tried }) => tried))]);
-    if ([...watches.keys()].some(({ node }) => node !== null)) await ended;
+    const tries = Promise.all([...watches.values()].map(({ tried }) => tried));
+    const allTried = await Promise.race([ended, tries]);
+    if (allTried && [...watches.keys()].some(({ node }) => node !== null)) {
+      for (const press of presses) timers.push(planPress(press));
+      await ended;
+    }
   } finally {
     stopDiscovering();
-    clearTimeout(timer);
+    timers.forEach(clearTimeout);
     signal?.removeEventListener("abort", end);
     await Promise.all([...watches.values()].map((one) => one.stop()));
   }
   const boards = [...watches.keys()];
   return { ok: boards.every(({ node }) => node !== null), boards };
+}
+
+function watchOf(node: string, watches: Map<WatchedBoard, Watch>): Watch {
+  for (const [board, one] of watches) if (board.node === node) return one;
+  const attached = [...watches.keys()].flatMap((board) => board.node ?? []);
+  throw new InputError(
+    `--press: no node ${JSON.stringify(node)} is attached, only ${attached.join(", ")}`,
+  );
+}
+
+async function pressOn(one: Watch, node: string, { onNotice }: WatchOptions): Promise<void> {
+  const fault = await one
+    .press()
+    .then((done) => (done ? null : "it is no lab board, so press it by hand"), boardFault);
+  if (fault) onNotice?.(`the button of node ${node} was not pressed: ${fault}`);
 }
 
 function listenerFor(

@@ -96,10 +96,19 @@ function collectedText({ out, rounds, missingNodes, complete }: CollectedTrace):
 
 export function labText({ ports, speed }: Lab, trace?: string): string[] {
   const air = trace === undefined ? "with no loss" : `with the links of ${trace}`;
+  const named = `--port ${asRange(ports) ?? ports.join(" ")}`;
   return [
     `Serving ${count(ports.length, "virtual board")}, ${air}, at ${speed} times real time. Ctrl-C stops them.`,
     "In another terminal:",
-    `  rootlock flash --port ${ports.join(" ")}`,
-    `  rootlock record --rounds 100 --out lab.trace --port ${ports.join(" ")}`,
+    `  rootlock flash ${named}`,
+    `  rootlock watch ${named}`,
+    `  rootlock record --rounds 100 --out lab.trace ${named}`,
+    "To press a board's button, give watch --press NODE@SECONDS.",
   ];
+}
+
+function asRange(ports: string[]): string | undefined {
+  const numbers = ports.map((port) => Number(new URL(port).port));
+  const isRun = numbers.length > 1 && numbers.every((number, at) => number === numbers[0] + at);
+  return isRun ? `${ports[0]}-${numbers.at(-1)}` : undefined;
 }

@@ -15,7 +15,7 @@ export function initText({ files, board, radio, nodes, pins, wiringNote }: InitR
     ...(others.length > 0 ? [`Beside it: ${others.join(", ")}.`] : []),
     ...(pins ? [`Wire the radio's ${wiring.join(", ")}, and give it 3.3 V.`] : []),
     ...(wiringNote ? [wiringNote] : []),
-    `Next, in ${dirname(files[0])}: rootlock build`,
+    `Next, in ${dirname(files[0])}: rootlock simulate --timed to try it, or rootlock flash to put it on boards`,
   ];
 }
 
@@ -41,7 +41,7 @@ export function buildText(result: BuildResult): string[] {
         "round",
         `${roundMs} ms, with slots of ${result.slotMs} ms and guards of ${result.guardMs} ms`,
       ],
-      ["radio", `awake for ${Math.round(100 * result.radioOnShare)}% of a round`],
+      ["radio", radioText(result)],
       ["instance", survey ? "none: a survey only logs links" : instanceText(result)],
       ...sleepRows(result),
       ["battery", batteryText(result)],
@@ -52,6 +52,11 @@ export function buildText(result: BuildResult): string[] {
         `Built ${relative(".", bundle)} for ${list(nodes)}: ${board}, ${count(bundleBytes, "byte")}.`,
     ),
   ];
+}
+
+function radioText({ radioOnShare, wakeRounds }: BuildResult): string {
+  const awake = `awake for ${Math.round(100 * radioOnShare)}% of a round`;
+  return wakeRounds ? `${awake}, and off while the network sleeps` : awake;
 }
 
 function lasting(rounds: number, roundMs: number): string {

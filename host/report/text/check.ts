@@ -29,6 +29,8 @@ export function checkText(result: CheckResult): string[] {
     `Termination: ${termination(result)}`,
     "",
     ...votingLines(result.voting, longestStableRun),
+    "",
+    "With --algorithm quorum, nodes are safe on any trace. `rootlock plan --algorithm best` compares the three.",
   ];
 }
 

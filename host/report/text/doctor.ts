@@ -50,9 +50,10 @@ function boardText(examined: ExaminedBoard): string[] {
 
 function clockText({ clock, virtual, board }: ExaminedBoard): string | null {
   if (!clock) return null;
+  if (virtual && board !== "LINUX")
+    return `${(1 + clock.ppm / 1e6).toFixed(1)} times this computer's, which is the lab's speed`;
   const ppm = clock.ppm.toLocaleString("en", { signDisplay: "exceptZero" });
-  const lab = virtual && board !== "LINUX" ? ", at the lab's speed" : "";
-  return `${ppm} ± ${clock.uncertaintyPpm.toLocaleString("en")} ppm against this computer's${lab}`;
+  return `${ppm} ± ${clock.uncertaintyPpm.toLocaleString("en")} ppm against this computer's`;
 }
 
 function droppedText({ missedSlots, ...frames }: Counters): string {

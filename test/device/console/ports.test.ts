@@ -26,6 +26,15 @@ describe("finding ports", () => {
     expect(await choosePorts({})).toEqual(["/dev/ttyACM9", "/dev/ttyACM10"]);
   });
 
+  test("a range of TCP ports stands for each of them", async () => {
+    const at = (...ports) => ports.map((port) => `tcp://127.0.0.1:${port}`);
+    expect(await choosePorts({ ports: at("999-1001", 7) })).toEqual(at(999, 1000, 1001, 7));
+    for (const range of ["7004-7000", "7000-7032"])
+      await expect(choosePorts({ ports: at(range) })).rejects.toThrow("a range goes upwards");
+    await expect(choosePorts({ ports: at("7000-7004", 7002) })).rejects.toThrow("7002 twice");
+    await expect(choosePorts({ ports: at("65535-65536") })).rejects.toThrow("65536: expected");
+  });
+
   test("says what to do if there is none, or no way to look", async () => {
     list.mockResolvedValue([]);
     await expect(choosePorts({})).rejects.toThrow(/found no board.*--port/);

@@ -28,6 +28,13 @@ async function running(fields = {}, options = {}) {
   return { config, ports, seconds: 1.5 };
 }
 
+/** A busy computer slows the lab down, so this listens for longer until it has seen enough rounds. */
+async function listening(options) {
+  const result = await doctor(options);
+  if (result.boards.every(({ rounds }) => rounds > 5)) return result;
+  return listening({ ...options, seconds: 2 * options.seconds });
+}
+
 beforeAll(async () => {
   for (const fields of [{}, KEYED, OTHER])
     await buildFirmware(await loadConfig(await project(fields)));
@@ -39,7 +46,7 @@ describe.concurrent("in the lab", () => {
     const [port] = options.ports;
     const before = await files(port);
     await ask(port, "global.sameBoot=true");
-    const result = await doctor(options);
+    const result = await listening(options);
     expect(result).toMatchObject({ ok: true, warnings: [], written: null });
     expect(result.boards[0]).toMatchObject({
       version: "2v29",
@@ -82,7 +89,7 @@ describe.concurrent("in the lab", () => {
     const result = await doctor(options);
     expect(kinds(result)).toEqual([[], ["settings"], []]);
     expect(result.boards[1].problems[0].message).toMatch(/other settings.*diameter 1, not 2/);
-    const alone = await doctor({ ...options, ports: [options.ports[0]] });
+    const alone = await listening({ ...options, ports: [options.ports[0]] });
     expect(alone.boards[0].problems[0].message).toMatch(/other settings; it does not hear 1$/);
   });
 
@@ -111,7 +118,7 @@ describe.concurrent("in the lab", () => {
   test("another channel shows as a node that nobody hears", async () => {
     const options = await running();
     await ask(options.ports[0], "SPI1.write(0x25,3,D17)");
-    expect(kinds(await doctor(options)).map((found) => found.length > 0)).toEqual([
+    expect(kinds(await listening(options)).map((found) => found.length > 0)).toEqual([
       true,
       false,
       false,

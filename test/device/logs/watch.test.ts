@@ -85,6 +85,29 @@ describe.concurrent("watch", () => {
     }
   });
 
+  test("presses a lab board's button, and names a press that cannot be made", async () => {
+    const { config, ports } = await site({ example: "alarm", nodes: ["gate", "barn"] });
+    await flash({ config, ports });
+    const [events, notices, controller] = [[], [], new AbortController()];
+    const [onEvent, onNotice] = [(event) => events.push(event), (text) => notices.push(text)];
+    const pressing = (...nodes) => nodes.map((node) => ({ node, seconds: 0 }));
+    await expect(watch({ ports, onEvent, press: pressing("shed") })).rejects.toThrow(
+      '--press: no node "shed" is attached, only gate, barn',
+    );
+    await expect(
+      watch({ ports, onEvent, seconds: 1, press: [{ node: "gate", seconds: 2 }] }),
+    ).rejects.toThrow("a time of --press");
+
+    await ask(ports[1], "delete BTN.press");
+    const press = pressing("gate", "barn");
+    const result = watch({ ports, onEvent, onNotice, press, signal: controller.signal });
+    await until(() => events.find(({ node, text }) => node === "barn" && text === "alarm raised"));
+    await until(() => notices.length);
+    expect(notices).toEqual([expect.stringMatching(/node barn was not pressed: it is no lab/)]);
+    controller.abort();
+    await result;
+  });
+
   test("with no node anywhere it says why, and ends", async () => {
     const { ports } = await site();
     expect(await rootlock(["watch", "--port", ports[0]])).toMatchObject({
