@@ -1,9 +1,11 @@
 /** What a user in the field meets, in the timed simulator: waiting, batteries, wear and strangers. */
+import { Gap } from "../firmware/tdma/sleep.js";
 import type { TimedResult } from "../host/harness/timed/simulate.js";
 import { upperMedian } from "../host/model/percentile.js";
 import type { Config } from "../host/project/config.js";
 import { estimateEnergy } from "../host/project/energy.js";
 import { ALGORITHMS } from "../host/project/limits.js";
+import { scheduleFor } from "../host/project/schedule.js";
 import { networkOf, runLossy, runPresses, seeds, spreadsOf, type Fields } from "./field-runs.js";
 import { mean, sum, whole, type Row } from "./figures.js";
 
@@ -108,6 +110,35 @@ async function* sleepRows(): AsyncGenerator<Row> {
   yield* chargeRows(config, runs);
 }
 
+/** A node that has been alone has drifted, and meets the others again when one side searches. */
+async function* returnRows(): AsyncGenerator<Row> {
+  const config = await networkOf({
+    nodes: 5,
+    algorithm: "quorum",
+    everySeconds: 600,
+    wakeSeconds: 15,
+  });
+  const { wakeRounds } = scheduleFor(config);
+  for (const hours of [1, 4]) {
+    const waits = await seeds(10, async (seed) => {
+      const [from, to] = [20, 20 + 240 * hours + 7 * seed].map((wakings) => wakings * wakeRounds);
+      const { syncedByRound } = await runLossy(config, seed, {
+        rounds: to + (Gap.Longest + 4) * wakeRounds,
+        partitions: [{ from, to, nodes: [seed % 5] }],
+        syncFrom: to,
+        wanderPpm: 20,
+      });
+      return ((syncedByRound ?? Infinity) - to) / wakeRounds;
+    });
+    yield {
+      what: `back in range after ${hours} h, wakeSeconds 15`,
+      measured: `in step after: ${spread(waits, "wakings")}`,
+      target: `${Gap.Longest} wakings`,
+      met: Math.max(...waits) <= Gap.Longest,
+    };
+  }
+}
+
 async function* awakeRows(): AsyncGenerator<Row> {
   const config = await networkOf({ nodes: 8, diameter: 2 });
   const runs = await seeds(5, (seed) => runLossy(config, seed, { rounds: 2500 }));
@@ -205,6 +236,7 @@ async function* sharedTimeRows(): AsyncGenerator<Row> {
 export const FIELD_PARTS = {
   presses: pressRows,
   sleep: sleepRows,
+  returns: returnRows,
   awake: awakeRows,
   marks: markRows,
   bluetooth: bluetoothRows,

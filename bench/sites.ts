@@ -26,7 +26,12 @@ export const WAKE_SECONDS = 15;
 const LATE_WAKING = 10;
 
 /** 8 nodes at ±500 ppm, with 1 ms of jitter and 20% loss. `place` is their order in a chain. */
-function siteOptions(random: Random, place: number[], isChain: boolean, rounds: number) {
+function siteOptions(
+  random: Random,
+  place: number[],
+  isChain: boolean,
+  rounds: number,
+): TimedOptions {
   const links = graphsFrom(
     { nodeCount: NODES, rounds },
     (src, dst) => (!isChain || place[dst] === place[src] + 1) && random() >= LOSS,

@@ -17,7 +17,13 @@ const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150 };
 const ASLEEP = { seeds: 50, wakings: 200 };
 const FAULT_RUNS = { awake: 1000, asleep: 250 };
 
-function syncOf(runs: (TimedResult & { wait: number })[]) {
+interface Sync extends Record<"median" | "most" | "collisions" | "outOfStep", number> {
+  /** How many runs waited for longer. */
+  over(limit: number): number;
+  after: string;
+}
+
+function syncOf(runs: (TimedResult & { wait: number })[]): Sync {
   const waits = runs.map((run) => run.wait);
   const collisions = sum(runs.map((run) => run.slotCollisions));
   const outOfStep = sum(runs.map((run) => run.roundsOutOfStep));
@@ -25,7 +31,7 @@ function syncOf(runs: (TimedResult & { wait: number })[]) {
   return {
     median: upperMedian(waits),
     most: Math.max(...waits),
-    over: (limit: number) => waits.filter((wait) => wait > limit).length,
+    over: (limit) => waits.filter((wait) => wait > limit).length,
     collisions,
     outOfStep,
     after: `${collisions} collisions, ${outOfStep} rounds out of step, error to ${errorMs.toFixed(1)} ms`,

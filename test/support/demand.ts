@@ -1,0 +1,98 @@
+import zlib from "node:zlib";
+import { createQuorum } from "../../firmware/consensus/quorum.js";
+import { createDemand } from "../../firmware/demand.js";
+import { loadMarks } from "../../firmware/marks.js";
+import { VirtualStorage } from "../../host/harness/timed/storage.js";
+
+const crc32 = (data) => zlib.crc32(Buffer.from(data, "latin1"));
+
+/** After a boot, the first mark is this far above the first instance that the node enters. */
+export const FIRST_LEASE = 10;
+
+/**
+ * `quorum` on demand in lock step, with no radio and no clock. Each node has `told`, as
+ * "value@instance", and `asked`, the instances for which `propose` was called. That returns
+ * `opinion`, or what `opinion` returns.
+ */
+export function demandNetwork(nodeCount, fields = {}) {
+  const settings = {
+    nodeCount,
+    valueBytes: 1,
+    onDemand: true,
+    instanceRounds: 0,
+    wakeRounds: 0,
+    leaseRounds: 64 * FIRST_LEASE,
+    ...fields,
+  };
+  const nodes = Array.from({ length: nodeCount }, (_, id) => ({
+    id,
+    storage: new VirtualStorage(),
+  }));
+
+  function boot(id) {
+    const node = Object.assign(nodes[id], { opinion: null, link: {} });
+    Object.assign(node, { told: [], asked: [], faults: [], logged: [] });
+    const fault = (message) => node.faults.push(message);
+    node.user = createDemand({
+      settings,
+      self: id,
+      createConsensus: (...given) => (node.quorum = createQuorum(...given)),
+      marks: loadMarks(settings, node.storage, crc32, fault),
+      link: node.link,
+      crc32,
+      fault,
+      application: {
+        propose(instance) {
+          node.asked.push(instance);
+          return typeof node.opinion === "function" ? node.opinion(instance) : node.opinion;
+        },
+        decided: (value, instance) => node.told.push(`${value}@${instance}`),
+      },
+      log: {
+        round: (...row) => node.logged.push(["round", ...row]),
+        outcome: (...row) => node.logged.push(["outcome", ...row]),
+      },
+    });
+    const head = new Int32Array(node.user.outbox.buffer, 0, 2);
+    node.known = () => head[0];
+    node.open = () => head[1];
+  }
+
+  const net = {
+    nodes,
+    round: 0,
+    boot,
+    /** The node's application asks for an instance, and from now on proposes `value`. */
+    request(id, value) {
+      nodes[id].opinion = value;
+      nodes[id].link.requested = true;
+    },
+    deliver(id, message) {
+      nodes[id].user.inbox.set(message);
+      nodes[id].user.onMessage();
+    },
+    /** Begins a round, and returns its messages. */
+    begin() {
+      net.round++;
+      return nodes.map(({ user }) => (user.beginRound(0, net.round), user.outbox.slice()));
+    },
+    /** Rounds in which `hears(src, dst)`. */
+    run(rounds, hears = () => true) {
+      while (rounds--) {
+        const messages = net.begin();
+        for (const { id, user } of nodes) {
+          const senders = [...nodes.keys()].filter((src) => src !== id && hears(src, id));
+          for (const src of senders) net.deliver(id, messages[src]);
+          user.endRound(senders.reduce((set, src) => set | (1 << src), 1 << id));
+        }
+      }
+    },
+    /** Rounds in which the nodes of each group hear each other, and nobody else hears anything. */
+    among: (rounds, ...groups) =>
+      net.run(rounds, (src, dst) => groups.some((one) => one.includes(src) && one.includes(dst))),
+    told: () => nodes.map(({ told }) => told.join(" ")),
+    opens: () => nodes.map(({ open }) => open()),
+  };
+  nodes.forEach(({ id }) => boot(id));
+  return net;
+}
