@@ -35,7 +35,8 @@ async function expectKnownFlags([command, ...args]) {
   for (const flag of args.filter((arg) => /^--\w/.test(arg))) expect(options).toContain(`${flag} `);
 }
 
-test.each(PAGES.filter((page) => commandsIn(read(page), "sh").length))(
+// package.test.ts follows the README.
+test.each(PAGES.slice(1).filter((page) => commandsIn(read(page), "sh").length))(
   "the commands of %s run",
   async (page) => {
     const cwd = scratchFolder();

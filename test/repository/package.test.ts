@@ -1,13 +1,11 @@
-/** Rootlock as others install it. Dependencies come from npm's cache, which `npm ci` has filled. */
-import { execFile } from "node:child_process";
-import { cpSync, existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { promisify } from "node:util";
-import { expect, test } from "vitest";
-import { ROOT, scratchFolder } from "../support/cli.js";
+/** All that is tried on the package as others install it, in one file so that it is installed once. */
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test, vi } from "vitest";
+import { gitUrl, install, installedModule, program, run, tarball } from "../support/installed.js";
+import { followReadme } from "./readme.js";
+import { describeRecipes } from "./recipes.js";
 
-const OFFLINE = { npm_config_offline: "true", npm_config_audit: "false", npm_config_fund: "false" };
 const PROGRAM = `
 import { check, InputError, readTrace, replay, type CheckResult } from "rootlock";
 import { sharedTimeMs } from "rootlock/app";
@@ -18,78 +16,57 @@ result.noSuchField;
 console.log(result.rounds, (await replay(trace)).agreement, new InputError("").name, sharedTimeMs());
 `;
 
-async function run(cwd, command, ...args) {
-  const env = { ...process.env, ...OFFLINE };
-  return (await promisify(execFile)(command, args, { cwd, env })).stdout;
-}
+const INSTALL_MS = 400_000;
 
-/** A copy, so that building it leaves alone the dist that other tests are using. */
-function copyOfSource() {
-  const folder = scratchFolder();
-  const filter = (path) =>
-    !["node_modules", "dist", ".git", ".stryker-tmp"].includes(basename(path));
-  cpSync(ROOT, folder, { recursive: true, filter });
-  return folder;
-}
+let home;
+const library = (path = "host/index.js") => installedModule(home, path);
+const commandIn = (cwd) => (line) => run(cwd, program(cwd, "rootlock"), ...line.split(" "));
 
-async function tarball() {
-  const source = copyOfSource();
-  symlinkSync(join(ROOT, "node_modules"), join(source, "node_modules"));
-  const name = (await run(source, "npm", "pack", "--silent")).trim().split("\n").at(-1);
-  return join(source, name);
-}
+// So the bundles that run on the interpreter are the installed package's too.
+vi.mock("../../host/bundle/build.js", () => ({
+  buildFirmware: async (config) => (await library("host/bundle/build.js")).buildFirmware(config),
+}));
 
-async function gitUrl() {
-  const source = copyOfSource();
-  const who = [
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "-c",
-    "commit.gpgsign=false",
-  ];
-  for (const args of [["init"], ["add", "."], [...who, "commit", "-m", "test"]])
-    await run(source, "git", ...args);
-  return `git+${pathToFileURL(source)}`;
-}
+describe("installed from npm pack", () => {
+  beforeAll(async () => void (home = await install(await tarball())), INSTALL_MS);
 
-test.each([
-  ["npm pack", tarball],
-  ["a git URL", gitUrl],
-])(
-  "installed from %s, with no serial binding, the commands and the types work",
-  async (_, make) => {
-    const cwd = scratchFolder();
-    writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
-    // Our lock file pins the dependencies to the versions that are in the cache.
-    const lock = JSON.parse(readFileSync(join(ROOT, "package-lock.json"), "utf8"));
-    writeFileSync(
-      join(cwd, "package-lock.json"),
-      JSON.stringify({ ...lock, packages: { ...lock.packages, "": {} } }),
-    );
-    await run(cwd, "npm", "install", await make());
-    expect(existsSync(join(cwd, "node_modules/vitest"))).toBe(false);
-    rmSync(join(cwd, "node_modules/@serialport/bindings-cpp/prebuilds"), { recursive: true });
+  test(
+    "the README leads from nothing to a keyed alarm on lab boards",
+    async () => {
+      const commands = await followReadme(program(home, "rootlock"));
+      expect(commands.join("\n")).toMatch(/^init .*--key[^]*--down[^]*^build[^]*^flash[^]*^watch/m);
+    },
+    INSTALL_MS,
+  );
 
-    const rootlock = (line) =>
-      run(cwd, join(cwd, "node_modules/.bin/rootlock"), ...line.split(" "));
+  test("with no serial binding, the commands and the types work", async () => {
+    const [rootlock, tsc] = [commandIn(home), program(home, "tsc")];
+    expect(existsSync(join(home, "node_modules/vitest"))).toBe(false);
     await rootlock("simulate --nodes 3 --rounds 40 --out site.trace");
     expect(await rootlock("check site.trace")).toMatch(/^Admissible/);
     expect(await rootlock("replay site.trace")).toMatch(/^Agreed/);
     await rootlock("report site.trace --out site.html");
-    expect(readFileSync(join(cwd, "site.html"), "utf8")).toContain("<script");
-    await rootlock("init . --board puckjs --nodes 3");
-    expect(JSON.parse(await rootlock("build --json")).bundleBytes).toBeGreaterThan(10_000);
+    expect(readFileSync(join(home, "site.html"), "utf8")).toContain("<script");
     await rootlock("init site --example temperature");
-    expect(JSON.parse(await rootlock("build --config site --json")).warnings).toEqual([]);
-    expect(await rootlock("simulate --timed --config site --seconds 40")).toContain("on -3.5 C");
-    await run(cwd, join(cwd, "node_modules/.bin/tsc"), "--project", "site");
+    await run(home, tsc, "--project", "site");
 
-    writeFileSync(join(cwd, "use.ts"), PROGRAM);
+    writeFileSync(join(home, "use.ts"), PROGRAM);
     const flags = ["--ignoreConfig", "--strict", "--module", "nodenext", "--target", "es2022"];
-    await run(cwd, join(cwd, "node_modules/.bin/tsc"), "use.ts", ...flags);
-    expect(await run(cwd, process.execPath, "use.js")).toBe("40 true InputError null\n");
+    await run(home, tsc, "use.ts", ...flags);
+    expect(await run(home, process.execPath, "use.js")).toBe("40 true InputError null\n");
+  });
+
+  describeRecipes(library);
+});
+
+test(
+  "installed from a git URL, it builds itself, and then a project",
+  async () => {
+    const rootlock = commandIn(await install(await gitUrl()));
+    await rootlock("init . --board puckjs --nodes 3");
+    const { bundleBytes, warnings } = JSON.parse(await rootlock("build --json"));
+    expect(bundleBytes).toBeGreaterThan(10_000);
+    expect(warnings).toEqual([]);
   },
-  400_000,
+  INSTALL_MS,
 );

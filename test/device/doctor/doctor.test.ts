@@ -18,6 +18,7 @@ vi.setConfig({ maxConcurrency: 20 });
 
 const KEYED = { key: true };
 const OTHER = { diameter: 1 };
+const OTHER_CHANNEL = { channel: 3 };
 const FILL_STORAGE = 's.write("photo","x",0,s.getFree()-200)';
 const kinds = ({ boards }) => boards.map(({ problems }) => problems.map(({ kind }) => kind));
 const files = (port) => ask(port, "[s.list().sort(),s.getStats().trashBytes]");
@@ -36,7 +37,7 @@ async function listening(options) {
 }
 
 beforeAll(async () => {
-  for (const fields of [{}, KEYED, OTHER])
+  for (const fields of [{}, KEYED, OTHER, OTHER_CHANNEL])
     await buildFirmware(await loadConfig(await project(fields)));
 });
 
@@ -117,12 +118,8 @@ describe.concurrent("in the lab", () => {
 
   test("another channel shows as a node that nobody hears", async () => {
     const options = await running();
-    await ask(options.ports[0], "SPI1.write(0x25,3,D17)");
-    expect(kinds(await listening(options)).map((found) => found.length > 0)).toEqual([
-      true,
-      false,
-      false,
-    ]);
+    await flash({ config: await project(OTHER_CHANNEL), ports: [options.ports[0]] });
+    expect(kinds(await listening(options))).toEqual([["link"], [], []]);
   });
 
   test("a blank board and a missing port are told apart", async () => {
