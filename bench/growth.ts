@@ -1,103 +1,118 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
-import { listBoards } from "../host/project/boards.js";
-import { buildFirmware } from "../host/bundle/build.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
-import { costsOf, variablesOf } from "../host/project/costs.js";
+import { BOARD_VARIABLES, costsOf, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
 import { RADIOS } from "../host/project/radios.js";
-import { InputError } from "../host/errors.js";
-import { seededRandom } from "../host/model/random.js";
-import { independentLoss } from "../host/simulate/links.js";
+import { scheduleFor } from "../host/project/schedule.js";
 import { consensusWork, hardestGraphs } from "./consensus-work.js";
-import { roundsToDecide } from "./deciding.js";
 import { mean, sum, whole, type Row } from "./figures.js";
-import { upperMedian } from "../host/model/percentile.js";
-import { benchConfig, LOSS, profileWholeFirmware, runWholeFirmware } from "./whole-firmware.js";
+import { benchConfig, KEYED, profileWholeFirmware, runWholeFirmware } from "./whole-firmware.js";
+import type { Step } from "./whole-firmware.js";
 
-/** Short, so that the first one comes soon. */
-const INSTANCE_ROUNDS = 16;
-const SIZES = [4, 8, 16, 32];
-/** Other corners that the cost model must cover. */
-const CORNERS: Partial<ConfigFields>[] = [
-  { nodes: 2, diameter: 1 },
-  { nodes: 6, diameter: 5, valueBytes: 4 },
-  { nodes: 8, algorithm: "voting", instanceRounds: 28 },
+/** Instances are short, so that the rounds that are counted take in their ends. */
+const LOCKING = { instanceRounds: 12 };
+const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
+const BLE = { board: "mdbt42q", radio: "ble", nodes: 4 } as const;
+
+/** Each with the number of rounds to count. */
+const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
+  ["Algorithm 1, N = 4", { ...LOCKING, nodes: 4 }, 36],
+  ["Algorithm 1, N = 8", LOCKING, 13],
+  ["Algorithm 1, N = 16", { ...LOCKING, nodes: 16 }, 4],
+  ["Algorithm 1, N = 32", { ...LOCKING, nodes: 32 }, 3],
+  ["Algorithm 1, N = 2, D = 1", { ...LOCKING, nodes: 2, diameter: 1 }, 13],
+  [
+    "Algorithm 1, N = 6, D = 5, 4-byte values",
+    { ...LOCKING, nodes: 6, diameter: 5, valueBytes: 4 },
+    13,
+  ],
+  ["Algorithm 1, N = 4, 2 repeats", { ...LOCKING, nodes: 4, repeats: 2 }, 13],
+  ["Algorithm 1, N = 4, with a key", { ...LOCKING, ...KEYED, nodes: 4 }, 13],
+  ["Algorithm 1, N = 4, with sleep", { nodes: 4, wakeSeconds: 4, everySeconds: 8 }, 20],
+  ["Algorithm 1, N = 4, BLE", { ...LOCKING, ...BLE }, 13],
+  ["voting, N = 8", { algorithm: "voting", instanceRounds: 28 }, 29],
+  ["quorum, N = 8", QUORUM, 16],
+  ["quorum, N = 32", { ...QUORUM, nodes: 32 }, 6],
+  ["quorum, N = 8, with a key", { ...QUORUM, ...KEYED }, 12],
+  [
+    "quorum, N = 4, with sleep",
+    { algorithm: "quorum", nodes: 4, wakeSeconds: 3, everySeconds: 6 },
+    16,
+  ],
+  ["quorum, N = 4, BLE", { ...QUORUM, ...BLE }, 12],
+  ["a survey, N = 4", { survey: true, nodes: 4, instanceRounds: 12 }, 36],
 ];
 
 export async function* growthRows(): AsyncGenerator<Row> {
-  for (const fields of [...SIZES.map((nodes) => ({ nodes })), ...CORNERS]) {
-    const config = await benchConfig({ instanceRounds: INSTANCE_ROUNDS, ...fields });
-    const { nodeCount, bound, diameter, valueBytes, decide, algorithm } = config;
-    const what = `N = ${nodeCount}, D = ${diameter}, ${algorithm}`;
-    const [variables] = (await runWholeFirmware(config, [INSTANCE_ROUNDS + 8])).variables;
-    // The first rounds of an instance are its dearest. A vote takes n-1 rounds.
-    const rounds = algorithm === "voting" ? 3 * nodeCount : Math.max(3, 64 / nodeCount);
-    const profile = await profileWholeFirmware(config, { rounds, watched: true });
-    const steps = profile.rounds.flat();
-    const hardest = await consensusWork(
-      { nodeCount, bound, diameter, valueBytes, decide, algorithm },
-      hardestGraphs(nodeCount, diameter),
-    );
-    const loops = mean(profile.rounds.map((round) => sum(round.map((step) => step.loops))));
-    const measured = `${messageBytesOf(config)}-byte message, ${whole(variables)} variables, ${whole(loops)} loops`;
-    yield { what, measured };
-
-    const worst = (kind: string): number =>
-      Math.max(...steps.filter(({ did }) => did === kind).map((step) => step.loops));
-    yield modelRow(config, {
-      variables,
-      frame: worst("frame"),
-      send: worst("send"),
-      merge: Math.max(...hardest.flatMap(({ merges }) => merges)),
-      compute: Math.max(...hardest.map(({ compute }) => compute)),
-      pause: Math.max(worst("pause"), profile.start.loops),
-    });
-  }
+  for (const [what, fields, rounds] of CASES) yield* caseRows(what, fields, rounds);
 }
 
-function modelRow(config: Config, worst: Record<string, number>): Row {
-  const costs = costsOf(config);
-  const { loops } = RADIOS[config.radio];
-  const allowed: Record<string, number> = {
-    variables: variablesOf(config),
-    frame: costs.fetch + costs.read + costs.merge,
-    send: costs.wake + loops.send,
-    merge: costs.merge,
-    compute: costs.compute,
-    pause: costs.wake + costs.compute + costs.start + costs.pause + costs.write,
-  };
-  const names = Object.keys(allowed);
-  return {
-    what: "  worst / allowed for",
-    measured: names
-      .map((name) => `${name} ${whole(worst[name])}/${whole(allowed[name])}`)
+type Count = { name: string; used: number; allowed: number };
+
+export async function* caseRows(
+  what: string,
+  fields: Partial<ConfigFields>,
+  rounds: number,
+): AsyncGenerator<Row> {
+  const config = await benchConfig(fields);
+  const [variables] = (await runWholeFirmware(config, [20])).variables;
+  const profile = await profileWholeFirmware(config, { rounds, watched: true });
+  const loops = mean(profile.rounds.map((round) => sum(round.map((step) => step.loops))));
+  const measured = `${messageBytesOf(config)}-byte message, ${whole(variables)} variables, ${whole(loops)} loops`;
+  yield { what, measured };
+
+  const counts: Count[] = [
+    { name: "variables", used: variables, allowed: variablesOf(config) / BOARD_VARIABLES },
+    { name: "patrol", used: profile.patrol, allowed: costsOf(config).patrol },
+    ...[profile.start, ...profile.rounds.flat()].map((step) => ({
+      name: step.did,
+      used: step.loops,
+      allowed: allowanceFor(step, config),
+    })),
+    ...(await hardestCounts(config)),
+  ];
+  const tightest = new Map<string, Count>();
+  for (const count of counts.toSorted((a, b) => a.used / a.allowed - b.used / b.allowed))
+    tightest.set(count.name, count);
+  yield {
+    what: "  used / allowed for",
+    measured: [...tightest.values()]
+      .toSorted((a, b) => a.name.localeCompare(b.name))
+      .map(({ name, used, allowed }) => `${name} ${whole(used)}/${whole(allowed)}`)
       .join(", "),
     target: "within",
-    met: names.every((name) => worst[name] <= allowed[name]),
+    met: counts.every(({ used, allowed }) => used <= allowed),
   };
 }
 
-/** Estimates: the schedule's round, times the rounds that lock-step runs take at 20% loss. */
-export async function* boardRows(): AsyncGenerator<Row> {
-  const rounds: number[] = [];
-  for (const nodeCount of SIZES) {
-    const graphs = independentLoss(seededRandom(1), { nodeCount, rounds: 400 }, LOSS);
-    rounds.push(upperMedian(roundsToDecide(graphs, 2, "early", 200)));
-  }
-  yield { what: `rounds to decide, N = ${SIZES.join(", ")}`, measured: rounds.join(", ") };
-  for (const board of await listBoards())
-    for (const radio of board.radios) {
-      const cells: string[] = [];
-      for (const [at, nodes] of SIZES.entries())
-        try {
-          const { settings } = await buildFirmware(
-            await benchConfig({ board: board.id, radio, nodes }),
-          );
-          cells.push(`${((rounds[at] * settings.roundMs) / 1000).toFixed(1)} s`);
-        } catch (error) {
-          if (!(error instanceof InputError)) throw error;
-          cells.push("refused");
-        }
-      yield { what: `${board.name}, ${RADIOS[radio].name}`, measured: cells.join(", ") };
-    }
+/** What the simulator charges for such a step. */
+function allowanceFor({ did, proposed, told, wrote }: Step, config: Config): number {
+  const costs = costsOf(config);
+  const { loops } = RADIOS[config.radio];
+  const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
+  const afterSending = loops.resume + (burstsPerMessage * repeats > 1 ? costs.write : 0);
+  const events = (proposed ? costs.start : 0) + (told ? costs.tell : wrote ? costs.block : 0);
+  return {
+    frame: costs.fetch + costs.read + costs.merge,
+    send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
+    sent: costs.wake + afterSending,
+    wake: costs.wake + costs.open,
+    rouse: costs.wake + costs.rouse + costs.write + events,
+    pause: costs.wake + costs.pause + costs.report + costs.compute + costs.write + events,
+  }[did];
+}
+
+/** The consensus code alone, on graphs that make it work hardest. */
+async function hardestCounts(config: Config): Promise<Count[]> {
+  if (config.survey) return [];
+  const { nodeCount, bound, diameter, valueBytes, decide, algorithm } = config;
+  const { merge, compute } = costsOf(config);
+  const work = await consensusWork(
+    { nodeCount, bound, diameter, valueBytes, decide, algorithm },
+    hardestGraphs(nodeCount, diameter),
+  );
+  return work.flatMap((round) => [
+    { name: "compute", used: round.compute, allowed: compute },
+    ...round.merges.map((used) => ({ name: "merge", used, allowed: merge })),
+  ]);
 }

@@ -4,7 +4,8 @@ import { decidingRows } from "./deciding.js";
 import { desktopRows } from "./desktop.js";
 import { fieldRows } from "./field.js";
 import type { Row } from "./figures.js";
-import { boardRows, growthRows } from "./growth.js";
+import { boardRows } from "./boards.js";
+import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
 import { faultRows, syncRows } from "./timed.js";
 

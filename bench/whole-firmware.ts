@@ -11,6 +11,8 @@ import { loopsOfCalls } from "./callgrind.js";
 import type { Cue } from "./espruino/world.js";
 
 export const LOSS = 0.2;
+/** `build` wants a key's file. The stand-ins have a key of their own. */
+export const KEYED = { keyFile: packageFile("test/fixtures/key-v1.txt") };
 
 /** A network whose application reports each proposal and decision to the script around it. */
 export function benchConfig(fields: Partial<ConfigFields>): Promise<Config> {
@@ -106,6 +108,8 @@ export interface Step {
   /** Whether it called the application's `propose`, and its `decided` with a value. */
   proposed: boolean;
   told: boolean;
+  /** Whether it wrote to Storage. */
+  wrote: boolean;
 }
 
 export interface Profile {
@@ -143,7 +147,7 @@ export async function profileWholeFirmware(
       ${BOOT}
     }
     world.onCue = emit;
-    for (var left = 400; !began && left--; ) world.run(1);
+    for (var left = ${config.survey ? 20 : 400}; !began && left--; ) world.run(1);
     emit("began");
     world.run(${options.rounds + 1});`)) as (Cue | "began")[];
   const { roundMs, sendMs } = scheduleFor(config);
@@ -160,7 +164,8 @@ export async function profileWholeFirmware(
       board.seconds = seconds;
       var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
       var asleep = board.poweredDown;
-      proposed = told = false;
+      if (${config.survey} && !frame && before === "send" && seconds >= ${fromSeconds}) began = true;
+      proposed = told = board.wrote = false;
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
       // A round's timers come in a fixed order.
@@ -168,7 +173,7 @@ export async function profileWholeFirmware(
       var did = frame ? "frame" : board.takeSent() ? "send" : asleep ? "rouse" : next;
       // A jump of the clock begins a round.
       if (!frame || board.delayMs !== delayMs) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told });
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

@@ -45,6 +45,8 @@ export interface Console {
   stop(): void;
 }
 
+type Fields = (string | number)[];
+
 const enum Faults {
   /** Only so many after each boot go to Storage, to leave it for rounds. */
   Stored = 4,
@@ -55,7 +57,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   const handle = {} as Console;
   let stored: StoredLog | undefined;
   /** One is printed a round, so that a round's lines fit the board's transmit buffer. */
-  const relayedLines: string[] = [];
+  const relayedLines: Fields[] = [];
   const crc32 = board.E.CRC32;
   const storage = board.require("Storage");
   const { settings, roster, logBytes } = firmware;
@@ -65,13 +67,13 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   let faults = 0;
   const roundBytes = 0.75 * (logBytes || 0);
 
-  function say(fields: (string | number)[]): void {
+  function say(fields: Fields): void {
     if (handle.watched) board.print(formatLine(crc32, fields));
   }
 
   function sayRound(reference: number, round: number, heard: number): void {
     say([LineKind.Heard, self, reference, round, heard]);
-    if (!settings.onDemand && relayedLines.length) board.print(relayedLines.shift() as string);
+    if (!settings.onDemand && relayedLines.length) say(relayedLines.shift() as Fields);
   }
 
   /** A log that is full, or cannot be written, is shut. The node goes on without it. */
@@ -105,9 +107,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     isWatched: () => handle.watched,
     relayed(reference, round, heard) {
       if (!settings.onDemand && relayedLines.length <= settings.diameter)
-        relayedLines.push(
-          formatLine(crc32, [LineKind.Relayed, self, reference, round, heard.join()]),
-        );
+        relayedLines.push([LineKind.Relayed, self, reference, round, heard.join()]);
     },
     outcome(reference, round, firstRound, value) {
       const kind = settings.onDemand ? LineKind.Decision : LineKind.Outcome;

@@ -2,7 +2,7 @@
  * Runs on the interpreter: stand-ins for a board's clock and for its radio. Each call costs at least
  * as many loops as the native one that it replaces, but for Bluetooth's, which restart the radio.
  */
-import type { AdvertisingOptions, Espruino, Pin, Spi } from "../../firmware/espruino.js";
+import type { AdvertisingOptions, Espruino } from "../../firmware/espruino.js";
 import { ID_FILE, KeyFile, type Storage } from "../../firmware/platform.js";
 import type { Pins } from "../../host/project/boards.js";
 
@@ -29,6 +29,8 @@ export interface StandIn {
   isListening(): boolean;
   /** Of an nRF24. */
   poweredDown: boolean;
+  /** Set by each write to Storage, where that is only pretended. */
+  wrote: boolean;
   /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
   arrive(burst: ArrayLike<number>): unknown;
   onFrame(event: unknown): void;
@@ -75,7 +77,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
           : undefined),
     readArrayBuffer: (name) => flash && flash.readArrayBuffer(node + name),
     write: (name, data, offset, size) =>
-      flash ? flash.write(node + name, data, offset, size) : !!(lastWritten = data),
+      flash ? flash.write(node + name, data, offset, size) : (board.wrote = !!(lastWritten = data)),
     erase() {},
   };
   const globals: Record<string, unknown> = {
@@ -85,11 +87,12 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
       board.delayMs = delayMs;
       return 1;
     },
-    setInterval: (patrol: () => void) => (board.patrol = patrol),
+    setInterval: (patrol: () => void) => (board.patrol = board.patrol || patrol),
     clearTimeout() {},
     setWatch: (onEdge: StandIn["onFrame"]) => (board.onFrame = onEdge),
     require: (module: string) => (module === "Storage" ? storage : options.crypto),
     print() {},
+    setDeepSleep() {},
     E: options.E,
     NRF: {
       setAdvertising: (_: object, given: AdvertisingOptions) =>
@@ -102,11 +105,20 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   const idlePin = { write() {}, mode() {} };
   for (const name of [pins.sck, pins.miso, pins.mosi, pins.csn, pins.irq]) globals[name] = idlePin;
   // A bound native call costs 1 to 2 loops, so each that the driver binds has a short function here.
+  // A native one is bound beside it, to take the variables that it would.
+  const held: unknown[] = [];
+  const bind =
+    (choose: (first: unknown, second: unknown) => unknown) =>
+    (owner: object, first: number, second: number, third: number): unknown => {
+      held.push(Math.min.bind(owner, first, second, third));
+      return choose(first, second);
+    };
   const idle = (): void => {};
   const readStatus = (): number => (left ? Chip.Arrived : Chip.Idle);
   const readFrame = (): Uint8Array => frames[--left];
   const setCe = [() => (ce = 0), () => (ce = 1)];
-  globals[pins.ce] = { write: { bind: (_: Pin, level: number) => setCe[level] } };
+  const toSending = (): boolean => (written = true);
+  globals[pins.ce] = { write: { bind: bind((level) => setCe[level as number]) } };
   // All that the driver reads of the registers: a payload's width, and that both queues are empty.
   const send = (data: Uint8Array): number[] => [
     Chip.Idle,
@@ -116,13 +128,11 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     command === Chip.WritePayload
       ? (loaded = data as Uint8Array)
       : (board.poweredDown = data === Chip.ConfigOff);
-  send.bind = ((_: Spi, data: unknown) => (data === 255 ? readStatus : readFrame)) as never;
-  write.bind = ((_: Spi, command: number, data: unknown) =>
-    command === Chip.WritePayload
-      ? () => (loaded = data as Uint8Array)
-      : data === Chip.ConfigTx
-        ? () => (written = true)
-        : idle) as never;
+  send.bind = bind((data) => (data === 255 ? readStatus : readFrame)) as never;
+  write.bind = bind((command, data) => {
+    if (command === Chip.WritePayload) return () => (loaded = data as Uint8Array);
+    return data === Chip.ConfigTx ? toSending : idle;
+  }) as never;
   globals[pins.spi] = { setup: idle, send, write };
 
   board.isListening = () => scanning || (!!ce && !transmitting);

@@ -117,51 +117,53 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     if (left > 1) onEdge({ time: NaN, left: left - 1 });
   }
 
-  function write(register: Register, value: number | number[]): void {
-    spi.write(Command.Write | register, value, csn);
-  }
-
   function read(register: Register): Uint8Array {
     return spi.send(new Uint8Array([register, 0]), csn);
   }
 
-  function named<Part>(role: keyof Nrf24Options["pins"]): Part {
-    const part = board[options.pins[role]];
-    if (part === undefined) throw "nRF24: this board has no " + options.pins[role];
-    return part as Part;
-  }
-
-  function bound(command: number, data: number | Uint8Array): () => void {
-    return spi.write.bind(spi, command, data, csn);
-  }
-
-  function attach(): void {
-    spi = named("spi");
-    csn = named("csn");
-    const ce = named<Pin>("ce");
-    radio.sleep = ceLow = ce.write.bind(ce, 0);
-    ceHigh = ce.write.bind(ce, 1);
-    const send = spi.send as (data: unknown, select: Pin) => never;
-    readPayload = send.bind(
-      spi,
-      new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload),
-      csn,
-    );
-    readStatus = send.bind(spi, Command.Nothing, csn);
-    clearFlags = bound(Command.Write | Register.Status, Bits.AllFlags);
-    toSending = bound(Command.Write | Register.Config, Bits.ConfigTx);
-    toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
-    if (burstBytes === Limit.FrameBytes) writePayload = bound(Command.WritePayload, radio.sending);
-    csn.write(1);
-    named<Pin>("irq").mode("input_pullup");
-    spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
-    // Espruino drops a watch whose handler is interrupted, so it is set anew after any fault.
-    radio.close();
-    watch = board.setWatch(onEdge, named("irq"), { repeat: true, edge: "falling" });
-  }
-
   /** Writes every register that matters, since another program may have had the chip before us. */
   function configure(): string | undefined {
+    // Functions that are declared here take no memory between calls.
+    function write(register: Register, value: number | number[]): void {
+      spi.write(Command.Write | register, value, csn);
+    }
+
+    function named<Part>(role: keyof Nrf24Options["pins"]): Part {
+      const part = board[options.pins[role]];
+      if (part === undefined) throw "nRF24: this board has no " + options.pins[role];
+      return part as Part;
+    }
+
+    function bound(command: number, data: number | Uint8Array): () => void {
+      return spi.write.bind(spi, command, data, csn);
+    }
+
+    function attach(): void {
+      spi = named("spi");
+      csn = named("csn");
+      const ce = named<Pin>("ce");
+      radio.sleep = ceLow = ce.write.bind(ce, 0);
+      ceHigh = ce.write.bind(ce, 1);
+      const send = spi.send as (data: unknown, select: Pin) => never;
+      readPayload = send.bind(
+        spi,
+        new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload),
+        csn,
+      );
+      readStatus = send.bind(spi, Command.Nothing, csn);
+      clearFlags = bound(Command.Write | Register.Status, Bits.AllFlags);
+      toSending = bound(Command.Write | Register.Config, Bits.ConfigTx);
+      toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
+      if (burstBytes === Limit.FrameBytes)
+        writePayload = bound(Command.WritePayload, radio.sending);
+      csn.write(1);
+      named<Pin>("irq").mode("input_pullup");
+      spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
+      // Espruino drops a watch whose handler is interrupted, so it is set anew after any fault.
+      radio.close();
+      watch = board.setWatch(onEdge, named("irq"), { repeat: true, edge: "falling" });
+    }
+
     // It starts unlike the preamble and changes level often, as the data sheet advises.
     const address = [0x52, 0x4c, 0x6b, 0x39, 0xd3];
     attach();
@@ -250,7 +252,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   if (settings.wakeRounds)
     radio.power = (on) => {
       ceLow();
-      write(Register.Config, on ? Bits.ConfigRx : Bits.ConfigOff);
+      spi.write(Command.Write | Register.Config, on ? Bits.ConfigRx : Bits.ConfigOff, csn);
     };
   radio.close = () => {
     if (watch === undefined) return;

@@ -63,8 +63,11 @@ export interface Rounds {
 }
 
 const enum Every {
-  /** While a node is missing, listen through one pause in so many: it may be out of step. */
-  Scan = 4,
+  /**
+   * While a node is missing, listen through one pause in so many: it may be out of step. It is odd,
+   * so that both orders of the slots get their turn.
+   */
+  Scan = 3,
 }
 
 const enum Limit {

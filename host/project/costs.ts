@@ -3,7 +3,7 @@
  * of `npm run bench -- growth`, which fails if one of them is exceeded.
  */
 import type { Config } from "./config.js";
-import { framingFor, isOnDemand } from "./framing.js";
+import { framingFor } from "./framing.js";
 import { RADIOS } from "./radios.js";
 
 export interface Costs {
@@ -25,34 +25,64 @@ export interface Costs {
   tell: number;
   /** The rest of the pause: the radio, the clock and the logs. */
   pause: number;
-  /** Writing a mark. It comes about once a day, and so the schedule does not allow for it. */
+  /** The lines of a round for a host that is attached. */
+  report: number;
+  /** Turning the radio on as a round begins, and working out when to send. */
+  open: number;
+  /** Powering the radio up after a sleep, and beginning a round. */
+  rouse: number;
+  /**
+   * Writing a mark, which comes about once a day, and a block of the log, which comes once in 32
+   * rounds. The schedule allows for neither: on top of the dearest pause they may cost a slot.
+   */
   mark: number;
+  block: number;
 }
 
 export function costsOf(config: Config): Costs {
-  const { nodeCount, diameter, survey } = config;
+  const { diameter, repeats, wakeSeconds } = config;
   const { messageBytes, burstBytes, burstsPerMessage, keyed } = framingFor(config);
   const { loops, frameBytes } = RADIOS[config.radio];
-  const words = Math.ceil(messageBytes / 4);
   const frames = burstBytes / frameBytes;
-  const seal = (keyed ? 16 : 0) + burstBytes / 16 + (burstsPerMessage > 1 ? 12 : 0);
-  const consensus = isOnDemand(config)
-    ? { merge: 22, compute: 60, start: 45, tell: 100 }
-    : {
-        merge: 20 + 2 * words,
-        compute: 90 + 8 * nodeCount + 7.6 * nodeCount ** 2 + 10 * diameter + 2 * words,
-        start: 70,
-        tell: 40,
-      };
+  const seal = (keyed ? 16 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
+  /** Where a node sends several bursts, the time of each has to be worked out. */
+  const aim = burstsPerMessage * repeats > 1 ? 9 : 0;
+  const relays = config.algorithm === "locking" && !config.survey;
   return {
-    wake: 14,
-    patrol: 8,
+    wake: 18,
+    patrol: 6,
     fetch: loops.arrive + frames * loops.receive,
-    read: 20 + seal,
-    write: 12 + seal + frames * loops.prepare,
-    ...(survey ? { merge: 5, compute: 0, start: 0, tell: 0 } : consensus),
-    pause: loops.upkeep + 130 + (config.wakeSeconds ? 50 : 0),
+    read: 17 + seal + (aim ? 2 : 0),
+    write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
+    ...consensusCosts(config, Math.ceil(messageBytes / 4)),
+    pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
+    report: 16 + (relays ? 28 + 10 * diameter : 0),
+    open: loops.listen + aim,
+    rouse: 40,
     mark: 120,
+    block: 45,
+  };
+}
+
+function consensusCosts(
+  config: Config,
+  words: number,
+): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
+  const { nodeCount, diameter } = config;
+  if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
+  if (config.algorithm === "quorum") return { merge: 22, compute: 45, start: 50, tell: 105 };
+  if (config.algorithm === "voting")
+    return {
+      merge: 12 + 2.2 * words,
+      compute: 80 + 28 * nodeCount + 2 * words,
+      start: 75,
+      tell: 55,
+    };
+  return {
+    merge: Math.max(35, 21 + 2.15 * words),
+    compute: 100 + 40 * nodeCount + 8 * diameter + 3.6 * words,
+    start: 85,
+    tell: 55,
   };
 }
 
@@ -62,8 +92,10 @@ export function costsOf(config: Config): Costs {
  */
 export function variablesOf(config: Config): number {
   const { messageBytes, keyed } = framingFor(config);
-  const features = (keyed ? 60 : 0) + (config.wakeSeconds ? 120 : 0);
-  const counted = 1150 + 2 * config.nodeCount + 10 * config.diameter + messageBytes / 2 + features;
+  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 140 : 0);
+  const algorithm =
+    config.algorithm === "locking" && !config.survey ? 50 + 10 * config.diameter : 0;
+  const counted = 1250 + algorithm + 2 * config.nodeCount + messageBytes / 2 + features;
   return Math.ceil(BOARD_VARIABLES * counted);
 }
 

@@ -40,14 +40,15 @@ export interface RadioKind {
     /** From the start of `send` until the radio takes over. */
     launch: number;
     send: number;
-    /** `listen` after sending. */
+    /** `listen` after sending, and as a round begins. */
     resume: number;
+    listen: number;
     /** For each frame that is to be sent, and each that arrives. */
     prepare: number;
     receive: number;
     /** Once for a burst that arrives. */
     arrive: number;
-    /** `check`, `sleep` and `listen` together. */
+    /** `check` and `sleep` together. */
     upkeep: number;
   };
   currents: RadioCurrents;
@@ -79,7 +80,16 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     jitterMs: 0,
     crowdShare: 0,
     backlogLoops: 0,
-    loops: { launch: 6, send: 11, resume: 11, prepare: 8, receive: 12, arrive: 8, upkeep: 20 },
+    loops: {
+      launch: 5,
+      send: 8,
+      resume: 7,
+      listen: 5,
+      prepare: 9,
+      receive: 12,
+      arrive: 0,
+      upkeep: 8,
+    },
     currents: {
       receivingMa: 13.1,
       sendingMa: 11.3,
@@ -102,7 +112,16 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     jitterMs: 5.5,
     crowdShare: (BUSY_ROOM * SCAN_REPORT_LOOPS * 0.28) / 1000,
     backlogLoops: QUEUED_REPORTS * SCAN_REPORT_LOOPS,
-    loops: { launch: 14, send: 18, resume: 8, prepare: 2, receive: 16, arrive: 4, upkeep: 30 },
+    loops: {
+      launch: 14,
+      send: 18,
+      resume: 8,
+      listen: 8,
+      prepare: 2,
+      receive: 12,
+      arrive: 4,
+      upkeep: 20,
+    },
     currents: {
       receivingMa: 12,
       sendingMa: 12,

@@ -67,13 +67,13 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
   if (config.survey || wakeRounds <= meetRounds)
     return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
-  const { wake, start, tell, write, mark } = costsOf(config);
+  const { wake, rouse, start, tell, write, mark } = costsOf(config);
   return {
     wakeRounds,
     meetRounds,
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
-    rouseMs: Math.ceil((2 * wake + start + tell + write + mark) * config.loopMs) + START_UP_MS,
+    rouseMs: Math.ceil((wake + rouse + start + tell + write + mark) * config.loopMs) + START_UP_MS,
   };
 }
 

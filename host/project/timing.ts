@@ -21,7 +21,10 @@ export function timingFor(config: Config): TimingSettings {
   const { repeats, clockPpm, diameter } = config;
   const radio = RADIOS[config.radio];
   const { sendMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
-  const wakingMs = (costsOf(config).wake / 2) * config.loopMs;
+  const costs = costsOf(config);
+  const wakingMs = (costs.wake / 2) * config.loopMs;
+  // The first sender turns its radio on within the round's first guard.
+  const openingMs = TIMER_JITTER_MS + (costs.wake + costs.open) * config.loopMs;
   const slots = repeats * config.nodeCount;
   // Each hop from the reference adds an error of its own.
   const fixedGuardMs = 4 * TIMER_JITTER_MS + 2 * Math.sqrt(diameter) * radio.jitterMs;
@@ -34,8 +37,8 @@ export function timingFor(config: Config): TimingSettings {
 
   // Guards grow with the round, and the round grows with its guards.
   for (let roundMs = config.roundMs ?? 1; ;) {
-    const guardMs = tidy(fixedGuardMs + guardPerMs * roundMs);
-    const slotMs = tidy(Math.max(workMs, busyMs + guardMs + sleptMs));
+    const guardMs = tidy(Math.max(fixedGuardMs + guardPerMs * roundMs, openingMs));
+    const slotMs = tidy(Math.max(workMs, busyMs + guardMs) + sleptMs);
     const activeMs = tidy(guardMs + slots * slotMs);
     const neededMs = Math.ceil(activeMs + pauseMs + guardMs / 2);
     if (neededMs > roundMs) roundMs = neededMs;
@@ -84,15 +87,18 @@ function stepsOf(
     readMs + TIMER_JITTER_MS,
   );
   const earlierMs = (burstsPerMessage - 1) * frameMs;
-  const pauseLoops = costs.wake + costs.pause + costs.compute + costs.start + costs.tell;
+  const pauseLoops =
+    costs.wake + costs.pause + costs.report + costs.compute + costs.start + costs.tell;
   return {
     sendMs,
     latencyMs,
     frameMs,
     // The next burst needs room in each radio's queue, and the sender's ear.
     busyMs: earlierMs + Math.max(fetchMs, turnMs + loops.resume * loopMs - 2 * radio.jitterMs),
-    // The next sender must have merged the message. That work goes on while the guard passes.
-    workMs: earlierMs + latencyMs + radio.jitterMs + readMs + costs.merge * loopMs,
+    // The next sender must have merged the message. That work goes on while the guard passes. With
+    // no slack it would send late by its predecessor's error, and so hide that error from it.
+    workMs:
+      earlierMs + latencyMs + radio.jitterMs + readMs + costs.merge * loopMs + TIMER_JITTER_MS,
     pauseMs: (pauseLoops + costs.write + radio.backlogLoops) * config.loopMs,
   };
 }

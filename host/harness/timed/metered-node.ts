@@ -6,6 +6,7 @@ import { createNone } from "../../../firmware/consensus/none.js";
 import type { Quorum } from "../../../firmware/consensus/quorum.js";
 import type { Espruino } from "../../../firmware/espruino.js";
 import type { Log } from "../../../firmware/log/log.js";
+import { Block } from "../../../firmware/log/stored.js";
 import { MARK_FILES } from "../../../firmware/marks.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/platform.js";
@@ -47,6 +48,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const costs = costsOf(config);
   const { loops, create } = RADIOS[config.radio];
   let node: Node | undefined = undefined;
+  let logged = 0;
 
   /** The board's own models charge for their calls, and this tops that up. */
   function taking<Result>(totalLoops: number, step: () => Result): Result {
@@ -94,9 +96,10 @@ export function startMeteredNode(parts: MeteredParts): Node {
         taking(loops.send, radio.send);
       },
       listen() {
-        taking(sending ? loops.resume : 0, radio.listen);
+        taking(sending ? loops.resume : costs.open, radio.listen);
         sending = false;
       },
+      power: (on) => taking(on ? costs.rouse : 0, () => radio.power(on)),
       check() {
         if (node) watcher.pause(node);
         return taking(costs.pause, radio.check);
@@ -159,6 +162,11 @@ export function startMeteredNode(parts: MeteredParts): Node {
     },
     log: {
       ...watcher,
+      round(...given) {
+        if (watcher.isWatched()) processor.charge(costs.report);
+        if (config.logKb && ++logged % Block.Rounds === 0) processor.charge(costs.block);
+        watcher.round(...given);
+      },
       outcome(...given) {
         processor.charge(costs.tell);
         watcher.outcome(...given);
