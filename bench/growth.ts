@@ -1,6 +1,6 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
 import type { Config, ConfigFields } from "../host/project/config.js";
-import { BOARD_VARIABLES, costsOf, variablesOf } from "../host/project/costs.js";
+import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
 import { RADIOS } from "../host/project/radios.js";
 import { scheduleFor } from "../host/project/schedule.js";
@@ -91,7 +91,10 @@ function allowanceFor({ did, proposed, told, wrote }: Step, config: Config): num
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
   const afterSending = loops.resume + (burstsPerMessage * repeats > 1 ? costs.write : 0);
-  const events = (proposed ? costs.start : 0) + (told ? costs.tell : wrote ? costs.block : 0);
+  const events =
+    (config.keyFile ? SWEEP_LOOPS : 0) +
+    (proposed ? costs.start : 0) +
+    (told ? costs.tell : wrote ? costs.block : 0);
   return {
     frame: costs.fetch + costs.read + costs.merge,
     send: costs.wake + loops.send + (sendMs ? 0 : afterSending),

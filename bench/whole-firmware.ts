@@ -46,7 +46,7 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
     var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
     var world = parts[1](${JSON.stringify({ roundMs, latencyMs, burstsPerMessage, loss: LOSS })});
     var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, key })},
-      { E: E, crypto: require("crypto"), flash: flash });
+      { E: E, process: process, crypto: require("crypto"), flash: flash });
     function standIn(node) { return parts[0](node, standInOptions); }`;
 }
 

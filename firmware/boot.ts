@@ -6,7 +6,7 @@ import type { ConsensusFactory } from "./consensus/consensus.js";
 import type { Espruino } from "./espruino.js";
 import { formatLine, LineKind } from "./log/lines.js";
 import type { Log } from "./log/log.js";
-import { openStoredLog } from "./log/stored.js";
+import { LogShare, openStoredLog } from "./log/stored.js";
 import type { StoredLog } from "./log/stored.js";
 import { startNode } from "./node.js";
 import type { Node } from "./node.js";
@@ -65,7 +65,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   if (!(self >= 0 && self < settings.nodeCount)) self = -1;
   const startSeconds = board.getTime();
   let faults = 0;
-  const roundBytes = 0.75 * (logBytes || 0);
+  const roundBytes = LogShare.QuorumRounds * (logBytes || 0);
 
   function say(fields: Fields): void {
     if (handle.watched) board.print(formatLine(crc32, fields));
@@ -86,7 +86,6 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   function store(reference: number, round: number, heard: number, decision?: number): void {
     if (handle.watched && heard) sayRound(reference, round, heard);
     try {
-      // Under `quorum` the last quarter is kept for decisions, which may be days apart.
       if (stored && (!settings.onDemand || stored.usedBytes() < roundBytes))
         stored.add(reference, round, heard, decision);
     } catch (error) {

@@ -58,6 +58,8 @@ export interface Espruino {
     enableWatchdog(seconds: number, automatic: boolean): void;
     kickWatchdog(): void;
   };
+  /** `memory` collects garbage, which also puts the list of free variables in order. */
+  process: { memory(): unknown };
   /** On STM32 boards only. */
   setDeepSleep(allowed: boolean): void;
   Serial1: { unsetup(): void };

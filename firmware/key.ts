@@ -37,9 +37,14 @@ export function createTag(
     outer[at] = byte ^ Hmac.OuterPad;
   }
   inner.set(new Uint8Array(new Int32Array([suffix]).buffer), inner.length - 4);
+  // Bound once, because the interpreter takes longer to find a method than to run it.
+  const [putMessage, putDigest] = [inner, outer].map((bytes) => {
+    const rest = new Uint8Array(bytes.buffer, Hmac.BlockBytes);
+    return rest.set.bind(rest);
+  });
   return (message) => {
-    inner.set(message, Hmac.BlockBytes);
-    outer.set(new Uint8Array(sha256(inner)), Hmac.BlockBytes);
+    putMessage(message);
+    putDigest(new Uint8Array(sha256(inner)));
     return new Int32Array(sha256(outer))[0];
   };
 }

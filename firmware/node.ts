@@ -65,10 +65,19 @@ export function startNode(parts: NodeParts): Node {
   const { createConsensus, createRadio, health } = parts;
   const shared = { settings, self, marks, fault, link, createConsensus, application, log, crc32 };
   const user = settings.onDemand ? createDemand(shared) : createInstances(shared);
-  const node = startRounds(
-    { settings, self, marks, fault, link, clock, seal, createRadio, health },
-    parts.wrapUser ? parts.wrapUser(user) : user,
-  );
+  const given: RoundParts = {
+    settings,
+    self,
+    marks,
+    fault,
+    link,
+    clock,
+    seal,
+    createRadio,
+    health,
+  };
+  if (settings.keyed) given.sweep = board.process.memory;
+  const node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
   if (settings.deepSleep || settings.shutsUart) {
     const restorePower = lowerPower(board, settings, log);
     const stop = node.stop;

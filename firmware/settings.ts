@@ -65,6 +65,8 @@ export interface OwnSettings {
   leaseRounds: number;
   /** How often the node looks whether its timer is still running. */
   patrolMs: number;
+  /** With a key: the time that a pause must have left for a collection of garbage. */
+  sweepMs: number;
   /** 0 to leave the hardware watchdog alone. */
   watchdogSeconds: number;
   /** What the board needs in order to sleep. */

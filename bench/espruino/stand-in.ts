@@ -13,6 +13,7 @@ export interface StandInOptions {
   key: string;
   E: Espruino["E"];
   crypto: unknown;
+  process: Espruino["process"];
   /** Without it, only the marks are stored, in memory. */
   flash?: Storage;
 }
@@ -94,6 +95,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     print() {},
     setDeepSleep() {},
     E: options.E,
+    process: options.process,
     NRF: {
       setAdvertising: (_: object, given: AdvertisingOptions) =>
         (advertised = given.manufacturerData),

@@ -22,6 +22,11 @@ export const enum LogBytes {
   Blank = 144,
 }
 
+/** Under `quorum` the rest of a log is kept for decisions, which may be days apart. */
+export const enum LogShare {
+  QuorumRounds = 0.75,
+}
+
 export const enum Block {
   Rounds = 32,
   SetsAt = 8,

@@ -49,6 +49,8 @@ export interface RoundParts {
   clock: Clock;
   seal: Seal;
   createRadio: RadioFactory;
+  /** With a key. */
+  sweep?(): unknown;
   marks: Marks;
   link: Link;
   health: { radioFault?: string };
@@ -97,6 +99,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   let markedRound = 0;
   const { words, checked, fragments } = frameView(radio.sending, settings);
   const seal = parts.seal;
+  const sweep = (settings.keyed && parts.sweep) as () => unknown;
   const { burstsPerMessage, roundMs, wakeRounds } = settings;
   const burstCount = burstsPerMessage * settings.repeats;
   const { last, salt, mask } = sealing(settings);
@@ -187,6 +190,8 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
       }
     }
     wakeAt(wakeRounds ? Math.max(sync.startMs - sync.doubtMs, poweredMs) : sync.startMs, wakeRadio);
+    // Each digest scatters free memory, which slows the next and ends in a collection in mid-slot.
+    if (settings.keyed && sync.startMs - clock.nowMs() > settings.sweepMs) sweep();
   }
 
   /** Moves on by so many rounds, or with 0 takes up the round that the clock has jumped to. */

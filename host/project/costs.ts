@@ -39,24 +39,27 @@ export interface Costs {
   block: number;
 }
 
+/** A collection of garbage among 4,096 variables. A node with a key makes one in a pause that has room. */
+export const SWEEP_LOOPS = 140;
+
 export function costsOf(config: Config): Costs {
   const { diameter, repeats, wakeSeconds } = config;
   const { messageBytes, burstBytes, burstsPerMessage, keyed } = framingFor(config);
   const { loops, frameBytes } = RADIOS[config.radio];
   const frames = burstBytes / frameBytes;
-  const seal = (keyed ? 16 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
+  const seal = (keyed ? 13 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
   /** Where a node sends several bursts, the time of each has to be worked out. */
   const aim = burstsPerMessage * repeats > 1 ? 9 : 0;
   const relays = config.algorithm === "locking" && !config.survey;
   return {
     wake: 18,
-    patrol: 6,
+    patrol: 7,
     fetch: loops.arrive + frames * loops.receive,
-    read: 17 + seal + (aim ? 2 : 0),
+    read: 16 + seal + (aim ? 2 : 0),
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensusCosts(config, Math.ceil(messageBytes / 4)),
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
-    report: 16 + (relays ? 28 + 10 * diameter : 0),
+    report: 16 + (relays ? 26 + 8 * diameter : 0),
     open: loops.listen + aim,
     rouse: 40,
     mark: 120,
@@ -70,7 +73,7 @@ function consensusCosts(
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
   if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
-  if (config.algorithm === "quorum") return { merge: 22, compute: 45, start: 50, tell: 105 };
+  if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {
       merge: 12 + 2.2 * words,

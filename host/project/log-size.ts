@@ -1,6 +1,6 @@
 /** How large a board's log is, and how many rounds go in it. */
 import { alignUp, nodeSetBytes } from "../../firmware/consensus/packing.js";
-import { Block, LogBytes } from "../../firmware/log/stored.js";
+import { Block, LogBytes, LogShare } from "../../firmware/log/stored.js";
 import type { NodeSettings } from "../../firmware/settings.js";
 import type { Board } from "./boards.js";
 
@@ -11,8 +11,7 @@ const OTHER_KB = 28;
 const LARGEST_DEFAULT_KB = 64;
 /** The file's first word and a few headings. */
 const HEADING_BYTES = 256;
-/** Under `quorum`: the share of the log that takes rounds, and an instance's rounds and line. */
-const QUORUM_SHARE = 0.75;
+/** Under `quorum`: an instance's rounds, and its line. */
 const QUORUM_ROUNDS = 3;
 const DECISION_BYTES = 32;
 
@@ -46,7 +45,7 @@ export function logCapacity(bytes: number, pace: LogPace): LogCapacity {
   const placeOf = (round: number): number => (instanceRounds ? round % instanceRounds : Infinity);
   const isAwake = (round: number): boolean =>
     !wakeRounds || round % wakeRounds < meetRounds || placeOf(round) < decidingRounds + meetRounds;
-  let left = (onDemand ? QUORUM_SHARE : 1) * bytes - HEADING_BYTES;
+  let left = (onDemand ? LogShare.QuorumRounds : 1) * bytes - HEADING_BYTES;
   let [rounds, round, blockEnd, decided] = [0, 0, 0, false];
   for (; ; round = isAwake(round + 1) ? round + 1 : alignUp(round + 1, wakeRounds)) {
     const decides = placeOf(round) === decidingRounds - 1;

@@ -5,7 +5,7 @@ import { alignUp } from "../../firmware/consensus/packing.js";
 import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import type { NodeSettings, OwnSettings, SleepSettings } from "../../firmware/settings.js";
 import type { Config } from "./config.js";
-import { costsOf } from "./costs.js";
+import { costsOf, SWEEP_LOOPS } from "./costs.js";
 import { framingFor, isOnDemand } from "./framing.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
 
@@ -84,6 +84,7 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
   return {
     leaseRounds: Math.ceil((config.leaseSeconds * 1000) / roundMs),
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
+    sweepMs: Math.ceil(SWEEP_LOOPS * config.loopMs),
     watchdogSeconds: fedSeconds,
     deepSleep: wakeRounds > 0 && board.currents?.deepSleepMa !== undefined,
     shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,

@@ -1,7 +1,7 @@
 /** `rootlock collect`: the logs in the boards' Storage, as a trace or added to one. */
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { LogBytes, LogFile } from "../../../firmware/log/stored.js";
+import { LogBytes, LogFile, LogShare } from "../../../firmware/log/stored.js";
 import { fileError } from "../../errors.js";
 import { blockBytes } from "../../project/log-size.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
@@ -18,8 +18,6 @@ import { parseStoredLog, reachesEnd } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
 
 const LOG_SIZE = `(s.read("${LogFile.Name}")||"").length`;
-/** Under `quorum`, the rest of a log is kept for decisions. */
-const ROUNDS_SHARE = 0.75;
 
 export interface CollectOptions extends PortOptions {
   /** The trace to write. If `collect` wrote it before, the logs are merged into it. */
@@ -150,7 +148,8 @@ async function readLog(
   const usedBytes = bytes.findLastIndex((byte) => byte !== 0xff) + 1;
   result.full =
     status.network.algorithm === "quorum"
-      ? usedBytes >= ROUNDS_SHARE * Number(await board.ask(withStorage(LOG_SIZE), STORAGE_MS))
+      ? usedBytes >=
+        LogShare.QuorumRounds * Number(await board.ask(withStorage(LOG_SIZE), STORAGE_MS))
       : bytes.length - usedBytes < blockBytes(nodes.length);
   const faults = sections.flatMap(({ entries }) =>
     entries.flatMap((entry) => (entry.kind === "fault" ? [entry.message] : [])),

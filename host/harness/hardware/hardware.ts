@@ -80,7 +80,9 @@ export function addHardware(globals: Espruino, options: HardwareOptions): Hardwa
     MODULES: (board.modules ?? ["Storage"]).join(),
   };
   const own = (globals.process as { env?: object } | undefined)?.env;
-  globals.process = { ...(globals.process as object), version: VERSION, env: { ...env, ...own } };
+  Object.assign(globals, {
+    process: { ...globals.process, version: VERSION, env: { ...env, ...own } },
+  });
   addTimers(globals, parts, (code) => runInContext(String(code), context));
   const findPin = addPins(globals, parts);
   addWatches(globals, parts, findPin);

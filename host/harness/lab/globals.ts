@@ -37,7 +37,7 @@ export function labGlobals(parts: GlobalsParts): Espruino {
   const globals = {
     ...base,
     E: { ...base.E, reboot: () => load() },
-    process: { env: { SERIAL: serial, EMULATED: true, CONSOLE: "Telnet" } },
+    process: { ...base.process, env: { SERIAL: serial, EMULATED: true, CONSOLE: "Telnet" } },
     getSerial: () => serial,
     require: ((module: "Storage" | "crypto") =>
       module === "Storage" ? storage : base.require(module)) as Espruino["require"],

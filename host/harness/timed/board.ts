@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Espruino } from "../../../firmware/espruino.js";
 import type { Config } from "../../project/config.js";
+import { SWEEP_LOOPS } from "../../project/costs.js";
 import type { Usage } from "../../project/energy.js";
 import type { Air } from "./air.js";
 import { VirtualBluetooth } from "./bluetooth.js";
@@ -131,6 +132,8 @@ export class VirtualBoard {
         enableWatchdog: (seconds, automatic) => watchdog.enable(seconds, automatic),
         kickWatchdog: () => watchdog.feed(),
       },
+      // Variables are not modelled, so `memory` only takes its time.
+      process: { memory: () => (processor.charge(SWEEP_LOOPS), {}) },
       setDeepSleep: (allowed) => void (this.deepSleep = Boolean(allowed)),
       Serial1: { unsetup: () => this.uart.switchOff(processor.nowMs) },
       NRF: radio instanceof VirtualBluetooth ? radio : undefined,
