@@ -283,6 +283,10 @@ test("the log has each round that the node listened to, and each decision", () =
   ]);
 });
 
+test("a network that never sleeps keeps no account of being busy", () => {
+  expect(running(2).nodes[0].user.isBusy).toBeUndefined();
+});
+
 describe("in a network that sleeps", () => {
   const SLEEP = { wakeRounds: 100, meetRounds: 2, awakeRounds: 40 };
   /** Whether node 0 wants to stay awake, after each of so many rounds. */
