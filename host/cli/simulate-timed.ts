@@ -58,6 +58,8 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
   if (out !== undefined) await writeTrace(out, trace);
   const agreed = result.disagreements + result.invalidDecisions + result.revivedValues === 0;
   const decided = result.instances === 0 || result.decidedInstances > 0;
+  if (flags.press && (config.app === undefined || config.survey))
+    result.warnings.push("--press does nothing, since no application runs; use it in a project");
   answer(
     { ...result, out: out ?? null, warnings: [...links.warnings, ...result.warnings] },
     flags,

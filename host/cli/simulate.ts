@@ -10,6 +10,8 @@ import {
   integer,
   integers,
   names,
+  presses,
+  timed,
   withReadingOfTrace,
 } from "./options.js";
 
@@ -123,21 +125,6 @@ function boots(text: string): number | number[] {
   return text.includes(",") ? names(text).map(decimal) : decimal(text);
 }
 
-/** Each entry of a list of `NODE@TIMES`. A flag that is given again adds to its list. */
-function timed<Entry>(example: string, entryOf: (node: string, times: number[]) => Entry | false) {
-  return (text: string, earlier: Entry[] = []): Entry[] => [
-    ...earlier,
-    ...names(text).map((one) => {
-      const [, node, times] = /^(.+)@([\d.]+(?:-[\d.]+)?)$/.exec(one) ?? [];
-      const entry = node !== undefined && entryOf(node, times.split("-").map(decimal));
-      if (!entry)
-        throw new InvalidArgumentError(`Expected a node and seconds, such as ${example}.`);
-      return entry;
-    }),
-  ];
-}
-
-const presses = timed("gate@20", (node, [seconds, to]) => to === undefined && { node, seconds });
 const downs = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
 
 async function run(options: Options, command: Command): Promise<void> {

@@ -112,11 +112,11 @@ function plannedIn(
       node: idOf("--press", node),
       seconds: within("--press", seconds),
     })),
-    downs: (options.down ?? []).map(({ node, from, to = Infinity }) => ({
-      nodes: [idOf("--down", node)],
-      from: roundAt(within("--down", from)),
-      to: roundAt(numberBetween("the end of --down", to, from, Infinity)),
-    })),
+    downs: (options.down ?? []).map(({ node, from, to = Infinity }) => {
+      const down = { nodes: [idOf("--down", node)], from: roundAt(within("--down", from)) };
+      if (!(to >= from)) throw new InputError(`--down ${node}@${from}-${to} ends before it begins`);
+      return { ...down, to: roundAt(to) };
+    }),
   };
 }
 

@@ -10,6 +10,8 @@ type Result = Omit<TimedResult, "trace">;
 
 const MOST_PRINTS = 40;
 const MOST_SPLITS = 3;
+/** From the last boot, nodes that are all in range take less than this to share a round. */
+const MEETING_ROUNDS = 10;
 const PARTS = {
   receiving: "receiving",
   sending: "sending",
@@ -23,7 +25,8 @@ const PARTS = {
 export function timedText(result: Result, config: Config, out?: string): string[] {
   const { counters, rounds, roundMs } = result;
   const application = config.app === undefined || config.survey ? "" : `, running ${config.app}`;
-  const overloaded = counters.missedSlots > rounds;
+  // An intruder's frames take the nodes' time, however fast the boards are.
+  const overloaded = counters.missedSlots > rounds && result.intruderFrames === 0;
   const dropped = [
     `${counters.damaged} damaged`,
     `${counters.otherRound} of another round`,
@@ -111,16 +114,18 @@ function verdict(result: Result, { survey, algorithm, keyFile }: Config): string
     return `${count(invalidDecisions, "decision")} went to a value that nobody proposed. ${result.intruderFrames > 0 ? remedy : ""}`.trim();
   if (result.revivedValues > 0)
     return `${count(result.revivedValues, "value")} came back after being replaced.`;
+  if (result.syncedByRound === null && result.rounds < result.lastBootRound + MEETING_ROUNDS)
+    return "The run ended before the nodes had found each other. Make it longer.";
   if (result.syncedByRound === null)
     return "The nodes never all shared a round. That takes one node whose frames reach all others.";
   if (survey) return "The nodes kept in step. A survey decides nothing.";
-  if (instances === 0 && algorithm === "quorum")
+  if (result.instanceRecords.length === 0 && algorithm === "quorum")
     return "The nodes found each other, and held no instance. One begins when an application calls request().";
   if (
     algorithm === "quorum" &&
     !result.instanceRecords.some(({ decisions }) => decisions.some(Boolean))
   )
-    return "Nothing was decided. That takes more than half of the roster, able to reach each other.";
+    return `Nothing was decided${instances === 0 ? " by the end of the run" : ""}. That takes more than half of the roster, able to reach each other.`;
   if (instances === 0)
     return `The nodes found each other, but no instance finished: one takes ${count(result.instanceRounds, "round")}.`;
   return `Every node${result.switchedOff.length > 0 ? " with power" : ""} knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
