@@ -37,7 +37,7 @@ const enum Reminder {
   Ms = 60000,
 }
 
-/** Throws, with nothing started, if the network has a key and the board does not. */
+/** Throws, with nothing started, if the board lacks the network's key or a way to sleep that it should have. */
 export function startNode(parts: NodeParts): Node {
   const { settings, self, board, application, log } = parts;
   const crc32 = board.E.CRC32;
@@ -49,6 +49,8 @@ export function startNode(parts: NodeParts): Node {
         settings.fingerprint,
       )
     : crc32;
+  const restorePower = ((settings.deepSleep || settings.shutsUart) &&
+    lowerPower(board, settings, log)) as () => void;
   const clock = parts.createClock(board, settings);
   let lastFault = "";
   let lastFaultMs = 0;
@@ -79,7 +81,6 @@ export function startNode(parts: NodeParts): Node {
   if (settings.keyed) given.sweep = board.process.memory;
   const node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
   if (settings.deepSleep || settings.shutsUart) {
-    const restorePower = lowerPower(board, settings, log);
     const stop = node.stop;
     node.stop = () => {
       restorePower();

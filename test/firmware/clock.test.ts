@@ -115,11 +115,10 @@ describe.each([[{}], [{ algorithm: "quorum", wakeSeconds: 3, everySeconds: 6 }]]
             throw new Error("out of memory");
           }),
       ],
-      // The board boots from timer 1, and so the patrol is timer 2.
       [
         "it is dropped unseen",
         "interrupted",
-        ({ processor }) => IDS.slice(2).forEach((id) => processor.clearTimer(id)),
+        ({ processor }) => processor.clearTimer(Math.max(...processor.timers.keys())),
       ],
     ])("comes back after %s, and says why", async (_, why, spoil) => {
       const net = await network({ nodes: 3, ...fields });
