@@ -1,10 +1,16 @@
-/** `npm start`: the main job, on a generated network. */
+/** `npm start`: an alarm in the simulator, and a plan for a generated site. */
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { simulateTimed } from "../harness/timed/simulate.js";
 import { addEdge, silentGraphs } from "../model/graphs.js";
 import { seededRandom } from "../model/random.js";
 import { traceOf, type Trace } from "../model/trace.js";
-import { checkText } from "../report/text/check.js";
+import { loadConfig } from "../project/config.js";
+import { init } from "../project/init.js";
 import { planText } from "../report/text/plan.js";
 import { replayText } from "../report/text/replay.js";
+import { timedText } from "../report/text/timed.js";
 import { report } from "../report/html/report.js";
 import { printLines } from "./output.js";
 
@@ -30,16 +36,39 @@ function farmTrace(rounds: number): Trace {
   return traceOf(graphs, { nodes: FARM.map(({ name }) => name) });
 }
 
-const { out, check, replay, plan } = await report(farmTrace(400), {
+async function alarmText({ nodes, graphs }: Trace): Promise<string[]> {
+  const folder = await mkdtemp(join(tmpdir(), "rootlock-demo-"));
+  try {
+    await init(folder, { example: "alarm", nodes });
+    const config = await loadConfig(folder);
+    const result = await simulateTimed(config, {
+      links: graphs,
+      seconds: 60,
+      press: [{ node: "barn", seconds: 20 }],
+      down: [{ node: "pond", from: 0 }],
+    });
+    return timedText(result, config);
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
+
+const farm = farmTrace(400);
+printLines([
+  "Five nodes on a farm have lossy, lopsided links. The pond's is dead, and at 20 s someone presses the barn's button.",
+  ...["", "$ rootlock simulate --timed", ...(await alarmText(farm))],
+]);
+
+const { out, replay, plan } = await report(farm, {
   out: "rootlock-demo.html",
   title: "a generated farm",
   inputs: [30, 60, 10, 30, 15],
+  within: 30,
+  batteryDays: 180,
 });
-
 printLines([
-  "Five nodes on a farm have lossy, lopsided links. Will they agree on a sampling period?",
-  ...["", "$ rootlock check", ...checkText(check)],
-  ...(replay ? ["", "$ rootlock replay", ...replayText(replay)] : []),
+  ...["", "Which settings give an answer within 30 s, and half a year on two AA cells?"],
   ...(plan ? ["", "$ rootlock plan", ...planText(plan)] : []),
+  ...(replay ? ["", "$ rootlock replay", ...replayText(replay)] : []),
   ...["", "$ rootlock report", `Wrote ${out}. Open it in a browser.`],
 ]);

@@ -42,7 +42,9 @@ test("a trace that is too long for a page names --from and --to", () =>
 test("the demonstration ends by writing a page", () => {
   const cwd = scratchFolder();
   const output = execFileSync(process.execPath, [join(ROOT, "dist/host/cli/demo.js")], { cwd });
-  expect(String(output)).toMatch(/Agreed: .*Recommended: .*Wrote rootlock-demo.html/s);
+  expect(String(output)).toMatch(
+    /gate +alarm raised.*Recommended: .*Agreed: .*Wrote rootlock-demo.html/s,
+  );
   expect(readFileSync(join(cwd, "rootlock-demo.html"), "utf8")).toContain(
     "These 5 nodes can agree.",
   );

@@ -1,5 +1,5 @@
 /** The manual is true: its commands run, its links lead somewhere, and its flags exist. */
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { rootlock, ROOT, scratchFolder } from "../support/cli.js";
@@ -8,15 +8,25 @@ const PAGES = [
   "README.md",
   ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
 ].filter((page) => page.endsWith(".md"));
-const FIRST = "simulate --nodes 5 --rounds 200 --loss 0.2 --seed 1 --out site.trace";
+const FIRST = "simulate --nodes 5 --rounds 200 --loss 0.2 --seed 1";
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
 function commandsIn(text, language, prompt = "") {
   const blocks = [...text.matchAll(new RegExp("```" + language + "\\n(.*?)```", "gs"))];
   return blocks
     .flatMap(([, block]) => block.replaceAll("\\\n", "").split("\n"))
-    .filter((line) => line.startsWith(`${prompt}rootlock `))
-    .map((line) => line.slice(prompt.length).replace(/ +#.*/, "").split(/ +/).slice(1));
+    .filter((line) => line.startsWith(`${prompt}rootlock `) || line.startsWith("cd "))
+    .map((line) => line.replace(`${prompt}rootlock `, "").replace(/ +#.*/, "").split(/ +/));
+}
+
+let first;
+/** Puts site.trace in a folder that a page goes to, with the nodes of the project there. */
+async function giveTrace(cwd) {
+  const { stdout } = await (first ??= rootlock(FIRST.split(" ")));
+  const config = join(cwd, "rootlock.json");
+  const nodes = existsSync(config) && JSON.parse(readFileSync(config, "utf8")).nodes;
+  const named = nodes ? stdout.replace(/\["0".*?\]/, JSON.stringify(nodes)) : stdout;
+  writeFileSync(join(cwd, "site.trace"), named);
 }
 
 const helps = new Map();
@@ -39,8 +49,13 @@ async function expectKnownFlags([command, ...args]) {
 test.each(PAGES.slice(1).filter((page) => commandsIn(read(page), "sh").length))(
   "the commands of %s run",
   async (page) => {
-    const cwd = scratchFolder();
-    for (const args of [FIRST.split(" "), ...commandsIn(read(page), "sh")]) {
+    let cwd = scratchFolder();
+    await giveTrace(cwd);
+    for (const args of commandsIn(read(page), "sh")) {
+      if (args[0] === "cd") {
+        await giveTrace((cwd = join(cwd, args[1])));
+        continue;
+      }
       const { status, stderr } = await rootlock(args, { cwd });
       expect(stderr.replace(/^rootlock: warning: .*\n/gm, ""), args.join(" ")).toBe("");
       expect([0, 1]).toContain(status);
