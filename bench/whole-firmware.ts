@@ -53,6 +53,9 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
 /** The bundle finds its board by the name `global`, and must run outside any function. */
 const BOOT = "var global = board.globals; eval(code);";
 
+/** A fraction takes a variable more than a whole number, so a node's count goes up and down by this. */
+export const FLICKER = 1;
+
 export interface MemoryRun {
   /** The variables that a node has in use after each of the given rounds. */
   variables: number[];
