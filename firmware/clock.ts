@@ -89,7 +89,10 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
     shift((getTime() - before) * 1000);
   };
   // Espruino hands out the ids of timers again, so one that the application has kept may be ours.
-  board.clearTimeout = board.clearInterval = function (id) {
+  board.clearTimeout = board.clearInterval = function () {
+    // It declares no parameter, because Espruino would count that in `arguments.length`.
+    // eslint-disable-next-line prefer-rest-params -- the bundle has no room for their helper loop
+    const id = arguments[0] as number;
     if (!arguments.length) {
       clearTimeout();
       startPatrol();

@@ -47,6 +47,8 @@ export interface Espruino {
     options: { repeat: boolean; edge: string },
   ): number;
   clearWatch(watch: number): void;
+  /** The interpreter's own records. */
+  "\xff": { watches: { pin: Pin }[] };
   require(module: "Storage"): Storage;
   require(module: "crypto"): { SHA256(bytes: Uint8Array): ArrayBuffer };
   print(text: string): void;

@@ -49,7 +49,7 @@ export function startNode(parts: NodeParts): Node {
         settings.fingerprint,
       )
     : crc32;
-  const restorePower = ((settings.deepSleep || settings.shutsUart) &&
+  let restorePower = ((settings.deepSleep || settings.shutsUart) &&
     lowerPower(board, settings, log)) as () => void;
   const clock = parts.createClock(board, settings);
   let lastFault = "";
@@ -82,6 +82,12 @@ export function startNode(parts: NodeParts): Node {
   const node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
   if (settings.deepSleep || settings.shutsUart) {
     const stop = node.stop;
+    if (settings.shutsUart)
+      clock.onCleared = (why) => {
+        fault(why);
+        // The timer that shuts the UART went with the rest.
+        restorePower = lowerPower(board, settings, log);
+      };
     node.stop = () => {
       restorePower();
       stop();

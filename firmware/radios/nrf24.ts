@@ -258,7 +258,8 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     if (watch === undefined) return;
     ceLow();
     try {
-      board.clearWatch(watch);
+      // Espruino hands out an id again once its watch is gone, so this one may be the application's.
+      if (board["\xff"].watches[watch].pin === board[options.pins.irq]) board.clearWatch(watch);
     } catch {
       // It was gone already.
     }

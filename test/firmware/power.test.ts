@@ -17,6 +17,13 @@ test("a UART that is always opened is shut five minutes after the boot", async (
   expect(net.boards[0].usage().uartOpen).toBeCloseTo(0.25, 2);
 });
 
+test("it is shut all the same if the application clears all timers", async () => {
+  const net = await network({ ...SLEEPING, board: "microbit2", radio: "nrf24" });
+  net.runOn(0, 20, (board) => board.clearInterval());
+  net.timeline.runUntil(1_200_000);
+  expect(net.boards[0].usage().uartOpen).toBeCloseTo(0.25, 1);
+});
+
 test("a board that lacks the deep sleep which its file names starts nothing", async () => {
   const application = (board) => void delete board.setDeepSleep;
   const net = await network({ ...SLEEPING, board: "espruino-wifi" }, { application });

@@ -155,6 +155,31 @@ describe("nrf24", () => {
     expect(verdicts).toEqual(new Set([undefined, "nRF24 reads 0: check power, CSN and MISO"]));
   });
 
+  test("a watch that the application has cleared is set again, and its id left to the new owner", async () => {
+    const [sender, station] = (await listening("nrf24")).stations;
+    const { wiring } = station.board;
+    const button = { write() {}, mode() {} };
+    const pins = () => wiring.watches.filter(Boolean).map(({ pin }) => pin === button);
+    wiring.clearWatch();
+    expect(wiring.setWatch(() => {}, button, { repeat: true, edge: "rising" })).toBe(1);
+    sender.send(1);
+    expect([station.call("check"), station.call("check")]).toContainEqual(
+      expect.stringMatching(/does not interrupt/),
+    );
+    station.call("listen");
+    sender.send(2);
+    expect([station.bytes(), pins()]).toEqual([[2], [true, false]]);
+    station.call("close");
+    expect(pins()).toEqual([true]);
+  });
+
+  test("a chip that is set up again and again keeps one watch", async () => {
+    const [{ board, call }] = (await radios("nrf24", 1)).stations;
+    board.wiring.fault = "noPower";
+    for (let round = 0; round < 5; round++) call("check");
+    expect(board.wiring.watches.filter(Boolean)).toHaveLength(1);
+  });
+
   test("the model objects to a register written while it listens", async () => {
     const [{ board }] = (await listening("nrf24")).stations;
     board.radio.transfer(Uint8Array.of(0x25, 1), 1000);

@@ -17,6 +17,19 @@ test.each(SITES)(
   },
 );
 
+test.each(["voting", "quorum"])(
+  "with %s's one-frame messages, followers do not creep late and crowd out their reference",
+  async (algorithm) => {
+    for (const seed of [1, 2, 3, 4, 5, 6]) {
+      const net = await network({ nodes: 4, algorithm }, { seed, boots: 10 });
+      net.runThrough(200);
+      expect(net.onlooker.sync.figures(200).roundsOutOfStep).toBe(0);
+      // Each node's first mark may cost it one.
+      for (const { missedSlots } of net.counters) expect(missedSlots).toBeLessThan(4);
+    }
+  },
+);
+
 test("the only root hears nobody, has the highest id and boots last", async () => {
   const links = graphsFrom({ nodeCount: 4, rounds: 1 }, (_, dst) => dst !== 3);
   const net = await network({ nodes: 4 }, { links, boots: [1, 2, 3, 40.5] });

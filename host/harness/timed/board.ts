@@ -1,7 +1,7 @@
 /** A board in virtual time, with one radio. It offers the globals that Espruino does. */
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Espruino, Pin } from "../../../firmware/espruino.js";
 import type { Config } from "../../project/config.js";
 import { SWEEP_LOOPS } from "../../project/costs.js";
 import type { Usage } from "../../project/energy.js";
@@ -111,6 +111,7 @@ export class VirtualBoard {
     };
     return {
       ...wiring?.globals,
+      "\xff": { watches: (wiring?.watches ?? []) as { pin: Pin }[] },
       getTime() {
         processor.charge(GET_TIME_LOOPS);
         return processor.clockMs() / 1000;

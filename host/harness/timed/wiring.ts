@@ -6,17 +6,22 @@ import type { Nrf24Chip } from "./nrf24-chip.js";
 import type { Processor } from "./processor.js";
 
 export type WiringFault = "misoMosiSwapped" | "noPower" | "looseSck" | "looseCe" | "looseIrq";
-type Watcher = Parameters<Espruino["setWatch"]>[0];
 
-/** The least that the interpreter takes over a call. */
-const LOOPS = { pin: 1.5, transfer: 3 };
+interface Watch {
+  callback: Parameters<Espruino["setWatch"]>[0];
+  pin: Pin;
+  edge: string;
+}
+
+/** The least that the interpreter takes over a bound call. The steps of the driver are topped up. */
+const LOOPS = { pin: 1, transfer: 1.5 };
 
 export class Wiring {
   fault: WiringFault | null = null;
   /** The SPI port and the pins, by the names that the board knows them by. */
   readonly globals: Record<string, Pin | Spi> = {};
-  private readonly watchers = new Map<number, Watcher>();
-  private lastWatch = 0;
+  /** Espruino's own list, by id. A new watch gets the id after the highest in use, so ids come back. */
+  readonly watches: (Watch | undefined)[] = [];
   private portIsRight = false;
 
   constructor(
@@ -37,22 +42,26 @@ export class Wiring {
     chip.onInterrupt = (atMs) => {
       if (this.fault === "looseIrq") return;
       const edge = { time: processor.stampMs(atMs) / 1000 };
-      for (const watch of this.watchers.keys())
-        processor.postAt(atMs + WATCH_DELAY_MS, () => this.watchers.get(watch)?.(edge));
+      for (const watch of this.watches)
+        if (watch?.pin === globals[pins.irq] && watch.edge === "falling")
+          processor.postAt(
+            atMs + WATCH_DELAY_MS,
+            () => this.watches.includes(watch) && watch.callback(edge),
+          );
     };
   }
 
   setWatch(...[callback, pin, { edge }]: Parameters<Espruino["setWatch"]>): number {
-    this.lastWatch++;
-    if (pin === this.globals[this.pins.irq] && edge === "falling")
-      this.watchers.set(this.lastWatch, callback);
-    return this.lastWatch;
+    const id = Math.max(this.watches.findLastIndex(Boolean), 0) + 1;
+    this.watches[id] = { callback, pin, edge };
+    return id;
   }
 
   /** With no argument, clears all watches. */
-  clearWatch(watch?: number): void {
-    if (watch === undefined) this.watchers.clear();
-    else this.watchers.delete(watch);
+  clearWatch(id?: number): void {
+    if (id === undefined) this.watches.length = 0;
+    else if (!this.watches[id]) throw new Error(`Unknown Watch ${id}`);
+    else this.watches[id] = undefined;
   }
 
   private port(): Spi {
