@@ -104,6 +104,7 @@ export async function saveSetting(
       ...chosen,
     }).filter(([, value]) => value !== undefined),
     // Here undefined takes the field out.
+    ...(algorithm === "locking" ? [] : [["decide", undefined]]),
     ...Object.entries(pace).filter(([field, value]) => value !== config[field as keyof Config]),
   ]);
   const { fields: before } = await readJsonFile(path);

@@ -219,6 +219,14 @@ describe("writing", () => {
     expect((await write({})).recommendation).toEqual(recommendation);
   });
 
+  test("a rule of locking goes when another algorithm comes", async () => {
+    const { write } = await project({ decide: "unanimous" });
+    const { config } = await write({ algorithm: "quorum" });
+    const fields = JSON.parse(readFileSync(join(config.folder, "rootlock.json"), "utf8"));
+    expect(Object.keys(fields)).not.toContain("decide");
+    expect(fields.algorithm).toBe("quorum");
+  });
+
   test("a need that leaves no time for sleep takes it out, and instances stay on request", async () => {
     const { write } = await project({ algorithm: "quorum", everySeconds: 0, wakeSeconds: 60 });
     expect((await write({})).config).toMatchObject({ everySeconds: 0, wakeSeconds: 60 });

@@ -113,7 +113,7 @@ function roundsSection({ check }: Content): Markup {
   const { firstRound, rounds, diameter } = check;
   const range = markup`min="${firstRound}" max="${firstRound + rounds - 1}" value="${firstRound}"`;
   return markup`<section id="rounds"><h2>Roots, round by round</h2>
-<p class="note">A root is a group of nodes that reach each other and hear nobody else. Agreement needs one root in each round, and a decision needs the same root for a window of ${count(diameter + 1, "round")}.</p>
+<p class="note">A root is a group of nodes that reach each other and hear nobody else. Under the paper's algorithms, agreement needs one root in each round, and a decision needs the same root for a window of ${count(diameter + 1, "round")}. Quorum needs neither.</p>
 ${legend(["unrooted", "unrooted round"], ["unknown", "has unknown rows"], ["stable", "stable window"], ["root", "in the root"])}
 <canvas id="timeline" role="img" aria-label="Timeline of roots over the whole trace"></canvas>
 <input id="slider" type="range" ${range} aria-label="Round">

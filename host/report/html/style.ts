@@ -19,7 +19,7 @@ p { margin: 8px 0; max-width: 60em; }
 .kicker b { background: var(--answer); color: #fff; border-radius: 4px; padding: 2px 9px; margin-right: 8px; }
 .warning { background: #fff6dd; border-radius: 4px; padding: 6px 10px; font-size: 14px; }
 ul { list-style: none; padding: 0; display: flex; flex-wrap: wrap; }
-.figures { gap: 8px 40px; margin: 16px 0 0; padding-top: 14px; border-top: 1px solid ${line}; color: ${faint}; font-size: 14px; }
+.figures { gap: 8px 24px; margin: 16px 0 0; padding-top: 14px; border-top: 1px solid ${line}; color: ${faint}; font-size: 14px; }
 .figures b { display: block; font-size: 24px; line-height: 1.2; color: ${ink}; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); gap: 16px 32px; align-items: start; }
 .pair > * { min-width: 0; }

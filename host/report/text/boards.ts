@@ -57,7 +57,7 @@ export function recordText(result: RecordResult): string[] {
   return [
     `Recorded ${count(rounds, "round")} of ${count(nodes.length, "node")} in ${out}: ${span(firstRound, lastRound)}, ${count(unknownRows, "unknown row")}, ${count(decisions, "decision")}.`,
     ...table(rows),
-    `Next: rootlock check ${out}`,
+    `Next: rootlock plan ${out}`,
   ];
 }
 
@@ -90,7 +90,7 @@ function collectedText({ out, rounds, missingNodes, complete }: CollectedTrace):
   const { from, to } = complete;
   return [
     `${holds}; every row is known in ${span(from, to)}.`,
-    `Next: rootlock check ${out} --from ${from} --to ${to}`,
+    `Next: rootlock plan ${out} --from ${from} --to ${to}`,
   ];
 }
 
