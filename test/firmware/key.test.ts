@@ -132,7 +132,8 @@ describe.each(ALGORITHMS)("under %s", (algorithm) => {
     for (const partitions of [[], [{ from: 150, to: 1000, nodes: [1] }]]) {
       const net = await overheard(fields, { application, partitions });
       net.runThrough(100);
-      playBack(net, 1, from(net, 0), 160.4);
+      // At any one phase, the radio may be asleep or sending.
+      for (const round of [160.1, 160.4, 160.7]) playBack(net, 1, from(net, 0), round);
       for (let round = 101, last = 0; round < 270; round++) {
         net.runThrough(round);
         expect(net.nodes[1].sync.round).toBeGreaterThanOrEqual(last);
