@@ -65,7 +65,7 @@ export async function* caseRows(
     { name: "variables", used: variables, allowed: variablesOf(config) / BOARD_VARIABLES },
     { name: "patrol", used: profile.patrol, allowed: costsOf(config).patrol },
     ...[profile.start, ...profile.rounds.flat()].map((step) => ({
-      name: step.did,
+      name: step.jumped ? "jump" : step.stray ? "stray" : step.did,
       used: step.loops,
       allowed: allowanceFor(step, config),
     })),
@@ -86,7 +86,8 @@ export async function* caseRows(
 }
 
 /** What the simulator charges for such a step. */
-function allowanceFor({ did, proposed, told, wrote }: Step, config: Config): number {
+function allowanceFor(step: Step, config: Config): number {
+  const { did, proposed, told, wrote, stray, jumped } = step;
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
@@ -95,8 +96,9 @@ function allowanceFor({ did, proposed, told, wrote }: Step, config: Config): num
     (config.keyFile ? SWEEP_LOOPS : 0) +
     (proposed ? costs.start : 0) +
     (told ? costs.tell : wrote ? costs.block : 0);
+  const taken = jumped ? costs.stray + costs.jump + costs.write + costs.wake / 2 + events : 0;
   return {
-    frame: costs.fetch + costs.read + costs.merge,
+    frame: costs.fetch + costs.read + (stray ? costs.stray : costs.merge + taken),
     send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
     sent: costs.wake + afterSending,
     wake: costs.wake + costs.open,

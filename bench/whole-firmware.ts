@@ -113,6 +113,9 @@ export interface Step {
   told: boolean;
   /** Whether it wrote to Storage. */
   wrote: boolean;
+  /** Of a frame: whether it was dropped as out of step, and whether it moved the clock. */
+  stray: boolean;
+  jumped: boolean;
 }
 
 export interface Profile {
@@ -166,7 +169,7 @@ export async function profileWholeFirmware(
     function cue(seconds, frame) {
       board.seconds = seconds;
       var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
-      var asleep = board.poweredDown;
+      var asleep = board.poweredDown, strays = global.rootlock.dropped.otherRound;
       if (${config.survey} && !frame && before === "send" && seconds >= ${fromSeconds}) began = true;
       proposed = told = board.wrote = false;
       if (seconds < ${fromSeconds}) step(event);
@@ -175,8 +178,9 @@ export async function profileWholeFirmware(
       var next = { send: "${sendMs ? "sent" : "pause"}", pause: "wake", rouse: "wake" }[before] || "pause";
       var did = frame ? "frame" : board.takeSent() ? "send" : asleep ? "rouse" : next;
       // A jump of the clock begins a round.
-      if (!frame || board.delayMs !== delayMs) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote });
+      var jumped = !!frame && board.delayMs !== delayMs, stray = global.rootlock.dropped.otherRound > strays;
+      if (!frame || jumped) before = frame ? "pause" : did;
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, stray: stray, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

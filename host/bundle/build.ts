@@ -78,27 +78,43 @@ export async function buildFirmware(config: Config): Promise<BuiltFirmware> {
 
 async function buildWithApplication(
   config: Config,
-): Promise<{ firmware: BuiltFirmware; application: ApplicationScript }> {
+): Promise<{ firmware: BuiltFirmware; application: ApplicationScript; warnings: string[] }> {
   const settings = checkFit(config);
   const application = config.survey ? NO_APPLICATION : await bundleApplication(config, "rootlock");
   const code = (await bundleFirmware(config, settings, application)) + wiringNote(config);
-  checkRoom(config, code.length, application);
-  return { firmware: { code, settings, variables: variablesOf(config) }, application };
+  const warnings = [...application.warnings, ...checkRoom(config, code.length, application)];
+  return { firmware: { code, settings, variables: variablesOf(config) }, application, warnings };
 }
 
-/** Espruino compacts Storage through RAM, and so needs no page to spare. */
-function checkRoom({ board, logKb }: Config, bytes: number, { modules }: ApplicationScript): void {
-  const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - MARKS_BYTES - HEADER_BYTES, 0);
+/**
+ * Throws if the bundle and the log do not fit, and warns if they leave too little for the marks.
+ * Espruino compacts Storage through RAM, and so needs no page to spare.
+ */
+function checkRoom(
+  { board, logKb }: Config,
+  bytes: number,
+  { modules }: ApplicationScript,
+): string[] {
+  const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - HEADER_BYTES, 0);
   const shrink = modules.length > 0 ? ", or use the .min.js of its modules" : "";
   if (bytes > room)
     throw new InputError(
       `the bundle is ${bytes} bytes and the ${board.name}'s Storage has room for ${room}; make the application smaller${shrink}, or choose a larger board`,
     );
-  const mostKb = Math.max(Math.floor((room - storedBytes(bytes)) / 1024), 0);
-  if (logKb > mostKb)
+  const left = room - storedBytes(bytes);
+  const mostKb = Math.floor((left - MARKS_BYTES) / 1024);
+  const remedy =
+    mostKb < 0
+      ? `set logKb to 0 and make the application smaller${shrink}`
+      : `set logKb to ${mostKb} or less${shrink}`;
+  if (logKb > 0 && logKb * 1024 > left)
     throw new InputError(
-      `a log of ${logKb} kB does not fit in the ${board.name}'s Storage beside the bundle; set logKb to ${mostKb} or less${shrink}`,
+      `a log of ${logKb} kB does not fit in the ${board.name}'s Storage beside the bundle; ${remedy}`,
     );
+  if (logKb <= mostKb) return [];
+  return [
+    `the ${board.name}'s Storage is so full that the marks may make it compact within half a year; ${remedy}`,
+  ];
 }
 
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
@@ -123,7 +139,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
     });
   }
   const warnings = [
-    ...new Set(built.flatMap(({ application }) => application.warnings)),
+    ...new Set(built.flatMap((one) => one.warnings)),
     ...(network.survey ? [] : typeWarnings(network)),
     ...settingsWarnings(network),
     ...pinWarnings(network),

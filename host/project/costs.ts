@@ -14,6 +14,9 @@ export interface Costs {
   /** Fetching one burst that has arrived, and then checking it. */
   fetch: number;
   read: number;
+  /** Besides, for a burst that is out of step, and for moving the clock to its sender's. */
+  stray: number;
+  jump: number;
   /** Filling in one burst, and handing it to the radio. */
   write: number;
   /** Merging one message. */
@@ -56,6 +59,8 @@ export function costsOf(config: Config): Costs {
     patrol: 7,
     fetch: loops.arrive + frames * loops.receive,
     read: 16 + seal + (aim ? 2 : 0),
+    stray: 65,
+    jump: 50,
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensusCosts(config, Math.ceil(messageBytes / 4)),
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),

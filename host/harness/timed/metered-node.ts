@@ -64,7 +64,11 @@ export function startMeteredNode(parts: MeteredParts): Node {
       setInterval(() => taking(costs.patrol, patrol), everyMs);
     const clock = createClock(globals, settings);
     globals.setInterval = setInterval;
-    const { wakeAt } = clock;
+    const { wakeAt, cancel } = clock;
+    clock.cancel = () => {
+      processor.charge(costs.stray + costs.jump);
+      cancel();
+    };
     clock.wakeAt = (atMs, wake) => {
       processor.charge(costs.wake / 2 - GET_TIME_LOOPS);
       wakeAt(atMs, (lateMs) => {
@@ -84,7 +88,9 @@ export function startMeteredNode(parts: MeteredParts): Node {
     radio.onFrame = (atMs) => {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
+      const strays = node?.counters.otherRound;
       metered.onFrame(atMs);
+      if (node?.counters.otherRound !== strays) processor.charge(costs.stray);
       readMs = processor.nowMs;
     };
     const metered: Radio = {
