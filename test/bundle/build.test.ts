@@ -102,8 +102,7 @@ test("a log that leaves little for the marks is a warning, and one that does not
   const app = `${DECIDED}export const propose = () => 1;`;
   const fields = { board: "puckjs", radio: "ble", algorithm: "voting", nodes: 8 };
   const withLog = async (logKb) => build({ config: await project({ ...fields, logKb }, app) });
-  // Version 0.1.0 built this.
-  const warning = (await withLog(20)).warnings.join();
+  const warning = (await withLog(23)).warnings.join();
   const mostKb = Number(/compact within half a year; set logKb to (\d+) or less/.exec(warning)[1]);
   expect((await withLog(mostKb)).warnings.join()).not.toMatch(/logKb/);
   await expectInputError(withLog(30), new RegExp(`does not fit .* set logKb to ${mostKb} or less`));
