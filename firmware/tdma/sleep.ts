@@ -15,7 +15,7 @@ export const enum Rounds {
 
 /** Wakings from one search to the next, while a node of the roster is not heard. */
 export const enum Gap {
-  FirstAlone = 2,
+  FirstAlone = 4,
   First = 32,
   Longest = 256,
 }
