@@ -46,12 +46,13 @@ export async function* syncRows(): AsyncGenerator<Row> {
       ),
     );
     // A late root listens, and is waited for, for 10 rounds before its news starts down the chain.
-    const limit = site === "late root" ? 40 : 30;
+    const isLate = site === "late root";
+    const isQuick = isLate ? over(30) <= AWAKE.seeds / 10 && most <= 50 : most <= 30;
     yield {
       what: `sync: ${site}`,
       measured: `median ${median} rounds, most ${most}, ${over(30)} of ${AWAKE.seeds} over 30; ${after}`,
-      target: `${limit} rounds, no collision`,
-      met: over(limit) + collisions + outOfStep === 0,
+      target: `30 rounds${isLate ? " in 9 runs of 10, and 50 in all" : ""}, no collision`,
+      met: isQuick && collisions + outOfStep === 0,
     };
   }
   yield* sleepingRows();

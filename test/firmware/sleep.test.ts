@@ -1,0 +1,192 @@
+/** Sleep, on virtual boards. `npm run bench -- sync field` has the long runs. */
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { networkOf, runPresses } from "../../bench/field-runs.js";
+import { runSleepingSite, SLEEPING_SITES } from "../../bench/sites.js";
+import { build } from "../../host/bundle/build.js";
+import { estimateEnergy } from "../../host/project/energy.js";
+import { init } from "../../host/project/init.js";
+import { graphsFrom } from "../../host/simulate/links.js";
+import { askingNetwork } from "../support/asking.js";
+import { scratchFolder } from "../support/cli.js";
+import { network } from "../support/timed.js";
+
+const SLEEPY = { nodes: 5, wakeSeconds: 15 };
+const line = (nodeCount) =>
+  graphsFrom({ nodeCount, rounds: 1 }, (src, dst) => Math.abs(src - dst) === 1);
+
+/** Runs until so many periods have passed. */
+const runFor = (net, wakings) => net.runThrough(Math.round(wakings * net.settings.wakeRounds));
+
+/** For each node, the shares of the time between those wakings in which its radio listened, and had power. */
+function radioShares(net, from, to) {
+  const read = (wakings) => {
+    runFor(net, wakings);
+    const { nowMs } = net.timeline;
+    return net.boards.map(({ radio }) => ({ nowMs, ...radio.times(nowMs) }));
+  };
+  const [before, after] = [read(from), read(to)];
+  const share = (name) =>
+    after.map((its, id) => (its[name] - before[id][name]) / (its.nowMs - before[id].nowMs));
+  return { listening: share("receivingMs"), powered: share("upMs") };
+}
+
+/** The share for which a radio listens if its node is awake for so many rounds of each period. */
+const listeningFor = ({ settings }, rounds) =>
+  (rounds * settings.activeMs) / (settings.wakeRounds * settings.roundMs);
+
+test("an idle network meets for two rounds, and its radios have no power between", async () => {
+  const net = await askingNetwork(SLEEPY);
+  const { listening, powered } = radioShares(net, 5, 25);
+  for (const share of listening) expect(share / listeningFor(net, 2)).toBeCloseTo(0.9, 0.5);
+  expect(Math.max(...powered)).toBeLessThan(2.5 / net.settings.wakeRounds);
+  expect(net.boards.flatMap(({ radio }) => [...radio.misuses])).toEqual([]);
+  expect([...net.onlooker.faults]).toEqual([]);
+});
+
+test("with no wakeSeconds the radio never loses power, and no round is left out", async () => {
+  const net = await network({ nodes: 3 });
+  net.runThrough(10);
+  const upMs = () => net.boards[1].radio.times(net.timeline.nowMs).upMs - net.timeline.nowMs;
+  const before = upMs();
+  net.runThrough(200);
+  expect(upMs()).toBeCloseTo(before);
+  expect(new Set(net.onlooker.graphs.heard.subarray(3 * 10, 3 * 199))).toEqual(new Set([0b111]));
+});
+
+test("a network that does not sleep has none of the code for it", async () => {
+  const codeOf = async (fields) => {
+    const folder = scratchFolder();
+    await init(folder, { board: "mdbt42q", nodes: 8, ...fields });
+    return readFileSync((await build({ config: folder })).bundle, "utf8");
+  };
+  const [awake, asleep] = [await codeOf({}), await codeOf({ wakeSeconds: 15 })];
+  // The radio's power switch, the count of the unheard, and the time at which the radio is ready.
+  for (const sign of [/\?63:61/, /1431655765/, /=-Infinity/]) {
+    expect(asleep).toMatch(sign);
+    expect(awake).not.toMatch(sign);
+  }
+  expect(asleep.length - awake.length).toBeGreaterThan(1000);
+});
+
+test.each([
+  [5, 4],
+  [5, 2],
+  [8, 7],
+])("a request crosses a line of %i in one waking, with diameter %i", async (nodes, diameter) => {
+  const net = await askingNetwork(
+    { nodes, diameter, wakeSeconds: 30 },
+    { links: line(nodes), seconds: 300 },
+  );
+  const { wakeRounds } = net.settings;
+  runFor(net, 6);
+  net.askAt(6.5 * wakeRounds, 0, 7);
+  runFor(net, 8);
+  expect(net.told).toEqual(Array(nodes).fill(["7@1"]));
+  const rounds = net.records()[0].decisions.map(({ round }) => round);
+  expect(Math.max(...rounds) - net.records()[0].from).toBeLessThan(wakeRounds / 2);
+});
+
+describe("the living go on sleeping", () => {
+  test.each([0, 3])("when node %i dies", async (node) => {
+    const net = await askingNetwork(SLEEPY, { down: [{ node, from: 60 }] });
+    const { listening } = radioShares(net, 100, 400);
+    expect(Math.max(...listening)).toBeLessThan(listeningFor(net, 3));
+    net.askAt(400.5 * net.settings.wakeRounds, 1, 7);
+    runFor(net, 402);
+    expect(net.told.flat()).toEqual(Array(4).fill("7@1"));
+  });
+
+  test("when they are too few to decide, and answer once they are enough", async () => {
+    const down = [0, 1, 2].map((node) => ({ node, from: 60, ...(node ? {} : { to: 6000 }) }));
+    const net = await askingNetwork(SLEEPY, { down, seconds: 7000 });
+    net.askAt(10 * net.settings.wakeRounds, 4, 7);
+    const { listening } = radioShares(net, 100, 390);
+    expect(Math.max(...listening)).toBeLessThan(listeningFor(net, 5));
+    expect(net.told.flat()).toEqual([]);
+    runFor(net, 410);
+    expect(net.told.flat()).toEqual(Array(3).fill("7@1"));
+  });
+
+  test("when a node is alone", async () => {
+    const net = await askingNetwork(SLEEPY, { partitions: [{ from: 0, to: 1e6, nodes: [2] }] });
+    expect(radioShares(net, 300, 600).listening[2]).toBeLessThan(listeningFor(net, 6));
+  });
+});
+
+test("a reference that reboots during a sleep takes up the old numbering", async () => {
+  const net = await askingNetwork(SLEEPY, { down: [{ node: 0, from: 100, to: 101 }] });
+  runFor(net, 6);
+  const { round, reference } = net.nodes[1].sync;
+  runFor(net, 12);
+  expect(reference).toBe(0);
+  for (const { sync } of net.nodes) expect(sync.round).toBe(round + 6 * net.settings.wakeRounds);
+});
+
+test.each([
+  ["early", -0.45, 1],
+  // It wakes too late for the reference's first frame.
+  ["late", 0.45, 2],
+])("a clock that is %s by more than a guard is soon put right", async (_, slots, meetings) => {
+  const net = await askingNetwork(SLEEPY, { driftPpm: 0 });
+  const { wakeRounds, slotMs } = net.settings;
+  const startMs = (id) => net.boards[id].processor.trueMs(net.nodes[id].sync.startMs);
+  runFor(net, 10.7);
+  expect(net.nodes[3].sync.round % wakeRounds).toBe(0);
+  net.nodes[3].sync.startMs += slots * slotMs;
+  runFor(net, 10.7 + meetings);
+  expect(Math.abs(startMs(3) - startMs(0))).toBeLessThan(0.2 * slotMs);
+});
+
+test("shared time goes on through sleep, at ±500 ppm", async () => {
+  const net = await askingNetwork({ nodes: 5, wakeSeconds: 60 }, { driftPpm: 500 });
+  const timesAt = (wakings) => {
+    runFor(net, wakings);
+    return net.boards.map(({ processor }, id) => {
+      let timeMs;
+      processor.post(() => (timeMs = net.links[id].timeMs()));
+      return timeMs - net.timeline.nowMs;
+    });
+  };
+  const [early, late] = [timesAt(10.3), timesAt(10.9)];
+  // Left alone, the clocks would part by 60 ms in a sleep.
+  for (const times of [early, late])
+    expect(Math.max(...times) - Math.min(...times)).toBeLessThan(4);
+  expect(Math.abs(late[0] - early[0])).toBeLessThan(20);
+});
+
+test.each(["locking", "voting"])(
+  "under %s, an instance runs from a meeting without a gap",
+  async (algorithm) => {
+    const net = await network(
+      { nodes: 4, algorithm, wakeSeconds: 15, everySeconds: 120 },
+      { seconds: 700 },
+    );
+    const { listening } = radioShares(net, 10, 42);
+    const { wakeRounds, instanceRounds } = net.settings;
+    expect(instanceRounds).toBe(8 * wakeRounds);
+    expect(new Set(net.told.flat().map((one) => parseInt(one)))).toEqual(new Set([4]));
+    for (const { from, decisions } of net.records().slice(0, -1))
+      for (const { round, learned } of decisions)
+        expect([round - from < 12, learned]).toEqual([true, false]);
+    expect(net.records().length).toBeGreaterThanOrEqual(5);
+    expect(Math.max(...listening)).toBeLessThan(listeningFor(net, 4));
+  },
+);
+
+test.each(SLEEPING_SITES)(
+  "%s: 8 sleeping nodes come into step, and keep to their slots",
+  async (site) => {
+    for (const seed of [1, 2]) {
+      const run = await runSleepingSite(site, seed, site === "halves" ? 48 : 24);
+      expect(run.wait).toBeLessThan(site === "halves" ? 34 : 4);
+      expect(run).toMatchObject({ slotCollisions: 0, faults: [] });
+    }
+  },
+);
+
+test("the estimate of the battery's life is within a tenth of what the simulator finds", async () => {
+  const config = await networkOf({ nodes: 5, wakeSeconds: 30 }, "alarm");
+  const run = await runPresses(config, 1, { count: 17, everySeconds: 600 });
+  expect(estimateEnergy(config).batteryDays / run.batteryDays).toBeCloseTo(1, 0.7);
+});
