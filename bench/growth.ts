@@ -1,4 +1,6 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
+import { LogFile } from "../firmware/log/stored.js";
+import { MARK_FILES } from "../firmware/marks.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
 import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
@@ -95,7 +97,8 @@ function allowanceFor(step: Step, config: Config): number {
   const events =
     (config.keyFile ? SWEEP_LOOPS : 0) +
     (proposed ? costs.start : 0) +
-    (told ? costs.tell : wrote ? costs.block : 0);
+    (told ? costs.tell : wrote.includes(LogFile.Name) ? costs.block : 0) +
+    (wrote.includes(MARK_FILES[0]) ? costs.mark : 0);
   const taken = jumped ? costs.stray + costs.jump + costs.write + costs.wake / 2 + events : 0;
   return {
     frame: costs.fetch + costs.read + (stray ? costs.stray : costs.merge + taken),

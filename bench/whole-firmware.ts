@@ -111,8 +111,8 @@ export interface Step {
   /** Whether it called the application's `propose`, and its `decided` with a value. */
   proposed: boolean;
   told: boolean;
-  /** Whether it wrote to Storage. */
-  wrote: boolean;
+  /** The names of the files that it wrote to, run together. */
+  wrote: string;
   /** Of a frame: whether it was dropped as out of step, and whether it moved the clock. */
   stray: boolean;
   jumped: boolean;
@@ -171,7 +171,8 @@ export async function profileWholeFirmware(
       var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
       var asleep = board.poweredDown, strays = global.rootlock.dropped.otherRound;
       if (${config.survey} && !frame && before === "send" && seconds >= ${fromSeconds}) began = true;
-      proposed = told = board.wrote = false;
+      proposed = told = false;
+      board.wrote = "";
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
       // A round's timers come in a fixed order.

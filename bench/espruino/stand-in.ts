@@ -30,8 +30,8 @@ export interface StandIn {
   isListening(): boolean;
   /** Of an nRF24. */
   poweredDown: boolean;
-  /** Set by each write to Storage, where that is only pretended. */
-  wrote: boolean;
+  /** The files written to since this was cleared, where Storage is only pretended. */
+  wrote: string;
   /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
   arrive(burst: ArrayLike<number>): unknown;
   onFrame(event: unknown): void;
@@ -78,7 +78,9 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
           : undefined),
     readArrayBuffer: (name) => flash && flash.readArrayBuffer(node + name),
     write: (name, data, offset, size) =>
-      flash ? flash.write(node + name, data, offset, size) : (board.wrote = !!(lastWritten = data)),
+      flash
+        ? flash.write(node + name, data, offset, size)
+        : !!((lastWritten = data) && (board.wrote += name)),
     erase() {},
   };
   const globals: Record<string, unknown> = {

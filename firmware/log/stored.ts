@@ -81,7 +81,8 @@ export function openStoredLog(
 
   function append(data: string | Uint8Array): void {
     // Whole words only: some flash allows just two writes to a word.
-    if (data !== bytes) data += "   \n".substr(data.length % 4);
+    // `data !== bytes` would be slow, as Espruino compares two typed arrays by their text.
+    if (typeof data === "string") data += "   \n".substr(data.length % 4);
     storage.write(LogFile.Name, data, end);
     end += data.length;
   }
