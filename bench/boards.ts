@@ -26,7 +26,7 @@ export async function* boardRows(): AsyncGenerator<Row> {
       for (const [at, nodes] of SIZES.entries())
         try {
           const { settings } = await buildFirmware(
-            await benchConfig({ board: board.id, radio, nodes }),
+            await benchConfig({ board: board.id, clockPpm: board.clockPpm, radio, nodes }),
           );
           cells.push(`${((rounds[at] * settings.roundMs) / 1000).toFixed(1)} s`);
         } catch (error) {
