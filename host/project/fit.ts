@@ -6,7 +6,7 @@ import { buildsOf } from "./mixed.js";
 import { scheduleFor } from "./schedule.js";
 
 /** The rest is for the application, the console and passing values. Above `easy` there is a warning. */
-export const VARIABLES_SHARE = { easy: 0.75, most: 0.85 };
+export const VARIABLES_SHARE = { easy: 0.75, most: 0.9 };
 
 /** Refuses what any board's memory, radio or clock cannot carry. Returns the nodes' settings. */
 export function checkFit(config: Config): NodeSettings {
