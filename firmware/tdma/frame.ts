@@ -103,11 +103,12 @@ export function fragmentViews(
 }
 
 /**
- * When a sender's first burst is due, from the start of its round. Odd rounds go through the slots
- * backwards, so that a neighbour which is out of step cannot stay hidden behind our own sending.
+ * When a sender's first burst is due, from the start of its round. Two rounds in five go through the
+ * slots backwards, so that a neighbour which is out of step cannot stay hidden behind our own sending.
+ * With one in two it could, by going forwards whenever we go backwards.
  */
 export function slotDueMs(sender: number, round: number, settings: NodeSettings): number {
-  return round & 1
+  return (round % 5) & 1
     ? settings.guardMs + (settings.nodeCount - 1) * settings.slotMs - sender * settings.slotMs
     : settings.guardMs + sender * settings.slotMs;
 }

@@ -66,8 +66,8 @@ export interface Rounds {
 
 const enum Every {
   /**
-   * While a node is missing, listen through one pause in so many: it may be out of step. It is odd,
-   * so that both orders of the slots get their turn.
+   * While a node is missing, listen through one pause in so many: it may be out of step. It does not
+   * divide five, so that both orders of the slots get their turn.
    */
   Scan = 3,
 }
@@ -111,7 +111,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     burstsPerMessage > 1
       ? (): void => fragments[index % burstsPerMessage].set(pieces[index % burstsPerMessage])
       : fragments[0].set.bind(fragments[0], user.outbox);
-  /** When a node with one burst sends it, in even and in odd rounds. */
+  /** When a node with one burst sends it, forwards and backwards. */
   const ownMs = [slotDueMs(self, 0, settings), slotDueMs(self, 1, settings)];
   const sender = self << Field.Sender;
   const raiseMark = parts.marks.raise;
@@ -138,7 +138,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (index < burstCount)
       wakeAt(
         sync.startMs +
-          (burstCount > 1 ? dueMs(settings, self, sync.round, index) : ownMs[sync.round & 1]),
+          (burstCount > 1 ? dueMs(settings, self, sync.round, index) : ownMs[(sync.round % 5) & 1]),
         send,
       );
     else wakeAt(sync.startMs + settings.activeMs, endRound);
