@@ -116,6 +116,8 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   const lastRounds = new Int32Array(settings.nodeCount);
   const lastStarts = new Float64Array(settings.nodeCount);
   const streaks = new Uint8Array(settings.nodeCount);
+  /** For each reference, the round in which this node last left it. */
+  const leftRounds = new Int32Array(settings.nodeCount);
 
   /** Ranks wrap round, so this is from -8 to 7. */
   function rankLead(header: number): number {
@@ -166,6 +168,13 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     const sender = header >>> Field.Sender;
     const reference = (header >> Field.Reference) & Mask.Node;
     const streak = streakOf(sender, round, startMs);
+    // A numbering only rises, unless flash is wiped. To go back in one would repeat its instances.
+    if (
+      !keyed &&
+      streak < Rounds.Patience &&
+      round + 1 < (reference === sync.reference ? sync.round : leftRounds[reference])
+    )
+      return false;
     let lead = rankLead(header);
     const wins = lead > 0 || (!lead && reference < sync.reference);
     if (sync.round - jumpRound > Rounds.Calm) patience = Rounds.Patience;
@@ -199,6 +208,7 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
 
   function moveTo(reference: number, round: number): void {
     unusedRound = Math.max(unusedRound, sync.round);
+    if (sync.reference !== Reference.None) leftRounds[sync.reference] = sync.round;
     sync.reference = reference;
     sync.round = jumpRound = round;
     stamp();

@@ -1,0 +1,44 @@
+/** Frames that come again long after must not take an open network back to rounds that are over. */
+import { expect, test } from "vitest";
+import { Field, Frame } from "../../firmware/tdma/frame.js";
+import { createSync } from "../../firmware/tdma/sync.js";
+import { configFrom } from "../../host/project/config.js";
+import { scheduleFor } from "../../host/project/schedule.js";
+
+const settings = scheduleFor(await configFrom({ board: "mdbt42q", nodes: 4 }));
+
+/** Node 3, which follows node 0's numbering through node 2 and is in round 140. */
+function follower() {
+  const sync = createSync(settings, 3, 0);
+  sync.startMs = 0;
+  /** One frame of node 2's in each of so many rounds. Returns where the node is then. */
+  const hear = (reference, rank, firstRound, count) => {
+    const header =
+      (2 << Field.Sender) |
+      (rank << Field.Rank) |
+      (reference << Field.Reference) |
+      (Frame.Version << Field.Version);
+    for (let round = firstRound; round < firstRound + count; round++) {
+      sync.advance(1);
+      sync.observe(header, round, sync.startMs);
+    }
+    return [sync.reference, sync.round];
+  };
+  expect(hear(0, 1, 139, 2)).toEqual([0, 140]);
+  return hear;
+}
+
+test("two old frames that happen to fit one clock do not set a numbering back", () => {
+  expect(follower()(0, 1, 40, 2)).toEqual([0, 142]);
+});
+
+test("an old frame of its parent's does not take a node back to a reference that it has left", () => {
+  const hear = follower();
+  expect(hear(2, 0, 141, 2)).toEqual([2, 142]);
+  expect(hear(0, 1, 46, 1)).toEqual([2, 143]);
+  expect(hear(0, 1, 144, 1)).toEqual([0, 144]);
+});
+
+test("a reference whose flash was wiped is followed all the same, a few rounds later", () => {
+  expect(follower()(0, 1, 10, 5)).toEqual([0, 14]);
+});
