@@ -92,12 +92,22 @@ export async function runSleepingSite(
   return { ...result, wait: wait / wakeRounds };
 }
 
-/** Asks for an instance now and then. It has a new value for those, and for others mostly no opinion. */
-function restlessApplication(config: Config, random: Random): ApplicationFactory {
+/**
+ * Asks for an instance now and then. It has a new value for those, and for others mostly no opinion.
+ * `forgetful` gets the instances that a node entered knowing less than it did before a reboot.
+ */
+function restlessApplication(
+  config: Config,
+  random: Random,
+  forgetful: Set<number>,
+): ApplicationFactory {
   const { roundMs, wakeRounds } = scheduleFor(config);
   const values = randomOrder(random, 256).map((value) => value * 256 ** (config.valueBytes - 1));
   let used = 0;
-  return ({ board: { processor } }) => {
+  const highest = config.nodes.map(() => 0);
+  return ({ board: { processor }, node }) => {
+    const beforeBoot = highest[node];
+    let known = 0;
     const link: Link = {};
     let isAsking = false;
     const gapMs = 2 * config.nodeCount * (10 + wakeRounds) * roundMs;
@@ -106,20 +116,31 @@ function restlessApplication(config: Config, random: Random): ApplicationFactory
       processor.setTimer(ask, random() * gapMs);
     };
     processor.setTimer(ask, random() * gapMs);
-    const propose = (): number | null => {
+    const propose = (instance: number): number | null => {
+      if (known < beforeBoot) forgetful.add(instance);
+      highest[node] = Math.max(highest[node], instance);
       const hasOpinion = isAsking || random() < 0.3;
       isAsking = false;
       return hasOpinion ? values[used++ % values.length] : null;
     };
-    return { link, propose, decided() {} };
+    const decided = (_: unknown, instance: number): void => {
+      highest[node] = Math.max(highest[node], (known = instance));
+    };
+    return { link, propose, decided };
   };
 }
 
 export const FAULT_KINDS = ["unanimous", "quorum", "unanimous asleep", "quorum asleep"] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
-/** Every fault at once, with the network's size and radio drawn from the seed. */
-export async function runFaults(seed: number, kind: FaultKind = "unanimous"): Promise<TimedResult> {
+/**
+ * Every fault at once, with the network's size and radio drawn from the seed. `forgotten` counts the
+ * replaced values that came back in the one way that docs/quorum.md allows: through a reboot.
+ */
+export async function runFaults(
+  seed: number,
+  kind: FaultKind = "unanimous",
+): Promise<TimedResult & { forgotten: number }> {
   const random = seededRandom(seed);
   const [isQuorum, isAsleep] = [kind.startsWith("quorum"), kind.endsWith("asleep")];
   const [nodeCount, rounds] = [3 + randomBelow(random, 6), isAsleep ? 600 : 300];
@@ -145,7 +166,26 @@ export async function runFaults(seed: number, kind: FaultKind = "unanimous"): Pr
     noise: 0.02,
   };
   const config = { ...awake, wakeSeconds };
-  return isQuorum
-    ? simulateWith(config, options, restlessApplication)
-    : simulateTimed(config, options);
+  if (!isQuorum) return { ...(await simulateTimed(config, options)), forgotten: 0 };
+  const forgetful = new Set<number>();
+  const run = await simulateWith(config, options, (...given) =>
+    restlessApplication(...given, forgetful),
+  );
+  return { ...run, forgotten: revivals(run).filter((instance) => forgetful.has(instance)).length };
+}
+
+/** The instances that decided a value again after it had been replaced, where all proposals differ. */
+function revivals({ instanceRecords }: TimedResult): number[] {
+  const won = instanceRecords
+    .flatMap(({ instance, decisions }) =>
+      decisions
+        .filter((one) => one !== null)
+        .slice(0, 1)
+        .map(({ value }) => ({ instance, value })),
+    )
+    .sort((a, b) => a.instance - b.instance);
+  const values = won.map(({ value }) => value);
+  return won
+    .filter(({ value }, at) => values.indexOf(value) < at && values[at - 1] !== value)
+    .map(({ instance }) => instance);
 }

@@ -78,11 +78,13 @@ export async function* faultRows(): AsyncGenerator<Row> {
   for (const kind of FAULT_KINDS) {
     const count = kind.endsWith("asleep") ? FAULT_RUNS.asleep : FAULT_RUNS.awake;
     const runs = await seeds(count, (seed) => runFaults(seed, kind));
-    const total = (figure: (run: TimedResult) => number): number => sum(runs.map(figure));
+    const total = (figure: (run: (typeof runs)[0]) => number): number => sum(runs.map(figure));
     const wrong = {
       disagreements: total((run) => run.disagreements),
       "values not proposed": total((run) => run.invalidDecisions),
-      ...(kind.startsWith("quorum") && { "values back": total((run) => run.revivedValues) }),
+      ...(kind.startsWith("quorum") && {
+        "values back": total((run) => Math.max(run.revivedValues - run.forgotten, 0)),
+      }),
       "instances begun twice": total((run) => run.repeatedParts),
       faults: total((run) => run.faults.length),
     };
@@ -94,6 +96,11 @@ export async function* faultRows(): AsyncGenerator<Row> {
       target: "none",
       met: sum(Object.values(wrong)) === 0,
     };
+    if (kind.startsWith("quorum"))
+      yield {
+        what: "  values back through a node that rebooted",
+        measured: `${total((run) => run.forgotten)}, not counted above`,
+      };
     const dropped = total(({ counters }) => sum(Object.values(counters)) - counters.missedSlots);
     yield {
       what: "  in all",

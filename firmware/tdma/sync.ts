@@ -118,6 +118,8 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
   const streaks = new Uint8Array(settings.nodeCount);
   /** For each reference, the round in which this node last left it. */
   const leftRounds = new Int32Array(settings.nodeCount);
+  /** Any earlier round may be one that it left before this boot. */
+  const markAtBoot = unusedRound;
 
   /** Ranks wrap round, so this is from -8 to 7. */
   function rankLead(header: number): number {
@@ -185,7 +187,7 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
     } else if (!(keyed && lagOf(round, startMs) < -stepMs)) {
       if (reference === sync.reference) lead = Math.max(lead, 0);
       // Winners spread faster than losers, and so catch up with them on a one-way ring.
-      else if (sender === parent) needed = +!wins;
+      else if (sender === parent) needed = +!(wins && (keyed || round >= markAtBoot));
       else if (!wins) {
         if (streak < patience) return false;
         lead = 1;

@@ -8,8 +8,8 @@ import { scheduleFor } from "../../host/project/schedule.js";
 const settings = scheduleFor(await configFrom({ board: "mdbt42q", nodes: 4 }));
 
 /** Node 3, which follows node 0's numbering through node 2 and is in round 140. */
-function follower() {
-  const sync = createSync(settings, 3, 0);
+function follower(markAtBoot = 0) {
+  const sync = createSync(settings, 3, markAtBoot);
   sync.startMs = 0;
   /** One frame of node 2's in each of so many rounds. Returns where the node is then. */
   const hear = (reference, rank, firstRound, count) => {
@@ -37,6 +37,12 @@ test("an old frame of its parent's does not take a node back to a reference that
   expect(hear(2, 0, 141, 2)).toEqual([2, 142]);
   expect(hear(0, 1, 46, 1)).toEqual([2, 143]);
   expect(hear(0, 1, 144, 1)).toEqual([0, 144]);
+});
+
+test("nor into a numbering that it may have left before it booted", () => {
+  expect(follower(0)(1, 2, 90, 1)).toEqual([1, 90]);
+  expect(follower(100)(1, 2, 90, 1)).toEqual([0, 141]);
+  expect(follower(100)(1, 2, 90, 2)).toEqual([1, 91]);
 });
 
 test("a reference whose flash was wiped is followed all the same, a few rounds later", () => {
