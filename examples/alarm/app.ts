@@ -5,11 +5,13 @@ let raised = false;
 /** What a press here has asked for, until that is decided. */
 let wanted: number | null = null;
 
-function pressed(): void {
+// Espruino's own debouncing would drop a short press while the node computes.
+function pressed(edge: { time: number; lastTime: number }): void {
+  if (Math.abs(edge.time - edge.lastTime) < 0.025) return;
   wanted = raised ? 0 : 1;
   request();
 }
-setWatch(pressed, BTN, { repeat: true, edge: "rising", debounce: 25 });
+setWatch(pressed, BTN, { repeat: true, edge: "rising", debounce: 0 });
 
 /** A node with no opinion goes along with the one that asked. */
 export function propose(): number | null {

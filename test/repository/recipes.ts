@@ -37,7 +37,7 @@ const prelude = (roundMs) => `
     for (var round = 1; round <= rounds; round++) {
       runRounds(1);
       nowMs += ${roundMs};
-      if (round == 20 && presses.length) presses[1]();
+      if (round == 20 && presses.length) presses[1]({ time: 1 });
       timers.slice().forEach(function (timer) {
         if (timer.atMs > nowMs) return;
         timer.atMs = timer.ms ? timer.atMs + timer.ms : Infinity;

@@ -8,6 +8,8 @@ export interface Processor {
   readonly taskStartMs: number;
   /** Lets that many loops' time pass. */
   charge(loops: number): void;
+  /** Runs `task` after those that are waiting. */
+  post(task: () => void): void;
   setTimer(callback: () => void, delayMs: number): number;
   clearTimer(timer: number): void;
 }

@@ -53,12 +53,14 @@ export function addWatches(globals: Espruino, parts: Parts, find: PinFinder): vo
     const time = getTime();
     for (const [id, watch] of watches) {
       if (watch.pin !== pin) continue;
-      if (watch.debounceMs > 0 && watch.settling) processor.clearTimer(watch.settling);
-      watch.settling = processor.setTimer(() => {
+      if (watch.settling) processor.clearTimer(watch.settling);
+      const settle = (): void => {
         // Its number may go to another timer now.
         watch.settling = undefined;
         fire(id, state, time);
-      }, watch.debounceMs);
+      };
+      if (watch.debounceMs > 0) watch.settling = processor.setTimer(settle, watch.debounceMs);
+      else processor.post(settle);
     }
   }
 

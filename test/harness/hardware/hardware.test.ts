@@ -66,6 +66,15 @@ test("a button's watch is debounced, and by default fires once as it is pressed"
   expect([button(true, 300), button(false, 100)]).toEqual([[], ["3"]]);
 });
 
+test("with no debouncing, a watch is told in order of edges that came during one task", async () => {
+  const { type, button } = await board();
+  type("setWatch((e) => print(e.state), BTN, { edge: 0, repeat: true, debounce: 0 })");
+  type("for (var end = getTime() + 0.2; getTime() < end; );", 0);
+  const levels = [true, false, true, false, true, false];
+  for (const level of levels) expect(button(level, 20)).toEqual([]);
+  expect(type("", 500)).toEqual(levels.map(String));
+});
+
 test("a press leaves alone a timer that has the number of the last one's debouncing", async () => {
   const { type, button } = await board();
   type("setWatch(() => {}, BTN, true)");
