@@ -67,7 +67,7 @@ export async function* caseRows(
     { name: "variables", used: variables, allowed: variablesOf(config) / BOARD_VARIABLES },
     { name: "patrol", used: profile.patrol, allowed: costsOf(config).patrol },
     ...[profile.start, ...profile.rounds.flat()].map((step) => ({
-      name: step.jumped ? "jump" : step.stray ? "stray" : step.did,
+      name: step.jumped ? "jump" : step.stray || step.otherRank ? "stray" : step.did,
       used: step.loops,
       allowed: allowanceFor(step, config),
     })),
@@ -89,7 +89,7 @@ export async function* caseRows(
 
 /** What the simulator charges for such a step. */
 function allowanceFor(step: Step, config: Config): number {
-  const { did, proposed, told, wrote, stray, jumped } = step;
+  const { did, proposed, told, wrote, stray, otherRank, jumped } = step;
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
@@ -99,9 +99,10 @@ function allowanceFor(step: Step, config: Config): number {
     (proposed ? costs.start : 0) +
     (told ? costs.tell : wrote.includes(LogFile.Name) ? costs.block : 0) +
     (wrote.includes(MARK_FILES[0]) ? costs.mark : 0);
-  const taken = jumped ? costs.stray + costs.jump + costs.write + costs.wake / 2 + events : 0;
+  const jump = costs.jump + costs.write + costs.wake / 2 + events;
+  const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
   return {
-    frame: costs.fetch + costs.read + (stray ? costs.stray : costs.merge + taken),
+    frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
     send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
     sent: costs.wake + afterSending,
     wake: costs.wake + costs.open,

@@ -38,7 +38,8 @@ export async function* interpreterRows(): AsyncGenerator<Row> {
     what: "  in a round that decides nothing",
     measured: `${whole(meanLoops(undecided))} loops`,
   };
-  yield* sizeRows("quorum", quorum);
+  // At this pace the log stays open, and so frees no variables.
+  yield* sizeRows("quorum", await benchConfig({ ...QUORUM, instanceRounds: 50 }));
   yield* keyRows(rounds);
 
   const overBle = await roundsOf(

@@ -1,5 +1,6 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
 import { KeyFile } from "../firmware/platform.js";
+import { Field, Mask } from "../firmware/tdma/frame.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import { bundleScript } from "../host/bundle/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
@@ -113,8 +114,9 @@ export interface Step {
   told: boolean;
   /** The names of the files that it wrote to, run together. */
   wrote: string;
-  /** Of a frame: whether it was dropped as out of step, and whether it moved the clock. */
+  /** Of a frame: whether it was dropped as out of step, had another rank, or moved the clock. */
   stray: boolean;
+  otherRank: boolean;
   jumped: boolean;
 }
 
@@ -165,7 +167,8 @@ export async function profileWholeFirmware(
     board = standIn(${last});
     ${BOOT}
     global.rootlock.watched = ${options.watched ?? false};
-    var before = "pause";
+    var before = "pause", ownRank;
+    function rankOf(burst) { return (burst[2] >> ${Field.Rank - 16}) & ${Mask.Rank}; }
     function cue(seconds, frame) {
       board.seconds = seconds;
       var delayMs = board.delayMs, step = frame ? board.onFrame : board.wake, event = frame && board.arrive(frame);
@@ -177,11 +180,14 @@ export async function profileWholeFirmware(
       else step.call(undefined, event);
       // A round's timers come in a fixed order.
       var next = { send: "${sendMs ? "sent" : "pause"}", pause: "wake", rouse: "wake" }[before] || "pause";
-      var did = frame ? "frame" : board.takeSent() ? "send" : asleep ? "rouse" : next;
+      var sent = board.takeSent();
+      if (sent) ownRank = rankOf(sent);
+      var did = frame ? "frame" : sent ? "send" : asleep ? "rouse" : next;
       // A jump of the clock begins a round.
-      var jumped = !!frame && board.delayMs !== delayMs, stray = global.rootlock.dropped.otherRound > strays;
+      var jumped = !!frame && board.delayMs !== delayMs;
+      var stray = global.rootlock.dropped.otherRound > strays, otherRank = !!frame && rankOf(frame) !== ownRank;
       if (!frame || jumped) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, stray: stray, jumped: jumped });
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, stray: stray, otherRank: otherRank, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

@@ -13,6 +13,10 @@ export function indexOf(first: Packet): number {
   return (headerOf(first) >> Field.Index) & Mask.Index;
 }
 
+export function rankOf(burst: Uint8Array): number {
+  return ((burst[2] << 16) >> Field.Rank) & Mask.Rank;
+}
+
 export function bytesOf(burst: Packet[]): Uint8Array {
   return Uint8Array.from(burst.flatMap(({ bytes }) => [...bytes]));
 }

@@ -18,6 +18,7 @@ import { costsOf } from "../../project/costs.js";
 import { RADIOS } from "../../project/radios.js";
 import { FACTORIES } from "../replay/settings.js";
 import { GET_TIME_LOOPS, type VirtualBoard } from "./board.js";
+import { rankOf } from "./bursts.js";
 
 /** What an onlooker is told, besides the node's own log. */
 export interface NodeWatcher extends Log {
@@ -49,6 +50,8 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const { loops, create } = RADIOS[config.radio];
   let node: Node | undefined = undefined;
   let logged = 0;
+  /** Of the last burst. One of another rank takes the long way, even if it is in step. */
+  let otherRank = false;
 
   /** The board's own models charge for their calls, and this tops that up. */
   function taking<Result>(totalLoops: number, step: () => Result): Result {
@@ -89,6 +92,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
       const strays = node?.counters.otherRound;
+      otherRank = rankOf(radio.received) !== rankOf(radio.sending);
       metered.onFrame(atMs);
       if (node?.counters.otherRound !== strays) processor.charge(costs.stray);
       readMs = processor.nowMs;
@@ -141,7 +145,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const meteredUser = (user: RoundUser): RoundUser => ({
     ...user,
     onMessage(sender, kind) {
-      processor.charge(costs.merge);
+      processor.charge(costs.merge + (otherRank ? costs.stray : 0));
       user.onMessage(sender, kind);
     },
   });
