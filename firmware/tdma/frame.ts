@@ -5,7 +5,7 @@
  *     word 1     round
  *     byte 8     network id
  *     byte 9…    a fragment of the message
- *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR fingerprint XOR id << 24;
+ *     the end    checksum: the top 2 to 4 bytes of CRC-32(all before it) XOR fingerprint XOR the id in each byte;
  *                or with a key, the tag of all before it and the fingerprint
  */
 import type { FrameSettings, NodeSettings } from "../settings.js";
@@ -14,6 +14,8 @@ export const enum Frame {
   Version = 2,
   NetworkAt = 8,
   FragmentAt = 9,
+  /** With the id in one byte only, one flipped bit could make a neighbour's checksum ours. */
+  EachByte = 0x01010101,
 }
 
 /** Where each field of word 0 begins. */
@@ -76,7 +78,7 @@ export function frameView(bytes: Uint8Array, settings: FrameSettings): FrameView
 export function sealing(settings: FrameSettings): Record<"last" | "salt" | "mask", number> {
   return {
     last: settings.burstBytes / 4 - 1,
-    salt: settings.keyed ? 0 : settings.fingerprint ^ (settings.networkId << 24),
+    salt: settings.keyed ? 0 : settings.fingerprint ^ (settings.networkId * Frame.EachByte),
     mask: -1 << (32 - 8 * settings.checksumBytes),
   };
 }

@@ -85,7 +85,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
 
   /** Whether a burst that is not like ours is ours all the same. If not, it is counted. */
   function admit(atMs: number): boolean {
-    const otherId = (received[Frame.NetworkAt] ^ settings.networkId) << 24;
+    const otherId = ((received[Frame.NetworkAt] ^ settings.networkId) * Frame.EachByte) & mask;
     const reference = (header >> Field.Reference) & Mask.Node;
     const stranger = (unwanted & (1 << (header >>> Field.Sender))) | (strangers & (1 << reference));
     if (!error && !stranger && ((header >> Field.Version) & Mask.Version) === Frame.Version) {

@@ -19,7 +19,7 @@ const ROUND = 2 * settings.instanceRounds;
 function sealed(frame, { networkId, fingerprint } = settings) {
   frame[8] = networkId;
   const end = burstBytes - checksumBytes;
-  const sum = crc32(frame.subarray(0, end)) ^ fingerprint ^ (networkId << 24);
+  const sum = crc32(frame.subarray(0, end)) ^ fingerprint ^ (networkId * 0x01010101);
   frame.writeIntLE(sum >> (32 - 8 * checksumBytes), end, checksumBytes);
   return frame;
 }
@@ -117,6 +117,16 @@ test("any one flipped bit spoils a frame", () => {
 const bytes = fc
   .uint8Array({ minLength: burstBytes, maxLength: burstBytes })
   .map((some) => Buffer.from(some));
+
+test("no one flipped bit makes another network's frame ours", () => {
+  const { hear, messages } = listener();
+  for (let bit = 0; bit < 8 * burstBytes; bit++) {
+    const frame = frameOf(1, { networkId: settings.networkId ^ 1 });
+    frame[bit >> 3] ^= 1 << (bit & 7);
+    hear(frameOf(0), frame);
+  }
+  expect(messages).toEqual([]);
+});
 
 test("random bytes never reach consensus", () => {
   const property = fc.property(fc.array(bytes, { maxLength: 20 }), (frames) => {
