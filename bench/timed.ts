@@ -15,16 +15,6 @@ import {
 /** Many seeds for the wait, of which the first few go on for long. */
 const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150 };
 const ASLEEP = { seeds: 50, wakings: 200 };
-/**
- * Each hop of a lossy chain waits for frames to get through, so a few runs are slow. A late root also
- * listens, and is waited for, for about 10 rounds before its news sets out.
- */
-const WAITS = {
-  mesh: { target: "30 rounds", over30: 0, longest: 30 },
-  halves: { target: "30 rounds", over30: 0, longest: 30 },
-  chain: { target: "30 rounds in 95 runs and 50 in all", over30: 5, longest: 50 },
-  "late root": { target: "50 rounds", over30: AWAKE.seeds, longest: 50 },
-};
 const FAULT_RUNS = { awake: 1000, asleep: 250 };
 
 interface Sync extends Record<"median" | "most" | "collisions" | "outOfStep", number> {
@@ -55,12 +45,11 @@ export async function* syncRows(): AsyncGenerator<Row> {
         runSite(site, seed, seed > AWAKE.longSeeds ? AWAKE.rounds : AWAKE.longRounds),
       ),
     );
-    const { target, over30, longest } = WAITS[site];
     yield {
       what: `sync: ${site}`,
       measured: `median ${median} rounds, most ${most}, ${over(30)} of ${AWAKE.seeds} over 30; ${after}`,
-      target: `${target}, no collision`,
-      met: over(30) <= over30 && most <= longest && collisions + outOfStep === 0,
+      target: "30 rounds, no collision",
+      met: over(30) + collisions + outOfStep === 0,
     };
   }
   yield* sleepingRows();

@@ -186,8 +186,9 @@ export function createSync(settings: NodeSettings, self: number, unusedRound: nu
       if (keyed && sync.round < waryRounds) return false;
     } else if (!(keyed && lagOf(round, startMs) < -stepMs)) {
       if (reference === sync.reference) lead = Math.max(lead, 0);
-      // Winners spread faster than losers, and so catch up with them on a one-way ring.
-      else if (sender === parent) needed = +!(wins && (keyed || round >= markAtBoot));
+      // A loser that has been here before spreads slowly, so winners catch up with it on a one-way ring.
+      else if (sender === parent)
+        needed = +!((wins || !leftRounds[reference]) && (keyed || round >= markAtBoot));
       else if (!wins) {
         if (streak < patience) return false;
         lead = 1;

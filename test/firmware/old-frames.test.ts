@@ -48,3 +48,7 @@ test("nor into a numbering that it may have left before it booted", () => {
 test("a reference whose flash was wiped is followed all the same, a few rounds later", () => {
   expect(follower()(0, 1, 10, 5)).toEqual([0, 14]);
 });
+
+test("a parent is followed at once to a new reference, even at a lower rank", () => {
+  expect(follower()(1, 15, 200, 1)).toEqual([1, 200]);
+});
