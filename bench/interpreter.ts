@@ -22,6 +22,8 @@ const TWIN_ROUNDS = [10, 30, 60];
 /** Each instance opens in the pause that decides the one before, so that one is always open. */
 const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
 const QUORUM_ROUNDS = 100;
+/** A longer script makes the interpreter double its memory, and with it the cost of collecting garbage. */
+const KEYED_ROUNDS = 40;
 
 export async function* interpreterRows(): AsyncGenerator<Row> {
   yield { what: "a loop", measured: `${whole(await instructionsPerLoop())} instructions` };
@@ -40,7 +42,7 @@ export async function* interpreterRows(): AsyncGenerator<Row> {
   };
   // At this pace the log stays open, and so frees no variables.
   yield* sizeRows("quorum", await benchConfig({ ...QUORUM, instanceRounds: 50 }));
-  yield* keyRows(rounds);
+  yield* keyRows(rounds.slice(0, KEYED_ROUNDS));
 
   const overBle = await roundsOf(
     await benchConfig({ ...QUORUM, board: "mdbt42q", radio: "ble" }),
@@ -112,7 +114,7 @@ async function* sizeRows(name: string, config: Config): AsyncGenerator<Row> {
 
 /** `open` is the same network's rounds with no key. */
 async function* keyRows(open: Step[][]): AsyncGenerator<Row> {
-  const keyed = await roundsOf(await benchConfig({ ...QUORUM, ...KEYED }), QUORUM_ROUNDS);
+  const keyed = await roundsOf(await benchConfig({ ...QUORUM, ...KEYED }), KEYED_ROUNDS);
   const [without, withKey] = await Promise.all(
     [{}, KEYED].map(async (key) =>
       buildFirmware(await benchConfig({ algorithm: "quorum", board: "mdbt42q", ...key })),
