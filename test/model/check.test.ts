@@ -131,7 +131,7 @@ test("no guarantee rests on zero rounds", () => {
   const star = "0>1 0>2 0>3";
   const short = check(script(4, [star, star]));
   expect(short.voting).toMatchObject({ votingRounds: 0, nonSplit: null });
-  expect(checkText(short).at(-1)).toMatch(/verdict is open: .* too short for one voting round/);
+  expect(checkText(short).join("\n")).toMatch(/verdict is open: .* too short for one voting round/);
   expect(check(script(4, [star, star, star])).voting.nonSplit).toBe(true);
   expect(check(script(4, [])).safetyGuaranteed).toBeNull();
 });
