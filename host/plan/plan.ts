@@ -93,6 +93,10 @@ export async function planWith(
     warnings.push(
       `nobody hears ${list(stats.unheard)}, so no request or input from there counts, and the times are for events elsewhere`,
     );
+  if (config.keyFile !== undefined && stats.deaf.length > 0)
+    warnings.push(
+      `with a key, a node that hears nobody seldom comes into step with the rest, and the plan takes it that all are; move ${list(stats.deaf)}`,
+    );
   const chosen = best && configWith(config, best, needs !== null);
   if (chosen) warnings.push(...settingsWarnings(chosen));
   const written = options.write && best ? path : null;

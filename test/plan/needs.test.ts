@@ -244,6 +244,15 @@ describe("writing", () => {
     ]);
   });
 
+  test("with a key, a node that hears nobody is named", async () => {
+    const warningsFor = async (fields) =>
+      (await plan(star, { config: (await project(fields)).folder, ...QUICK })).warnings;
+    expect(await warningsFor({})).toEqual([]);
+    expect(await warningsFor({ keyFile: "rootlock.key" })).toEqual([
+      expect.stringMatching(/^with a key, a node that hears nobody .* move 0$/),
+    ]);
+  });
+
   test("boards that were flashed before are said to need it again", async () => {
     const { folder, write } = await project({});
     const roster = "rootlock.roster.json";
