@@ -7,8 +7,8 @@ import { listBoards } from "../host/project/boards.js";
 import { RADIOS } from "../host/project/radios.js";
 import { independentLoss } from "../host/simulate/links.js";
 import { roundsToDecide } from "./deciding.js";
-import type { Row } from "./figures.js";
-import { benchConfig, LOSS } from "./whole-firmware.js";
+import { LOSS, type Row } from "./figures.js";
+import { benchConfig } from "./whole-firmware.js";
 
 const SIZES = [4, 8, 16, 32];
 

@@ -7,10 +7,10 @@ import { packageFile } from "../host/package.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
 import { EXAMPLE_FIELDS, type ExampleName } from "../host/project/examples.js";
 import { independentLoss } from "../host/simulate/links.js";
+import { LOSS } from "./figures.js";
 
 export type Fields = Omit<ConfigFields, "board">;
 
-const LOSS = 0.2;
 /** The links are played again after so many rounds: a prime, so that no period falls in with it. */
 const LINK_ROUNDS = 20_011;
 

@@ -9,6 +9,9 @@ export interface Row {
   met?: boolean;
 }
 
+/** The share of messages lost, wherever a figure is for a lossy site. */
+export const LOSS = 0.2;
+
 export const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 export const mean = (values: number[]): number => sum(values) / values.length;
 export const whole = (value: number): string => Math.round(value).toLocaleString("en");

@@ -8,12 +8,17 @@ import { RADIOS } from "../host/project/radios.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { consensusWork, hardestGraphs } from "./consensus-work.js";
 import { mean, sum, whole, type Row } from "./figures.js";
-import { benchConfig, KEYED, profileWholeFirmware, runWholeFirmware } from "./whole-firmware.js";
+import {
+  benchConfig,
+  KEYED,
+  profileWholeFirmware,
+  QUORUM,
+  runWholeFirmware,
+} from "./whole-firmware.js";
 import type { Step } from "./whole-firmware.js";
 
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
-const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
 const BLE = { board: "mdbt42q", radio: "ble", nodes: 4 } as const;
 
 /** Each with the number of rounds to count. */

@@ -6,12 +6,12 @@ import { defaultInstanceRounds } from "../host/project/schedule.js";
 import { independentLoss } from "../host/simulate/links.js";
 import { instructionsPerLoop } from "./callgrind.js";
 import { consensusWork, twinWork } from "./consensus-work.js";
-import { mean, sum, whole, type Row } from "./figures.js";
+import { LOSS, mean, sum, whole, type Row } from "./figures.js";
 import {
   benchConfig,
   FLICKER,
   KEYED,
-  LOSS,
+  QUORUM,
   profileWholeFirmware,
   runWholeFirmware,
 } from "./whole-firmware.js";
@@ -19,8 +19,6 @@ import type { Step } from "./whole-firmware.js";
 
 /** The twin's work grows until its window is full, in round 144, so these flatter it. */
 const TWIN_ROUNDS = [10, 30, 60];
-/** Each instance opens in the pause that decides the one before, so that one is always open. */
-const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
 const QUORUM_ROUNDS = 100;
 /** A longer script makes the interpreter double its memory, and with it the cost of collecting garbage. */
 const KEYED_ROUNDS = 40;

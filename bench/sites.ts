@@ -12,6 +12,7 @@ import { configFrom, type Config } from "../host/project/config.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { WANDER_PPM } from "../host/project/timing.js";
 import { graphsFrom, independentLoss } from "../host/simulate/links.js";
+import { LOSS } from "./figures.js";
 
 export const SITES = ["mesh", "chain", "late root", "halves"] as const;
 export type Site = (typeof SITES)[number];
@@ -19,7 +20,6 @@ export const SLEEPING_SITES = ["late boot", "reboot", "halves", "chain", "temper
 export type SleepingSite = (typeof SLEEPING_SITES)[number];
 
 const NODES = 8;
-const LOSS = 0.2;
 const LATE_ROUND = 60;
 export const WAKE_SECONDS = 15;
 /** By then the others have ended the search that follows a boot, and sleep. */

@@ -10,8 +10,10 @@ import { runOnInterpreter } from "../host/harness/replay/interpreter.js";
 import { packageFile } from "../host/package.js";
 import { loopsOfCalls } from "./callgrind.js";
 import type { Cue } from "./espruino/world.js";
+import { LOSS } from "./figures.js";
 
-export const LOSS = 0.2;
+/** Each instance opens in the pause that decides the one before, so that one is always open. */
+export const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
 /** `build` wants a key's file. The stand-ins have a key of their own. */
 export const KEYED = { keyFile: packageFile("test/fixtures/key-v1.txt") };
 

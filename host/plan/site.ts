@@ -1,11 +1,11 @@
 /** The board, radio and other settings that a plan takes as given, and writing its choice back. */
 import { existsSync } from "node:fs";
-import { stat } from "node:fs/promises";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, relative, resolve } from "node:path";
 import { reflashWarnings } from "../device/flash/reflash.js";
 import { isBoardFile } from "../project/boards.js";
 import {
   CONFIG_FILE,
+  configFileAt,
   configFrom,
   loadConfig,
   type Config,
@@ -45,8 +45,7 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   const { board, radio, write } = options;
   const nodeCount = nodes.length;
   const given = options.config ?? (write ? "." : null);
-  const isFolder = given !== null && (await stat(given).catch(() => null))?.isDirectory();
-  const path = isFolder ? join(given, CONFIG_FILE) : given;
+  const path = given === null ? null : await configFileAt(given);
   const isNew = path === null || (write && !existsSync(path));
   if (path && isNew && basename(path) !== CONFIG_FILE)
     throw fileError(path, null, `no such file; a new one must be named ${CONFIG_FILE}`);

@@ -5,7 +5,7 @@ import type { Nrf24Options } from "../../firmware/radios/nrf24.js";
 import { InputError, oneOf } from "../errors.js";
 import { packageFile } from "../package.js";
 import { currentsRule, type Currents } from "./currents.js";
-import { between, choice, Fields, text, version, whole } from "./fields.js";
+import { between, choice, Fields, objectOf, text, version, whole } from "./fields.js";
 import { readJsonFile } from "./json-file.js";
 import { RADIO_IDS, type RadioId } from "./radios.js";
 
@@ -53,9 +53,8 @@ export const clockPpmRule = between(0, 200_000);
 export const loopMsRule = between(0.001, 10);
 
 export function pinsRule(what: string, value: unknown): Partial<Pins> {
-  if (typeof value !== "object" || Array.isArray(value))
-    throw new InputError(`${what} must be an object such as {"ce": "B7"}`);
-  for (const [role, name] of Object.entries(value as object)) {
+  const given = objectOf(what, value, 'such as {"ce": "B7"}');
+  for (const [role, name] of Object.entries(given)) {
     oneOf(`each key of ${what}`, role, PIN_ROLES);
     if (typeof name !== "string" || !/^[A-Z][A-Z\d_]{1,11}$/.test(name))
       throw new InputError(
@@ -72,9 +71,8 @@ function radiosRule(what: string, value: unknown): RadioId[] {
 }
 
 function notesRule(what: string, value: unknown): Record<string, string> {
-  if (typeof value !== "object" || Array.isArray(value))
-    throw new InputError(`${what} must be an object such as {"B6": "the serial console"}`);
-  for (const [pin, note] of Object.entries(value as object)) text(`${what}.${pin}`, note);
+  const given = objectOf(what, value, 'such as {"B6": "the serial console"}');
+  for (const [pin, note] of Object.entries(given)) text(`${what}.${pin}`, note);
   return value as Record<string, string>;
 }
 

@@ -85,7 +85,7 @@ export async function loadConfig(
   path = ".",
   overrides: Partial<ConfigFields> = {},
 ): Promise<Config> {
-  if ((await stat(path).catch(() => null))?.isDirectory()) path = join(path, CONFIG_FILE);
+  path = await configFileAt(path);
   if (!existsSync(path)) throw fileError(path, null, "no such file; `rootlock init` writes one");
   const file = await readJsonFile(path);
   const config = await checkFields(new Fields(file.fields, file), dirname(path));
@@ -97,6 +97,11 @@ export async function loadConfig(
   const period = hasPeriod ? { everySeconds: undefined, instanceRounds: undefined } : {};
   const merged = { ...file.fields, ...period, ...Object.fromEntries(given) };
   return checkFields(new Fields(merged), dirname(path));
+}
+
+/** `place` is a rootlock.json, or its folder. */
+export async function configFileAt(place: string): Promise<string> {
+  return (await stat(place).catch(() => null))?.isDirectory() ? join(place, CONFIG_FILE) : place;
 }
 
 /** The rootlock.json that was named, or else the current folder's, if it has one. */

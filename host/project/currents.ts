@@ -1,6 +1,6 @@
 /** What a board draws, as its file gives it. */
 import { InputError, numberBetween, oneOf } from "../errors.js";
-import { text } from "./fields.js";
+import { objectOf, text } from "./fields.js";
 
 /** In mA. All but the first two come on top of those. */
 export interface Currents {
@@ -21,9 +21,7 @@ const NEEDED = ["idleMa", "runningMa", "source"];
 const KEYS = [...NEEDED, "advertisingMa", "watchMa", "uartMa", "deepSleepMa"];
 
 export function currentsRule(what: string, value: unknown): Currents {
-  if (typeof value !== "object" || Array.isArray(value))
-    throw new InputError(`${what} must be an object with ${NEEDED.join(", ")}`);
-  const given = value as Record<string, unknown>;
+  const given = objectOf(what, value, `with ${NEEDED.join(", ")}`);
   for (const [key, figure] of Object.entries(given)) {
     if (oneOf(`each key of ${what}`, key, KEYS) === "source") text(`${what}.source`, figure);
     else numberBetween(`${what}.${key}`, figure, 0, 10_000);

@@ -1,4 +1,5 @@
 /** From the time that a node spends in each state to its mean current, and its battery's life. */
+import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { Gap, Rounds } from "../../firmware/tdma/sleep.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
@@ -120,5 +121,5 @@ function expectedUsage(config: Config, load: Load): Usage {
 function usualRounds({ algorithm, decide, bound, diameter }: Config): number {
   if (algorithm === "quorum") return 3 + diameter;
   if (algorithm === "voting") return 3 * bound;
-  return decide === "window" ? bound * (diameter + 2 * bound) + diameter : 3 * diameter + 2;
+  return decide === "window" ? historyWindow(bound, diameter) + diameter : 3 * diameter + 2;
 }

@@ -58,6 +58,13 @@ export function between(least: number, most: number): Rule<number> {
   return (what, value) => numberBetween(what, value, least, most);
 }
 
+/** `shape` ends the refusal's sentence, as in `such as {"ce": "B7"}`. */
+export function objectOf(what: string, value: unknown, shape: string): Record<string, unknown> {
+  if (typeof value !== "object" || Array.isArray(value))
+    throw new InputError(`${what} must be an object ${shape}`);
+  return value as Record<string, unknown>;
+}
+
 export function text(what: string, value: unknown): string {
   if (typeof value === "string" && value.trim() !== "") return value;
   throw new InputError(`${what} must be some text in quotes, not ${JSON.stringify(value)}`);

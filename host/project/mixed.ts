@@ -1,7 +1,7 @@
 /** `boards` in rootlock.json: nodes that are on another kind of board than the rest. */
-import { InputError, oneOf } from "../errors.js";
+import { oneOf } from "../errors.js";
 import { pinsRule, type Board, type Pins } from "./boards.js";
-import { text } from "./fields.js";
+import { objectOf, text } from "./fields.js";
 
 /** What may differ from node to node. */
 export interface Hardware {
@@ -19,9 +19,8 @@ export interface OtherBoard {
 /** By node: a board, or a board and its wiring. */
 export function boardsRule(nodes: string[]) {
   return (what: string, value: unknown): [string, OtherBoard][] => {
-    if (typeof value !== "object" || Array.isArray(value))
-      throw new InputError(`${what} must be an object such as {"gate": "esp32"}`);
-    return Object.entries(value as object).map(([node, entry]: [string, unknown]) => {
+    const given = objectOf(what, value, 'such as {"gate": "esp32"}');
+    return Object.entries(given).map(([node, entry]: [string, unknown]) => {
       oneOf(`each key of ${what}`, node, nodes);
       const its = `${what}.${node}`;
       if (typeof entry !== "object" || entry === null) return [node, { board: text(its, entry) }];

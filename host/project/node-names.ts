@@ -31,11 +31,16 @@ export function parseRoster(roster: string, nodeCount: number): string[] {
 
 /** How a node's status line ends. The firmware passes it on as it is. */
 export function statusTail(config: Config): string {
-  const { nodes, algorithm, values, survey } = config;
-  const { wakeRounds } = scheduleFor(config);
-  const onDemand = algorithm === "quorum" && !survey;
-  const traits = { algorithm: onDemand ? algorithm : undefined, wakeRounds };
-  return formatTail(nodes, { ...traits, values: survey ? undefined : values });
+  return formatTail(config.nodes, traitsOf(config));
+}
+
+export function traitsOf(config: Config): Traits {
+  const { onDemand, wakeRounds } = scheduleFor(config);
+  return {
+    algorithm: onDemand ? "quorum" : undefined,
+    values: config.survey ? undefined : config.values,
+    wakeRounds: wakeRounds || undefined,
+  };
 }
 
 export function formatTail(nodes: string[], { algorithm, values, wakeRounds }: Traits): string {

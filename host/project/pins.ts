@@ -1,9 +1,16 @@
-/** What is wrong with the pins that a project gives its radios. */
+/** The pins that a project gives its radios, in words, and what is wrong with them. */
 import { list } from "../words.js";
-import { PIN_ROLES } from "./boards.js";
+import { PIN_ROLES, type Pins } from "./boards.js";
 import type { Config } from "./config.js";
 import { buildsOf, type Hardware } from "./mixed.js";
 import { RADIOS } from "./radios.js";
+
+/** Each wire of the radio, as in "CE to B7". */
+export function wiresOf(pins: Partial<Pins>): string[] {
+  return Object.entries(pins)
+    .filter(([role]) => role !== "spi")
+    .map(([role, pin]) => `${role.toUpperCase()} to ${pin}`);
+}
 
 /** One warning for each wiring in the network that clashes with its board. */
 export function pinWarnings(config: Config): string[] {

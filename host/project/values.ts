@@ -2,6 +2,7 @@
 import type { ValueBytes } from "../../firmware/consensus/consensus.js";
 import { toUnits, type Scale } from "../../firmware/values.js";
 import { InputError, numberBetween, oneOf } from "../errors.js";
+import { objectOf } from "./fields.js";
 import { VALUE_BYTES } from "./limits.js";
 
 export interface Values {
@@ -15,9 +16,10 @@ const MOST_DECIMALS = 9;
 const LARGEST = 1e12;
 
 export function valuesRule(what: string, value: unknown): Values {
-  if (typeof value !== "object" || Array.isArray(value))
-    throw new InputError(`${what} must be an object such as {"min": -40, "max": 85, "step": 0.1}`);
-  const given: Record<string, unknown> = { step: 1, ...value };
+  const given: Record<string, unknown> = {
+    step: 1,
+    ...objectOf(what, value, 'such as {"min": -40, "max": 85, "step": 0.1}'),
+  };
   for (const key of Object.keys(given)) oneOf(`each key of ${what}`, key, KEYS);
   const [min, max, step] = KEYS.map((key) => {
     if (given[key] === undefined) throw new InputError(`${what}.${key} is missing`);

@@ -4,6 +4,7 @@ import type { Board } from "../../project/boards.js";
 import { loadConfig, type Config } from "../../project/config.js";
 import { buildsOf } from "../../project/mixed.js";
 import type { Remote } from "./commands.js";
+import { BoardConsole } from "./console.js";
 import { boardFault, DEFAULT_BAUD, isBluetoothAddress, tcpAddress } from "./ports.js";
 
 /** As the board comes. */
@@ -25,6 +26,10 @@ export async function baudsInFolder(asked?: number): Promise<number[]> {
     throw error;
   });
   return baudsFor(config, asked);
+}
+
+export function openConsole(port: string, bauds: number[]): Promise<BoardConsole> {
+  return openAtAny(port, bauds, (baud) => BoardConsole.open(port, { baud }));
 }
 
 /** The console at the first speed that draws an answer. The last is taken on trust. */

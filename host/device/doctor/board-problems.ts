@@ -1,6 +1,7 @@
 /** What is wrong with a board by itself, and what to do about it. */
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
+import { wiresOf } from "../../project/pins.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
 import { count } from "../../words.js";
 import type { Problem } from "./doctor-options.js";
@@ -76,9 +77,7 @@ const kind: Check = ({ result: { board, virtual, node } }, config) => {
 const radio: Check = ({ result }, config) => {
   const message = result.radio?.fault;
   if (!message) return undefined;
-  const wires = Object.entries(config?.radio === "nrf24" ? config.pins : {})
-    .filter(([role]) => role !== "spi")
-    .map(([role, pin]) => `${role.toUpperCase()} to ${pin}`);
+  const wires = wiresOf(config?.radio === "nrf24" ? config.pins : {});
   const wiring = wires.length > 0 ? `wire ${wires.join(", ")}` : "check the wires that it names";
   const remedy = message.startsWith("nRF24")
     ? `${wiring}, and give the radio 3.3 V; the node tries it again by itself`

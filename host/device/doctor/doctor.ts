@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../errors.js";
 import { packageFile } from "../../package.js";
-import { configInUse, loadConfig, type Config } from "../../project/config.js";
+import { configFileAt, configInUse, loadConfig, type Config } from "../../project/config.js";
 import { updateJsonFile } from "../../project/json-file.js";
 import { readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
@@ -11,7 +11,6 @@ import { pinWarnings } from "../../project/pins.js";
 import { baudsFor } from "../console/baud.js";
 import { checkSeconds } from "../console/port-options.js";
 import { choosePorts } from "../console/ports.js";
-import { configFileAt } from "../flash/add-key.js";
 import { reflashWarnings } from "../flash/reflash.js";
 import { sleepMs } from "../logs/sleep.js";
 import { boardProblems } from "./board-problems.js";
@@ -41,7 +40,7 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorResult>
   for (const { node, running, radio, rounds } of boards)
     if (running && !radio?.fault && rounds === 0)
       warnings.push(`node ${node} held no round in ${seconds} s; raise --seconds to see its links`);
-  const path = place === undefined ? null : configFileAt(place);
+  const path = place === undefined ? null : await configFileAt(place);
   const written =
     options.write && config && path ? await writeLoopMs(path, config, boards, warnings) : null;
   const { version } = JSON.parse(await readFile(packageFile("package.json"), "utf8"));

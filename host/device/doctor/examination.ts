@@ -2,9 +2,9 @@
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { KeyFile } from "../../../firmware/platform.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
-import { openAtAny } from "../console/baud.js";
+import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, uncaught, withStorage } from "../console/commands.js";
-import { BoardConsole } from "../console/console.js";
+import type { BoardConsole } from "../console/console.js";
 import { PROGRAM_FILE } from "../console/files.js";
 import { inspect, type Inspection } from "../console/inspect.js";
 import { isHeardSet, parseLine, type Status } from "../console/lines.js";
@@ -46,8 +46,7 @@ export class Examination {
 
   async begin(bauds: number[]): Promise<void> {
     const { result } = this;
-    const open = (baud: number): Promise<BoardConsole> => BoardConsole.open(result.port, { baud });
-    this.board = await openAtAny(result.port, bauds, open).catch((error: unknown) => {
+    this.board = await openConsole(result.port, bauds).catch((error: unknown) => {
       this.error = boardFault(error);
       return undefined;
     });

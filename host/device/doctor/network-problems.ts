@@ -1,7 +1,7 @@
 /** What keeps boards that are each well from working together, and what to do about it. */
 import { InputError } from "../../errors.js";
 import type { Config } from "../../project/config.js";
-import { parseTraits, statusTail } from "../../project/node-names.js";
+import { traitsOf } from "../../project/node-names.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { count, list } from "../../words.js";
 import { storedKey } from "../console/files.js";
@@ -95,7 +95,7 @@ function compareSettings(boards: ExaminedBoard[], config?: Config): void {
 /** What a board that is flashed from `config` says of itself, if that can be built. */
 function networkFor(config: Config): Network | undefined {
   try {
-    const traits = parseTraits(statusTail(config).split(" ").slice(1));
+    const traits = traitsOf(config);
     const { networkId, fingerprint, diameter, instanceRounds, roundMs } = scheduleFor(config);
     const { nodes, survey } = config;
     return { networkId, fingerprint, nodes, diameter, instanceRounds, roundMs, survey, ...traits };

@@ -1,4 +1,5 @@
 /** Times a board's interpreter, and its clock against this computer's. */
+import { upperMedian } from "../../model/percentile.js";
 import type { Remote } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
 import type { ExaminedBoard } from "./doctor-options.js";
@@ -18,7 +19,7 @@ export async function measureLoopMs(remote: Remote): Promise<number | null> {
   const runs: number[] = [];
   for (let run = 0; run < RUNS; run++)
     runs.push(Number(await remote.ask(`${time(TURNS)}-${time(0)}`, RUN_MS)));
-  const loopMs = (1000 * runs.sort((a, b) => a - b)[RUNS >> 1]) / TURNS;
+  const loopMs = (1000 * upperMedian(runs)) / TURNS;
   return loopMs > 0 ? Number(loopMs.toPrecision(3)) : null;
 }
 

@@ -1,9 +1,8 @@
 /** `rootlock key`: gives a project a key, or another one, and says which boards then need flashing. */
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import { buildFirmware } from "../../bundle/build.js";
 import { InputError } from "../../errors.js";
-import { CONFIG_FILE, loadConfig, type Config } from "../../project/config.js";
+import { configFileAt, loadConfig, type Config } from "../../project/config.js";
 import { updateJsonFile } from "../../project/json-file.js";
 import { KEY_FILE, keyPath, makeKey, readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
@@ -34,14 +33,10 @@ export async function addKey({ config: place = ".", change }: KeyOptions = {}): 
   const keyFile = keyPath(config.folder, name);
   const existed = existsSync(keyFile);
   await makeKey(config.folder, { name, replace: change });
-  if (before.keyFile === undefined) await updateJsonFile(configFileAt(place), { keyFile: name });
+  if (before.keyFile === undefined)
+    await updateJsonFile(await configFileAt(place), { keyFile: name });
   const key = existed ? (change ? "changed" : "kept") : "made";
   return { keyFile, key, warnings: await reflashWarnings(config) };
-}
-
-/** `place` is a rootlock.json, or its folder. */
-export function configFileAt(place: string): string {
-  return statSync(place).isDirectory() ? join(place, CONFIG_FILE) : place;
 }
 
 /** A project that builds is not left with a key that its boards cannot carry. */

@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { InputError } from "../../errors.js";
 import { writeWhole } from "../../trace/write.js";
 import { list } from "../../words.js";
-import { Fields, text, version } from "../../project/fields.js";
+import { Fields, objectOf, text, version } from "../../project/fields.js";
 import { readJsonFile } from "../../project/json-file.js";
 
 export const ROSTER_FILE = "rootlock.roster.json";
@@ -50,9 +50,8 @@ function holdersRule(what: string, value: unknown): Holders {
 }
 
 function stampsRule(what: string, value: unknown): Map<string, string> {
-  if (typeof value !== "object" || Array.isArray(value))
-    throw new InputError(`${what} must be an object with a stamp for each serial number`);
-  const entries = Object.entries(value as object);
+  const given = objectOf(what, value, "with a stamp for each serial number");
+  const entries = Object.entries(given);
   return new Map(entries.map(([board, stamp]) => [board, text(`${what}.${board}`, stamp)]));
 }
 

@@ -1,9 +1,9 @@
 /** Keeps one port's board reporting, through reboots, silence and unplugging. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import { openAtAny } from "../console/baud.js";
+import { openConsole } from "../console/baud.js";
 import { REPLY, uncaught } from "../console/commands.js";
-import { BoardConsole } from "../console/console.js";
+import type { BoardConsole } from "../console/console.js";
 import { askNode, type RunningNode } from "../console/inspect.js";
 import type { PortOptions } from "../console/port-options.js";
 import { PrintedText } from "../console/printed.js";
@@ -100,9 +100,7 @@ export class Watch {
     let restMs = RECONNECT_MS;
     while (!this.stopped) {
       try {
-        this.board = await openAtAny(this.port, this.bauds, (baud) =>
-          BoardConsole.open(this.port, { baud }),
-        );
+        this.board = await openConsole(this.port, this.bauds);
         await this.follow(this.board);
       } catch (error) {
         const cause = boardFault(error);

@@ -7,9 +7,9 @@ import { blockBytes } from "../../project/log-size.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
 import { checkTraceEnding } from "../../trace/write.js";
 import { count } from "../../words.js";
-import { baudsInFolder, openAtAny } from "../console/baud.js";
+import { baudsInFolder, openConsole } from "../console/baud.js";
 import { STORAGE_MS, withStorage } from "../console/commands.js";
-import { BoardConsole } from "../console/console.js";
+import type { BoardConsole } from "../console/console.js";
 import { askOrigin } from "../console/inspect.js";
 import type { PortOptions } from "../console/port-options.js";
 import { BoardError, boardFault, choosePorts } from "../console/ports.js";
@@ -114,7 +114,7 @@ async function readLog(
 ): Promise<void> {
   const { result } = source;
   const { port } = result;
-  const board = await openAtAny(port, bauds, (baud) => BoardConsole.open(port, { baud }));
+  const board = await openConsole(port, bauds);
   try {
     source.origin = await askOrigin(board);
   } catch (error) {

@@ -4,7 +4,7 @@ import type { NodeSettings } from "../../../firmware/settings.js";
 import { Field, frameView, Mask, sealing } from "../../../firmware/tdma/frame.js";
 import type { Packet } from "./air.js";
 
-export function headerOf({ bytes }: Packet): number {
+export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
   return bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24);
 }
 
@@ -13,8 +13,8 @@ export function indexOf(first: Packet): number {
   return (headerOf(first) >> Field.Index) & Mask.Index;
 }
 
-export function rankOf(burst: Uint8Array): number {
-  return ((burst[2] << 16) >> Field.Rank) & Mask.Rank;
+export function rankOf(bytes: Uint8Array): number {
+  return (headerOf({ bytes }) >> Field.Rank) & Mask.Rank;
 }
 
 export function bytesOf(burst: Packet[]): Uint8Array {

@@ -5,9 +5,9 @@ import { KeyFile } from "../../../firmware/platform.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { Reference } from "../../../firmware/tdma/sync.js";
-import { PROGRAM_FILE } from "../../device/console/files.js";
+import { PROGRAM_FILE, storedKey } from "../../device/console/files.js";
 import { hears, type Graphs } from "../../model/graphs.js";
-import type { Random } from "../../model/random.js";
+import { randomBelow, type Random } from "../../model/random.js";
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
@@ -118,10 +118,11 @@ export class Network {
   /** The key is the run's own, so that no result depends on the project's. */
   private flashAll(): void {
     const { config, settings, random } = this.parts;
-    const anyByte = (): string => String.fromCharCode(Math.floor(256 * random()));
-    const key = Array.from({ length: settings.keyed ? +KeyFile.KeyBytes : 0 }, anyByte).join("");
+    const anyByte = (): number => randomBelow(random, 256);
+    const key =
+      settings.keyed && storedKey(Uint8Array.from({ length: +KeyFile.KeyBytes }, anyByte));
     this.boards.forEach(({ storage, watchdog }, id) => {
-      if (key) storage.write(KeyFile.Name, KeyFile.Start + key);
+      if (key) storage.write(KeyFile.Name, key);
       const logBytes = configOfNode(config, id).logKb * 1024;
       for (const [name, bytes] of [
         [PROGRAM_FILE, PROGRAM_BYTES],

@@ -2,13 +2,12 @@
 import { dirname, relative } from "node:path";
 import type { BuildResult } from "../../bundle/build.js";
 import type { InitResult } from "../../project/init.js";
+import { wiresOf } from "../../project/pins.js";
 import { RADIOS } from "../../project/radios.js";
 import { count, list, table } from "../../words.js";
 
 export function initText({ files, board, radio, nodes, pins, wiringNote }: InitResult): string[] {
-  const wiring = Object.entries(pins ?? {})
-    .filter(([role]) => role !== "spi")
-    .map(([role, pin]) => `${role.toUpperCase()} to ${pin}`);
+  const wiring = wiresOf(pins ?? {});
   const others = files.slice(1).map((file) => relative(dirname(files[0]), file));
   return [
     `Wrote ${files[0]}: ${count(nodes.length, "node")}, ${board}, ${RADIOS[radio].name}.`,
