@@ -1,6 +1,6 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
 import { LogFile } from "../firmware/log/stored.js";
-import { MARK_FILES } from "../firmware/marks.js";
+import { MARK_FILES } from "../firmware/instances/marks.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
 import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";

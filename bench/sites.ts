@@ -1,5 +1,5 @@
 /** Hard sites for the timed simulator. The tests run a few seeds of each, and the benchmark many. */
-import type { Link } from "../firmware/application.js";
+import type { Link } from "../firmware/app/application.js";
 import type { ApplicationFactory } from "../host/harness/timed/applications.js";
 import {
   simulateTimed,

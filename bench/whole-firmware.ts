@@ -1,5 +1,5 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
-import { KeyFile } from "../firmware/platform.js";
+import { KeyFile } from "../firmware/board/platform.js";
 import { Field, Mask } from "../firmware/tdma/frame.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import { bundleScript } from "../host/bundle/bundle.js";

@@ -1,19 +1,19 @@
 /** Starts a node on an Espruino board, with its logs. `rootlock build` generates the call. */
-import type { Application } from "./application.js";
-import { createClock } from "./clock.js";
+import type { Application } from "./app/application.js";
+import { createClock } from "./board/clock.js";
 import { Value } from "./consensus/consensus.js";
 import type { ConsensusFactory } from "./consensus/consensus.js";
-import type { Espruino } from "./espruino.js";
+import type { Espruino } from "./board/espruino.js";
 import { formatLine, LineKind } from "./log/lines.js";
 import type { Log } from "./log/log.js";
 import { LogShare, openStoredLog } from "./log/stored.js";
 import type { StoredLog } from "./log/stored.js";
 import { startNode } from "./node.js";
 import type { Node } from "./node.js";
-import { ID_FILE } from "./platform.js";
+import { ID_FILE } from "./board/platform.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
-import { shutBluetoothConsole } from "./shut-console.js";
+import { shutBluetoothConsole } from "./key/shut-console.js";
 import type { Counters } from "./tdma/receiver.js";
 
 export interface Firmware {

@@ -1,14 +1,14 @@
 /** A whole node. It is handed its board, real or virtual, and so runs anywhere. */
-import type { Application } from "./application.js";
+import type { Application } from "./app/application.js";
 import type { ConsensusFactory } from "./consensus/consensus.js";
-import { createDemand } from "./demand.js";
-import type { Espruino } from "./espruino.js";
-import { createInstances } from "./instances.js";
-import { createTag, storedKey } from "./key.js";
+import { createDemand } from "./instances/demand.js";
+import type { Espruino } from "./board/espruino.js";
+import { createInstances } from "./instances/periodic.js";
+import { createTag, storedKey } from "./key/tag.js";
 import type { Log } from "./log/log.js";
-import { loadMarks } from "./marks.js";
-import type { Clock } from "./platform.js";
-import { lowerPower } from "./power.js";
+import { loadMarks } from "./instances/marks.js";
+import type { Clock } from "./board/platform.js";
+import { lowerPower } from "./board/power.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
 import type { Seal } from "./tdma/frame.js";

@@ -21,7 +21,7 @@ export { selectTrace, traceOf } from "./model/trace.js";
 export type { Origin, Selection, Trace, TraceEvent } from "./model/trace.js";
 export { readTrace } from "./trace/read.js";
 export type { ReadOptions } from "./trace/read.js";
-export type { Columns } from "./trace/options.js";
+export type { Columns } from "./trace/tables/options.js";
 export { writeTrace } from "./trace/write.js";
 export { convert } from "./trace/convert.js";
 export type { ConvertOptions, ConvertResult, TraceFormat } from "./trace/convert.js";
@@ -83,7 +83,7 @@ export type { GraphClass } from "./evidence/verify/graph-classes.js";
 export { verify } from "./evidence/verify/verify.js";
 export type { VerifyOptions, VerifyResult } from "./evidence/verify/verify.js";
 
-export type { Application } from "../firmware/application.js";
+export type { Application } from "../firmware/app/application.js";
 export type { NodeSettings } from "../firmware/settings.js";
 export { listBoards } from "./project/boards.js";
 export type { Board, Pins } from "./project/boards.js";
@@ -130,7 +130,7 @@ export type { CollectedBoard, CollectOptions, CollectResult } from "./device/log
 export type { CollectedTrace } from "./device/logs/collected-traces.js";
 export { startLab } from "./harness/lab/lab.js";
 export type { Lab, LabOptions } from "./harness/lab/lab.js";
-export type { InstanceRecord, Split } from "./harness/timed/ledger.js";
+export type { InstanceRecord, Split } from "./harness/judging/ledger.js";
 export type { Print } from "./harness/timed/network.js";
 export type { Down, Outage, Press } from "./harness/timed/scenario.js";
 export { simulateTimed } from "./harness/timed/simulate.js";

@@ -2,8 +2,8 @@
  * Runs on the interpreter: stand-ins for a board's clock and for its radio. Each call costs at least
  * as many loops as the native one that it replaces, but for Bluetooth's, which restart the radio.
  */
-import type { AdvertisingOptions, Espruino } from "../../firmware/espruino.js";
-import { ID_FILE, KeyFile, type Storage } from "../../firmware/platform.js";
+import type { AdvertisingOptions, Espruino } from "../../firmware/board/espruino.js";
+import { ID_FILE, KeyFile, type Storage } from "../../firmware/board/platform.js";
 import type { Pins } from "../../host/project/boards.js";
 
 export interface StandInOptions {

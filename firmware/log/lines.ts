@@ -3,7 +3,7 @@
  *
  *     RL1 <kind> <roster id> <fields…> <checksum>
  */
-import type { Crc32 } from "../platform.js";
+import type { Crc32 } from "../board/platform.js";
 
 export const enum Line {
   /** The format and its version. */

@@ -8,7 +8,7 @@
  *     last word   `Seal` fields, from the lowest bit up. Its top bit is 0, unlike erased flash.
  */
 import { nodeSetBytes, nodeSetView } from "../consensus/packing.js";
-import type { Crc32, Storage } from "../platform.js";
+import type { Crc32, Storage } from "../board/platform.js";
 
 export const enum LogFile {
   Name = "rootlock.log",

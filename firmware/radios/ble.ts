@@ -5,7 +5,7 @@
  * after 3 to 13 ms. With an interval longer than a slot, each call is one advertisement. A scan window
  * that has begun would hold it back, so the radio does not scan in its own slot.
  */
-import type { Bluetooth, Espruino } from "../espruino.js";
+import type { Bluetooth, Espruino } from "../board/espruino.js";
 import type { Radio } from "./radio.js";
 
 const enum Ble {

@@ -1,5 +1,5 @@
 /** The nRF24L01+ as a plain broadcast radio: 32-byte frames at 1 Mbit/s, with no acknowledgements. */
-import type { Espruino, Pin, Spi } from "../espruino.js";
+import type { Espruino, Pin, Spi } from "../board/espruino.js";
 import type { NodeSettings } from "../settings.js";
 import type { Radio } from "./radio.js";
 

@@ -1,5 +1,5 @@
 /** From bursts to messages: drops what does not belong, and puts fragments together. */
-import type { Link } from "../application.js";
+import type { Link } from "../app/application.js";
 import { lowBits } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
 import { dueMs, Field, Frame, frameView, Mask, sealing, slotDueMs } from "./frame.js";

@@ -1,9 +1,9 @@
 /** The round's timetable: wake the radio, send in our slots, and stop to compute. */
-import type { Link } from "../application.js";
+import type { Link } from "../app/application.js";
 import { lowBits } from "../consensus/packing.js";
-import { MarkOn } from "../marks.js";
-import type { Marks } from "../marks.js";
-import type { Clock } from "../platform.js";
+import { MarkOn } from "../instances/marks.js";
+import type { Marks } from "../instances/marks.js";
+import type { Clock } from "../board/platform.js";
 import type { RadioFactory } from "../radios/radio.js";
 import type { NodeSettings } from "../settings.js";
 import {

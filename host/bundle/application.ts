@@ -12,7 +12,7 @@ import { APP_MODULE_FILE, programOf, shown } from "./compile.js";
 import type { BundledApplication } from "./firmware.js";
 import { gatherModules, requirementsIn, type BundledModule, type Place } from "./modules.js";
 
-const VALUES_FILE = packageFile("firmware/values.ts");
+const VALUES_FILE = packageFile("firmware/app/values.ts");
 const SHARED_TIME = ["sharedTimeMs", "atSharedTime"];
 
 export interface ApplicationScript extends BundledApplication {

@@ -8,7 +8,7 @@ import { findTraps } from "./traps.js";
 
 /** What applications import. It is found in this package, so a project needs no node_modules. */
 export const APP_MODULE = "rootlock/app";
-export const APP_MODULE_FILE = packageFile("firmware/app.ts");
+export const APP_MODULE_FILE = packageFile("firmware/app/app.ts");
 
 /** The interpreter runs TypeScript's ES5 output, and not its ES2015 output. */
 const COMPILER_OPTIONS: ts.CompilerOptions = {

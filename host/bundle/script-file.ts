@@ -1,8 +1,8 @@
 /** Reads JavaScript that is run as it stands: an Espruino module, or a stand-in for hardware. */
 import { compileFunction } from "node:vm";
 import { fileError } from "../errors.js";
-import { looksBinary } from "../trace/encoding.js";
-import { Source } from "../trace/source.js";
+import { looksBinary } from "../trace/text/encoding.js";
+import { Source } from "../trace/text/source.js";
 
 /** More than the largest board's Storage. */
 const MOST_CHARACTERS = 1 << 20;

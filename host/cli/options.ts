@@ -3,8 +3,8 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { DESKTOP_ALGORITHMS } from "../harness/replay/algorithms.js";
 import { ALGORITHMS } from "../project/limits.js";
 import { shellWord } from "../model/shell.js";
-import { DATE_ORDERS } from "../trace/dates.js";
-import type { Columns, ReadOptions } from "../trace/options.js";
+import { DATE_ORDERS } from "../trace/tables/dates.js";
+import type { Columns, ReadOptions } from "../trace/tables/options.js";
 
 export type ReadingOptions = Omit<
   ReadOptions,

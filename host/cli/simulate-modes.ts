@@ -17,7 +17,7 @@ import {
   type SimulateOptions,
 } from "../simulate/simulate.js";
 import { sweep, type SweepOptions } from "../evidence/sweep/sweep.js";
-import { formatTrace } from "../trace/native-writer.js";
+import { formatTrace } from "../trace/native/writer.js";
 import { batches, makeFolder, refuseOverwrite, writeTrace } from "../trace/write.js";
 import { count } from "../words.js";
 import { answerSearch } from "./counterexample.js";

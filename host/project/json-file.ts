@@ -10,8 +10,8 @@ import {
   type ParseError,
 } from "jsonc-parser";
 import { fileError } from "../errors.js";
-import { looksBinary } from "../trace/encoding.js";
-import { Source } from "../trace/source.js";
+import { looksBinary } from "../trace/text/encoding.js";
+import { Source } from "../trace/text/source.js";
 import { writeWhole } from "../trace/write.js";
 
 const MAX_CHARACTERS = 1 << 16;

@@ -7,7 +7,7 @@ import { existsSync } from "node:fs";
 import { appendFile, chmod, readFile, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { crc32 } from "node:zlib";
-import { KeyFile } from "../../firmware/platform.js";
+import { KeyFile } from "../../firmware/board/platform.js";
 import { explainFileError, fileError } from "../errors.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
 

@@ -1,5 +1,5 @@
 /** What the host knows of each radio driver in firmware/radios. */
-import type { Espruino } from "../../firmware/espruino.js";
+import type { Espruino } from "../../firmware/board/espruino.js";
 import { createBle } from "../../firmware/radios/ble.js";
 import { createNrf24, type Nrf24Options } from "../../firmware/radios/nrf24.js";
 import type { Radio } from "../../firmware/radios/radio.js";

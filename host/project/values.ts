@@ -1,6 +1,6 @@
 /** `values` in rootlock.json: the range and step of what an application proposes. */
 import type { ValueBytes } from "../../firmware/consensus/consensus.js";
-import { toUnits, type Scale } from "../../firmware/values.js";
+import { toUnits, type Scale } from "../../firmware/app/values.js";
 import { InputError, numberBetween, oneOf } from "../errors.js";
 import { objectOf } from "./fields.js";
 import { VALUE_BYTES } from "./limits.js";

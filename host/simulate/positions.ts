@@ -1,8 +1,8 @@
 /** A table of where the nodes stand: a header with `node`, `x`, `y` and perhaps `z`, in metres. */
 import { MAX_NODES } from "../model/trace.js";
-import { parseName, parseNumber } from "../trace/cells.js";
-import { DELIMITERS, isComment, splitRecord, type Delimiter } from "../trace/records.js";
-import { Source } from "../trace/source.js";
+import { parseName, parseNumber } from "../trace/tables/cells.js";
+import { DELIMITERS, isComment, splitRecord, type Delimiter } from "../trace/text/records.js";
+import { Source } from "../trace/text/source.js";
 import type { Position } from "./simulate.js";
 
 const HEADINGS = {

@@ -4,8 +4,8 @@ import { isKnown, members, rowAt, sliceRounds, wordsPerSet } from "../model/grap
 import { countLinks, deliveryRatio, pairs } from "../model/links.js";
 import type { Trace } from "../model/trace.js";
 import { count, percent, printable } from "../words.js";
-import { formatName } from "./cells.js";
-import { UNKNOWN_MARK, UNTESTED_MARK } from "./edge-list.js";
+import { formatName } from "./tables/cells.js";
+import { UNKNOWN_MARK, UNTESTED_MARK } from "./importers/edge-list.js";
 
 /** `round,src,dst`. A fourth column is added only for what those three cannot say. */
 export function* formatEdgeList(trace: Trace): Generator<string> {

@@ -1,22 +1,22 @@
 import { bothWays } from "../model/graphs.js";
 import { selectTrace, type Trace } from "../model/trace.js";
 import { list } from "../words.js";
-import { readRoundList, readTimedList } from "./edge-list.js";
-import { looksBinary } from "./encoding.js";
-import { findGrid } from "./grid.js";
-import { guessLayout } from "./guess.js";
-import { logDelimiter } from "./iotlab-log.js";
-import { readIotLab } from "./iotlab.js";
-import { findHeader, withPercentages, type Layout, type TableKind } from "./layout.js";
-import { findMatrix } from "./matrix-shape.js";
-import { readMatrix } from "./matrix.js";
-import { readMercator } from "./mercator.js";
-import { namedLayout } from "./named-columns.js";
-import { isNative, readNative } from "./native.js";
-import { checkReadOptions, refuseUnused, type ReadOptions } from "./options.js";
-import { readRatios } from "./ratios.js";
-import { Source } from "./source.js";
-import { Table } from "./table.js";
+import { readRoundList, readTimedList } from "./importers/edge-list.js";
+import { looksBinary } from "./text/encoding.js";
+import { findGrid } from "./tables/grid.js";
+import { guessLayout } from "./tables/guess.js";
+import { logDelimiter } from "./importers/iotlab-log.js";
+import { readIotLab } from "./importers/iotlab.js";
+import { findHeader, withPercentages, type Layout, type TableKind } from "./tables/layout.js";
+import { findMatrix } from "./importers/matrix-shape.js";
+import { readMatrix } from "./importers/matrix.js";
+import { readMercator } from "./importers/mercator.js";
+import { namedLayout } from "./tables/named-columns.js";
+import { isNative, readNative } from "./native/reader.js";
+import { checkReadOptions, refuseUnused, type ReadOptions } from "./tables/options.js";
+import { readRatios } from "./importers/ratios.js";
+import { Source } from "./text/source.js";
+import { Table } from "./tables/table.js";
 
 export type { ReadOptions };
 

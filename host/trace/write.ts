@@ -4,7 +4,7 @@ import { explainFileError, fileError } from "../errors.js";
 import type { Trace } from "../model/trace.js";
 import { formatDot, formatEdgeList, formatK7 } from "./exports.js";
 import { checkTraceEnding, FORMATS, type TraceFormat } from "./formats.js";
-import { formatTrace } from "./native-writer.js";
+import { formatTrace } from "./native/writer.js";
 
 export { checkTraceEnding };
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import * as app from "../../firmware/app.js";
+import * as app from "../../firmware/app/app.js";
 import { bundleApplication } from "../../host/bundle/application.js";
 import { typeWarnings } from "../../host/bundle/type-check.js";
 import { runOnInterpreter } from "../../host/harness/replay/interpreter.js";
@@ -109,7 +109,7 @@ describe("types", () => {
   test("the declarations of rootlock/app are those of its source", () => {
     const signatures = (file) =>
       readFileSync(join(ROOT, file), "utf8").match(/(?<=export function ).*(?=;| \{)/g);
-    expect(signatures("types/rootlock.d.ts")).toEqual(signatures("firmware/app.ts"));
-    expect(signatures("firmware/app.ts")).toHaveLength(Object.keys(app).length - 1);
+    expect(signatures("types/rootlock.d.ts")).toEqual(signatures("firmware/app/app.ts"));
+    expect(signatures("firmware/app/app.ts")).toHaveLength(Object.keys(app).length - 1);
   });
 });

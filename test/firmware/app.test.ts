@@ -5,7 +5,7 @@ afterEach(() => vi.useRealTimers());
 /** A fresh `rootlock/app`, on a node whose clock is `offsetMs` ahead and takes 0.1 ms to read. */
 async function node() {
   vi.resetModules();
-  const app = await import("../../firmware/app.js");
+  const app = await import("../../firmware/app/app.js");
   vi.useFakeTimers({ now: 0 });
   const clock = { offsetMs: 0, spentMs: 0, set: true };
   const nowMs = () => Date.now() + clock.offsetMs + clock.spentMs;

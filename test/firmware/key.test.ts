@@ -2,8 +2,8 @@
 import { createHash, createHmac } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createTag } from "../../firmware/key.js";
-import { KeyFile } from "../../firmware/platform.js";
+import { createTag } from "../../firmware/key/tag.js";
+import { KeyFile } from "../../firmware/board/platform.js";
 import { bytesOf, resent, sealed } from "../../host/harness/timed/bursts.js";
 import { configFrom, simulateTimed } from "../../host/index.js";
 import { network } from "../support/timed.js";

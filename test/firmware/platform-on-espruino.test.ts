@@ -19,7 +19,7 @@ testOnEspruino("90 marks fill two files and make one anew, and pass over a torn 
     storage.write("rootlock.marks", "torn", 4 + 6 * 12);
     load().raise(0, 2000000000);
     emit([load().atBoot, storage.getStats().trashCount]);`;
-  expect(await run("loadMarks", "marks.ts", script)).toEqual([
+  expect(await run("loadMarks", "instances/marks.ts", script)).toEqual([
     [[89, 90], 2, 1],
     [[2_000_000_001, 90], 1],
   ]);
@@ -31,7 +31,7 @@ testOnEspruino("the tag is the start of Node's HMAC", async () => {
   const script = `emit(createTag(require("crypto").SHA256, atob("${key.toString("base64")}"), 28, -5)(
     new Uint8Array([${message.join()}])));`;
   const hmac = createHmac("sha256", key).update(message).update(Int32Array.of(-5));
-  expect(await run("createTag", "key.ts", script)).toEqual([hmac.digest().readInt32LE()]);
+  expect(await run("createTag", "key/tag.ts", script)).toEqual([hmac.digest().readInt32LE()]);
 });
 
 testOnEspruino("the timer outlasts clearTimeout(), and its loss is reported", async () => {
@@ -44,7 +44,7 @@ testOnEspruino("the timer outlasts clearTimeout(), and its loss is reported", as
     setTimeout(() => emit("not cleared"), 1);
     clearTimeout();
     setTime(getTime());`;
-  expect(await run("createClock", "clock.ts", script)).toEqual([
+  expect(await run("createClock", "board/clock.ts", script)).toEqual([
     "the application cleared all timers",
     "set",
     "end",

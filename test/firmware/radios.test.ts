@@ -1,7 +1,7 @@
 /** The drivers, against the models of the chip and of Espruino's Bluetooth. */
 import { describe, expect, onTestFinished, test } from "vitest";
 import { createBle } from "../../firmware/radios/ble.js";
-import { POWER_ON_MS } from "../../host/harness/timed/nrf24-chip.js";
+import { POWER_ON_MS } from "../../host/harness/models/nrf24-chip.js";
 import { RADIOS } from "../../host/project/radios.js";
 import { network, radios } from "../support/timed.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { inUnits, toSteps, toUnits } from "../../firmware/values.js";
+import { inUnits, toSteps, toUnits } from "../../firmware/app/values.js";
 import { scaleOf } from "../../host/project/values.js";
 
 const TENTHS = scaleOf({ min: -40, max: 85, step: 0.1 });

@@ -12,7 +12,7 @@ const LEAST_SCORE = 90;
 const named = process.argv.slice(2).filter((argument) => !argument.startsWith("--"));
 
 const results = await new Stryker({
-  mutate: named.length > 0 ? named : ["firmware/consensus/*.ts", "firmware/demand.ts"],
+  mutate: named.length > 0 ? named : ["firmware/consensus/*.ts", "firmware/instances/demand.ts"],
   testRunner: "vitest",
   vitest: { configFile: "test/mutation/vitest.config.js", related: false },
   ignorePatterns: ["dist"],

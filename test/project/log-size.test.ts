@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { boot } from "../../firmware/boot.js";
 import { LogFile } from "../../firmware/log/stored.js";
-import { ID_FILE } from "../../firmware/platform.js";
+import { ID_FILE } from "../../firmware/board/platform.js";
 import { parseStoredLog } from "../../host/device/logs/stored-log.js";
 import { FACTORIES } from "../../host/harness/replay/settings.js";
 import { logCapacity } from "../../host/project/log-size.js";

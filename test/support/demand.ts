@@ -1,8 +1,8 @@
 import zlib from "node:zlib";
 import { createQuorum } from "../../firmware/consensus/quorum.js";
-import { createDemand } from "../../firmware/demand.js";
-import { loadMarks } from "../../firmware/marks.js";
-import { VirtualStorage } from "../../host/harness/timed/storage.js";
+import { createDemand } from "../../firmware/instances/demand.js";
+import { loadMarks } from "../../firmware/instances/marks.js";
+import { VirtualStorage } from "../../host/harness/models/storage.js";
 
 const crc32 = (data) => zlib.crc32(Buffer.from(data, "latin1"));
 

@@ -1,10 +1,10 @@
 import { configFrom } from "../../host/project/config.js";
 import { checkFit } from "../../host/project/fit.js";
-import { Air } from "../../host/harness/timed/air.js";
-import { VirtualBoard } from "../../host/harness/timed/board.js";
+import { Air } from "../../host/harness/models/air.js";
+import { VirtualBoard } from "../../host/harness/models/board.js";
 import { Network } from "../../host/harness/timed/network.js";
 import { drawScenario } from "../../host/harness/timed/scenario.js";
-import { Timeline } from "../../host/harness/timed/timeline.js";
+import { Timeline } from "../../host/harness/models/timeline.js";
 import { RADIOS } from "../../host/project/radios.js";
 import { seededRandom } from "../../host/model/random.js";
 

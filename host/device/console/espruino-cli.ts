@@ -110,7 +110,7 @@ export class EspruinoCli implements Remote {
 
   /** The CLI presses Ctrl-C after half a second with no prompt, which can cut a boot short. */
   async restart(last = false): Promise<string[]> {
-    // A file's name tells firmware/shut-console.ts to let this connection stay.
+    // A file's name tells firmware/key/shut-console.ts to let this connection stay.
     if (last) return this.load(`"${BOOT_FILE}"`, LAST_BOOT_MS);
     const printed = await this.load();
     return printed.some(uncaught) || (await askNode(this)) ? printed : this.load();

@@ -1,5 +1,5 @@
 /** The files that Rootlock keeps in a board's Storage, and those that get in its way. */
-import { KeyFile } from "../../../firmware/platform.js";
+import { KeyFile } from "../../../firmware/board/platform.js";
 
 /** The bundle goes in a file that Espruino does not run by itself… */
 export const PROGRAM_FILE = "rootlock.js";

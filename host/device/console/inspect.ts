@@ -1,6 +1,6 @@
 /** What the host asks a board about itself. Nothing here changes the board. */
 import { LogFile } from "../../../firmware/log/stored.js";
-import { ID_FILE } from "../../../firmware/platform.js";
+import { ID_FILE } from "../../../firmware/board/platform.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { Origin } from "../../model/trace.js";

@@ -1,6 +1,6 @@
 /** What `doctor` finds out from one board. It changes nothing there that it does not put back. */
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import { KeyFile } from "../../../firmware/platform.js";
+import { KeyFile } from "../../../firmware/board/platform.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
 import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, uncaught, withStorage } from "../console/commands.js";

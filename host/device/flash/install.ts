@@ -1,6 +1,6 @@
 /** Puts a bundle on one board, in an order that leaves either all of it or no program at all. */
 import { LogFile } from "../../../firmware/log/stored.js";
-import { ID_FILE, KeyFile } from "../../../firmware/platform.js";
+import { ID_FILE, KeyFile } from "../../../firmware/board/platform.js";
 import { SMALL_FILES_BYTES, storedBytes } from "../../project/storage-size.js";
 import { count } from "../../words.js";
 import type { BuiltFirmware } from "../../bundle/build.js";

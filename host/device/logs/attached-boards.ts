@@ -6,7 +6,7 @@ import {
   formatHeader,
   formatRound,
   type TraceHeader,
-} from "../../trace/native-writer.js";
+} from "../../trace/native/writer.js";
 import type { RunningNode } from "../console/inspect.js";
 import { networkTag, type Network } from "../console/lines.js";
 import { BoardError } from "../console/ports.js";

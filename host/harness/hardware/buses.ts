@@ -1,5 +1,5 @@
 /** I2C, SPI and serial ports with nothing on them: they take what is written, and read zeros. */
-import type { Spi } from "../../../firmware/espruino.js";
+import type { Spi } from "../../../firmware/board/espruino.js";
 import { bytesOf, type ByteArrayMaker } from "./bytes.js";
 import { oneWireClass } from "./one-wire.js";
 import type { Globals, Parts } from "./parts.js";

@@ -1,6 +1,6 @@
 /** What an application finds on a virtual board, the same in the timed simulator and the lab. */
 import { createContext, runInContext, type Context } from "node:vm";
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Espruino } from "../../../firmware/board/espruino.js";
 import type { Random } from "../../model/random.js";
 import type { Board } from "../../project/boards.js";
 import { addBuses } from "./buses.js";

@@ -1,7 +1,7 @@
 /** The parts of Espruino's library that applications and sensor modules lean on. */
 import { inspect } from "node:util";
 import { Script } from "node:vm";
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Espruino } from "../../../firmware/board/espruino.js";
 import { bytesOf, type ByteArrayMaker } from "./bytes.js";
 import { celsius, type Parts } from "./parts.js";
 

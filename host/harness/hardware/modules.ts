@@ -1,6 +1,6 @@
 /** `require` and `Modules`, after Espruino's `jswrap_modules.c`, with the project's stand-ins. */
 import { compileFunction, type Context } from "node:vm";
-import type { Storage } from "../../../firmware/platform.js";
+import type { Storage } from "../../../firmware/board/platform.js";
 import { withFallback } from "./buses.js";
 import type { Globals } from "./parts.js";
 import { STAND_INS_FOLDER, type ScriptFile } from "./simulation.js";

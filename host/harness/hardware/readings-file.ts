@@ -1,9 +1,9 @@
 /** Reads a table of readings: `seconds`, `node`, and a column for each thing that is measured. */
 import { fileError, type InputError } from "../../errors.js";
-import { mayBeGrouped, parseName, parseNumber } from "../../trace/cells.js";
-import { looksBinary } from "../../trace/encoding.js";
-import { DELIMITERS, isComment, splitRecord, type Delimiter } from "../../trace/records.js";
-import { Source } from "../../trace/source.js";
+import { mayBeGrouped, parseName, parseNumber } from "../../trace/tables/cells.js";
+import { looksBinary } from "../../trace/text/encoding.js";
+import { DELIMITERS, isComment, splitRecord, type Delimiter } from "../../trace/text/records.js";
+import { Source } from "../../trace/text/source.js";
 import { count, list } from "../../words.js";
 import { readingKey, Readings, type Sample } from "./readings.js";
 

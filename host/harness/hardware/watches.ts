@@ -1,5 +1,5 @@
 /** `setWatch`, after Espruino's `jswrap_io.c` and the pin events of `jsinteractive.c`. */
-import type { Espruino, Pin } from "../../../firmware/espruino.js";
+import type { Espruino, Pin } from "../../../firmware/board/espruino.js";
 import type { Callback, Parts } from "./parts.js";
 import type { PinFinder, VirtualPin } from "./pins.js";
 

@@ -1,9 +1,9 @@
 /** What `rootlock doctor` measures on a lab board, and the faults that it can be given to find. */
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Espruino } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
 import { variablesOf } from "../../project/costs.js";
-import type { VirtualBoard } from "../timed/board.js";
-import type { WiringFault } from "../timed/wiring.js";
+import type { VirtualBoard } from "../models/board.js";
+import type { WiringFault } from "../models/wiring.js";
 
 /** Faults of one board, which outlast its reboots. */
 export interface Plant {

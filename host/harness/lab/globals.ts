@@ -1,11 +1,11 @@
 /** A lab board's global object: the virtual board's own, and what a console adds to it. */
-import type { Application } from "../../../firmware/application.js";
-import type { Bluetooth, Espruino } from "../../../firmware/espruino.js";
+import type { Application } from "../../../firmware/app/application.js";
+import type { Bluetooth, Espruino } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
 import { TIMER_JITTER_MS } from "../../project/schedule.js";
-import type { VirtualBoard } from "../timed/board.js";
-import type { VirtualStorage } from "../timed/storage.js";
+import type { VirtualBoard } from "../models/board.js";
+import type { VirtualStorage } from "../models/storage.js";
 
 export interface GlobalsParts {
   board: VirtualBoard;

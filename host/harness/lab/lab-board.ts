@@ -1,6 +1,6 @@
 /** A virtual board that runs whatever is typed at it or saved on it, each boot in a new context. */
 import { runInContext } from "node:vm";
-import { ID_FILE } from "../../../firmware/platform.js";
+import { ID_FILE } from "../../../firmware/board/platform.js";
 import type { Config } from "../../project/config.js";
 import { BOOT_FILE, PROGRAM_FILE } from "../../device/console/files.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
@@ -9,10 +9,10 @@ import { PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
 import { addHardware, VERSION, type Hardware } from "../hardware/hardware.js";
 import { shown } from "../hardware/library.js";
 import { PRESS_MS } from "../hardware/pins.js";
-import type { Air } from "../timed/air.js";
-import { VirtualBoard } from "../timed/board.js";
-import { VirtualStorage } from "../timed/storage.js";
-import type { Timeline } from "../timed/timeline.js";
+import type { Air } from "../models/air.js";
+import { VirtualBoard } from "../models/board.js";
+import { VirtualStorage } from "../models/storage.js";
+import type { Timeline } from "../models/timeline.js";
 import { addCheckup, type Plant } from "./checkup.js";
 import { labGlobals } from "./globals.js";
 import type { LabProject } from "./project.js";

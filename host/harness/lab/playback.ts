@@ -3,7 +3,7 @@ import { InputError } from "../../errors.js";
 import { hears, inducedGraphs, type Graphs } from "../../model/graphs.js";
 import type { Trace } from "../../model/trace.js";
 import { count } from "../../words.js";
-import type { Propagation } from "../timed/air.js";
+import type { Propagation } from "../models/air.js";
 
 const HEADER_BYTES = 8;
 

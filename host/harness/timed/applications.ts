@@ -1,7 +1,7 @@
 /** What proposes values in a timed run: the user's own application, or a stand-in. */
 import { Script } from "node:vm";
-import type { Application } from "../../../firmware/application.js";
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Application } from "../../../firmware/app/application.js";
+import type { Espruino } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { InputError } from "../../errors.js";
@@ -9,7 +9,7 @@ import { randomBelow, type Random } from "../../model/random.js";
 import { blame, PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
 import { addHardware, STUCK_MS } from "../hardware/hardware.js";
 import { loadSimulation } from "../hardware/simulation.js";
-import type { VirtualBoard } from "./board.js";
+import type { VirtualBoard } from "../models/board.js";
 
 /** What an application is started on. */
 export interface ApplicationHost {

@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Field, frameView, Mask, sealing } from "../../../firmware/tdma/frame.js";
-import type { Packet } from "./air.js";
+import type { Packet } from "../models/air.js";
 
 export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
   return bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24);

@@ -6,14 +6,14 @@
 import { Value } from "../../../firmware/consensus/consensus.js";
 import { lowBits, unsignedView } from "../../../firmware/consensus/packing.js";
 import { Head } from "../../../firmware/consensus/quorum.js";
-import { Word } from "../../../firmware/demand.js";
+import { Word } from "../../../firmware/instances/demand.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Field, Frame, Kind, Mask } from "../../../firmware/tdma/frame.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { Algorithm } from "../../project/limits.js";
 import { createLockstep } from "../replay/lockstep.js";
 import { FACTORIES } from "../replay/settings.js";
-import type { Air, Packet } from "./air.js";
+import type { Air, Packet } from "../models/air.js";
 import { bytesOf, headerOf, indexOf, resent, sealed } from "./bursts.js";
 
 /** The chance of each kind of attack in a round. */

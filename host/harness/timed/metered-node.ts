@@ -1,15 +1,15 @@
 /** Starts the firmware on a virtual board, and charges it the interpreter's time for each step. */
-import type { Application } from "../../../firmware/application.js";
-import { createClock } from "../../../firmware/clock.js";
+import type { Application } from "../../../firmware/app/application.js";
+import { createClock } from "../../../firmware/board/clock.js";
 import type { Consensus } from "../../../firmware/consensus/consensus.js";
 import { createNone } from "../../../firmware/consensus/none.js";
 import type { Quorum } from "../../../firmware/consensus/quorum.js";
-import type { Espruino } from "../../../firmware/espruino.js";
+import type { Espruino } from "../../../firmware/board/espruino.js";
 import type { Log } from "../../../firmware/log/log.js";
 import { Block } from "../../../firmware/log/stored.js";
-import { MARK_FILES } from "../../../firmware/marks.js";
+import { MARK_FILES } from "../../../firmware/instances/marks.js";
 import { startNode, type Node } from "../../../firmware/node.js";
-import type { Clock } from "../../../firmware/platform.js";
+import type { Clock } from "../../../firmware/board/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { RoundUser } from "../../../firmware/tdma/rounds.js";
@@ -17,7 +17,7 @@ import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
 import { RADIOS } from "../../project/radios.js";
 import { FACTORIES } from "../replay/settings.js";
-import { GET_TIME_LOOPS, type VirtualBoard } from "./board.js";
+import { GET_TIME_LOOPS, type VirtualBoard } from "../models/board.js";
 import { rankOf } from "./bursts.js";
 
 /** What an onlooker is told, besides the node's own log. */

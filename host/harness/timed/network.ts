@@ -1,7 +1,7 @@
 /** Virtual boards that run the whole firmware through a scenario. */
 import { LogFile } from "../../../firmware/log/stored.js";
 import type { Node } from "../../../firmware/node.js";
-import { KeyFile } from "../../../firmware/platform.js";
+import { KeyFile } from "../../../firmware/board/platform.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { Reference } from "../../../firmware/tdma/sync.js";
@@ -13,18 +13,18 @@ import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { storedBytes } from "../../project/storage-size.js";
 import { PRESS_MS } from "../hardware/pins.js";
-import { Air, type Packet } from "./air.js";
+import { Air, type Packet } from "../models/air.js";
 import type { ApplicationFactory } from "./applications.js";
-import { startCrowd } from "./bluetooth.js";
-import { VirtualBoard } from "./board.js";
+import { startCrowd } from "../models/bluetooth.js";
+import { VirtualBoard } from "../models/board.js";
 import { indexOf } from "./bursts.js";
 import { Intruder } from "./intruder.js";
 import { startMeteredNode } from "./metered-node.js";
 import { Noise } from "./noise.js";
-import { POWER_ON_MS } from "./nrf24-chip.js";
+import { POWER_ON_MS } from "../models/nrf24-chip.js";
 import { Onlooker } from "./onlooker.js";
 import type { Scenario } from "./scenario.js";
-import { Timeline } from "./timeline.js";
+import { Timeline } from "../models/timeline.js";
 
 export interface NetworkParts {
   config: Config;

@@ -2,7 +2,7 @@
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Frame } from "../../../firmware/tdma/frame.js";
 import { randomBelow, type Random } from "../../model/random.js";
-import type { Packet } from "./air.js";
+import type { Packet } from "../models/air.js";
 import { bytesOf, resent, sealed } from "./bursts.js";
 
 export interface NoiseRates {

@@ -7,14 +7,14 @@ import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";
 import { inUsersUnits } from "../../project/values.js";
-import { Calendar, type NodeRound } from "./calendar.js";
-import { DemandLedger } from "./demand-ledger.js";
-import { GridLedger } from "./grid-ledger.js";
-import type { Excuse, InstanceRecord, Ledger, Moment } from "./ledger.js";
+import { Calendar, type NodeRound } from "../judging/calendar.js";
+import { DemandLedger } from "../judging/demand-ledger.js";
+import { GridLedger } from "../judging/grid-ledger.js";
+import type { Excuse, InstanceRecord, Ledger, Moment } from "../judging/ledger.js";
 import type { NodeWatcher } from "./metered-node.js";
-import type { Processor } from "./processor.js";
+import type { Processor } from "../models/processor.js";
 import type { Scenario } from "./scenario.js";
-import { SyncWatch } from "./sync-watch.js";
+import { SyncWatch } from "../judging/sync-watch.js";
 
 const REJOINING_ROUNDS = 8;
 

@@ -12,10 +12,10 @@ import type { Graphs } from "../../model/graphs.js";
 import { checkSeed, seededRandom, type Random } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
-import type { InstanceFigures, InstanceRecord } from "./ledger.js";
+import type { InstanceFigures, InstanceRecord } from "../judging/ledger.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
-import type { SyncFigures } from "./sync-watch.js";
+import type { SyncFigures } from "../judging/sync-watch.js";
 
 export interface TimedOptions extends ScenarioOptions {
   /** Defaults to 1. */

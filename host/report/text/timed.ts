@@ -2,7 +2,7 @@
 import type { Config } from "../../project/config.js";
 import { RADIOS } from "../../project/radios.js";
 import type { TimedResult } from "../../harness/timed/simulate.js";
-import type { Split } from "../../harness/timed/ledger.js";
+import type { Split } from "../../harness/judging/ledger.js";
 import { upperMedian } from "../../model/percentile.js";
 import { count, table } from "../../words.js";
 

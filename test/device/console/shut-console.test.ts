@@ -7,7 +7,7 @@ import { ROOT, testOnEspruino } from "../../support/cli.js";
 
 let code;
 beforeAll(async () => {
-  const imports = { "{ shutBluetoothConsole }": join(ROOT, "firmware/shut-console.ts") };
+  const imports = { "{ shutBluetoothConsole }": join(ROOT, "firmware/key/shut-console.ts") };
   code = await bundleScript(null, imports, "shutBluetoothConsole(global);");
 });
 

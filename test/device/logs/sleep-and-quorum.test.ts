@@ -7,7 +7,7 @@ import { checksumOf, networkTag, parseLine } from "../../../host/device/console/
 import { Recording } from "../../../host/device/logs/live-rounds.js";
 import { Collection } from "../../../host/device/logs/merged-logs.js";
 import { parseStoredLog } from "../../../host/device/logs/stored-log.js";
-import { VirtualStorage } from "../../../host/harness/timed/storage.js";
+import { VirtualStorage } from "../../../host/harness/models/storage.js";
 import { configFrom } from "../../../host/project/config.js";
 import { statusTail } from "../../../host/project/node-names.js";
 

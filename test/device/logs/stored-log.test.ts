@@ -9,9 +9,9 @@ import { checksumOf as crc32 } from "../../../host/device/console/lines.js";
 import { logCapacity } from "../../../host/project/log-size.js";
 import { parseStoredLog } from "../../../host/device/logs/stored-log.js";
 import { runOnInterpreter } from "../../../host/harness/replay/interpreter.js";
-import { VirtualStorage } from "../../../host/harness/timed/storage.js";
+import { VirtualStorage } from "../../../host/harness/models/storage.js";
 import { packageFile } from "../../../host/package.js";
-import { formatTrace } from "../../../host/trace/native-writer.js";
+import { formatTrace } from "../../../host/trace/native/writer.js";
 import { testOnEspruino } from "../../support/cli.js";
 
 const heading = (id, nodeCount) =>

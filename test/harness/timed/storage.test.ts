@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { runOnInterpreter } from "../../../host/harness/replay/interpreter.js";
-import { VirtualStorage } from "../../../host/harness/timed/storage.js";
+import { VirtualStorage } from "../../../host/harness/models/storage.js";
 import { randomBelow, seededRandom } from "../../../host/model/random.js";
 import { testOnEspruino } from "../../support/cli.js";
 

@@ -1,0 +1,166 @@
+/**
+ * `quorum` on demand: any node opens an instance when it likes, and the nodes number them. The rule
+ * numbers are those of docs/quorum.md. A message is:
+ *
+ *     word 0     the number of the newest decision that its sender knows, or 0
+ *     word 1     the number of the open instance, or 0
+ *     byte 8…    that decision, and then the open instance's own message
+ */
+import { createCaller } from "../app/caller.js";
+import type { InstanceParts } from "../app/caller.js";
+import { Value } from "../consensus/consensus.js";
+import { unsignedView } from "../consensus/packing.js";
+import { Head, Level } from "../consensus/quorum.js";
+import type { Quorum } from "../consensus/quorum.js";
+import { MarkOn } from "./marks.js";
+import { Kind } from "../tdma/frame.js";
+import type { RoundUser } from "../tdma/rounds.js";
+
+export const enum Word {
+  Known,
+  Open,
+}
+
+const enum Rounds {
+  /** An open instance that has stood still for so long has no majority now. */
+  Stuck = 8,
+}
+
+export function createDemand(parts: InstanceParts): RoundUser {
+  const { settings } = parts;
+  const quorum = parts.createConsensus(settings, parts.self) as Quorum;
+  const inHead = new Int32Array(quorum.inbox.buffer, 0, 2);
+  /** `open`, until a message of this round is further on; then -1. */
+  let usual = 0;
+  /** The furthest that this round's messages have got: a decision, and an instance after it. */
+  let heardKnown = 0;
+  const receive = quorum.receive as () => void;
+  let heardOpen = 0;
+  let heardDecision = 0;
+  let largestHeard = 0;
+  let known = 0;
+  let open = 0;
+  let round = 0;
+  let reference = 0;
+  const { link, log } = parts;
+  /** Not before a whole round, in which a node that has just booted learns the present value. */
+  let mayOpen = false;
+  let lowestAllowed = Math.max(parts.marks.atBoot[MarkOn.Instances], 1);
+  const raiseMark = parts.marks.raise;
+  const outHead = new Int32Array(quorum.outbox.buffer, 0, 2);
+  const inDecision = unsignedView(quorum.inbox.buffer, Head.DecisionAt, 1, settings.valueBytes);
+  const outDecision = unsignedView(quorum.outbox.buffer, Head.DecisionAt, 1, settings.valueBytes);
+  const caller = createCaller(parts);
+  // For sleep: how many more rounds there is a reason to stay awake, and the last message's checksum.
+  let busyRounds = 0;
+  let lastSum = 0;
+
+  /** Rules 1 to 3, for a message that is not of this node's own instance. */
+  function weigh(): void {
+    if (inHead[Word.Known] !== heardKnown) {
+      if (inHead[Word.Known] < heardKnown) {
+        if (settings.wakeRounds && busyRounds)
+          busyRounds = Math.max(busyRounds, settings.meetRounds);
+        return;
+      }
+      heardKnown = inHead[Word.Known];
+      heardDecision = inDecision[0];
+      heardOpen = -1;
+    }
+    if (inHead[Word.Open] > heardOpen) {
+      heardOpen = inHead[Word.Open];
+      usual = largestHeard = -1;
+      quorum.forget();
+    }
+    if (inHead[Word.Open] === heardOpen) {
+      largestHeard = Math.max(largestHeard, quorum.offered());
+      receive();
+    }
+  }
+
+  function learn(instance: number, value: number): void {
+    outHead[Word.Open] = open = 0;
+    outDecision[0] = value;
+    outHead[Word.Known] = known = instance;
+    log.outcome(reference, round, instance, value);
+    caller.tell(value, instance);
+  }
+
+  /** Rule 5. With no opinion the node's input is `otherwise`, and with neither it stays out. */
+  function enter(wanted: number, otherwise: number): void {
+    const instance = Math.max(wanted, lowestAllowed);
+    if (!raiseMark(MarkOn.Instances, instance)) return;
+    link.requested = false;
+    let input = caller.ask(instance) as number;
+    if (!(input >= 0)) input = otherwise;
+    if (input === Value.None) return;
+    lowestAllowed = instance + 1;
+    quorum.enter(input);
+    outHead[Word.Open] = open = instance;
+  }
+
+  /** Some message of this round was further on than this node. */
+  function catchUp(): void {
+    if (heardKnown > known) learn(heardKnown, heardDecision);
+    if (heardOpen > open) enter(heardOpen, largestHeard);
+    if (heardOpen !== open) quorum.forget();
+  }
+
+  /** At the top level an instance is decided, or else given up. */
+  function finish(): void {
+    if (quorum.decision() === Value.None) enter(open + 1, quorum.proposal());
+    else learn(open, quorum.decision());
+  }
+
+  function clearRound(): void {
+    heardKnown = known;
+    heardOpen = usual = open;
+  }
+
+  const user: RoundUser = {
+    onMessage() {
+      if (inHead[Word.Open] === usual && inHead[Word.Known] === heardKnown) receive();
+      else weigh();
+    },
+    beginRound(newReference, newRound) {
+      reference = newReference;
+      round = newRound;
+      if (settings.instanceRounds && !(round % settings.instanceRounds)) link.requested = true;
+      // Rule 4. After a jump of the clock the round has not ended, and its messages are waiting.
+      if (link.requested && !open && mayOpen && !usual) {
+        enter(known + 1, Value.None);
+        quorum.forget();
+        clearRound();
+      }
+      return Kind.Message;
+    },
+    endRound(heard) {
+      if (heard) log.round(reference, round, heard);
+      if (usual < 0) catchUp();
+      if (open) {
+        quorum.endRound();
+        if (quorum.level() === Level.Top) finish();
+      }
+      mayOpen = true;
+      clearRound();
+    },
+    giveUp() {
+      if (open) link.requested = true;
+      outHead[Word.Open] = open = 0;
+      clearRound();
+    },
+    inbox: quorum.inbox,
+    outbox: quorum.outbox,
+  };
+  if (settings.wakeRounds) {
+    const crc32 = parts.crc32;
+    user.isBusy = () => {
+      const sum = crc32(quorum.outbox);
+      if (sum !== lastSum) busyRounds = open ? Rounds.Stuck : settings.meetRounds;
+      else if (busyRounds) busyRounds--;
+      lastSum = sum;
+      return busyRounds > 0 && round % settings.wakeRounds < settings.awakeRounds;
+    };
+  }
+  return user;
+}
