@@ -1,6 +1,34 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { minify } from "terser";
 // `tsc` runs first, because the plugin for the interpreter is part of the host tool:
 // `rootlock build` puts users' firmware through the same one.
 import { espruino } from "./dist/host/bundle/espruino-plugin.js";
+
+/** The licences of the packages that these modules come from, as a comment. */
+function notices(moduleIds) {
+  const folders = moduleIds.flatMap((id) => /^.*node_modules.[^/\\]+/.exec(id) ?? []);
+  const noticeOf = (folder) => {
+    const read = (file) => readFileSync(join(folder, file), "utf8");
+    const { name, version } = JSON.parse(read("package.json"));
+    const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+    return `/*! ${name} ${version}\n\n${read(licence).trim()}\n*/\n`;
+  };
+  return [...new Set(folders)].map(noticeOf).join("");
+}
+
+/** The script of an HTML page, with the libraries that it draws with. */
+function pageScript(folder, name) {
+  const renderChunk = async (code, { moduleIds }) =>
+    notices(moduleIds) +
+    (await minify(code, { compress: false, format: { comments: false } })).code;
+  return {
+    input: `dist/host/report/${folder}/main.js`,
+    plugins: [nodeResolve({ browser: true }), { name: "shorten-and-credit", renderChunk }],
+    output: { file: `dist/browser/${name}.js`, format: "iife" },
+  };
+}
 
 export default [
   // The command's shell as one CommonJS file, which Node loads far sooner than its modules.
@@ -15,9 +43,5 @@ export default [
     plugins: [espruino()],
     output: { file: "dist/espruino/core.js", format: "iife", name: "Rootlock", strict: false },
   },
-  {
-    // The script of the HTML report.
-    input: "dist/host/report/page/main.js",
-    output: { file: "dist/browser/report.js", format: "iife" },
-  },
+  pageScript("page", "report"),
 ];
