@@ -23,6 +23,7 @@ import { startMeteredNode } from "./metered-node.js";
 import { Noise } from "./noise.js";
 import { POWER_ON_MS } from "../models/nrf24-chip.js";
 import { Onlooker } from "./onlooker.js";
+import type { RunHappening, RunListener } from "./run-events.js";
 import type { Scenario } from "./scenario.js";
 import { Timeline } from "../models/timeline.js";
 
@@ -34,6 +35,7 @@ export interface NetworkParts {
   links?: Graphs;
   random: Random;
   createApplication: ApplicationFactory;
+  onEvent?: RunListener;
 }
 
 /** A line that an application printed. */
@@ -69,7 +71,7 @@ export class Network {
   constructor(private readonly parts: NetworkParts) {
     const { config, settings, scenario, random } = parts;
     const { timeline } = this;
-    this.onlooker = new Onlooker(config, settings, scenario, () => this.joinedCount);
+    this.onlooker = new Onlooker(config, settings, scenario, () => this.joinedCount, parts.onEvent);
     this.noise = new Noise(scenario, settings, random);
     const air = (this.air = new Air(timeline, {
       reach: (packet) => this.launch(packet),
@@ -148,13 +150,19 @@ export class Network {
     boots.forEach((round, id) => this.atRound(round, () => this.restorePower(id)));
     for (const { node, seconds } of presses)
       for (const pressed of [true, false])
-        this.timeline.at(seconds * 1000 + (pressed ? 0 : PRESS_MS), () =>
-          this.buttons[node].forEach((listener) => listener(pressed)),
-        );
+        this.timeline.at(seconds * 1000 + (pressed ? 0 : PRESS_MS), () => {
+          if (pressed) this.tell(node, { type: "press" });
+          this.buttons[node].forEach((listener) => listener(pressed));
+        });
+  }
+
+  private tell(node: number, happening: RunHappening): void {
+    this.parts.onEvent?.({ node, atMs: this.timeline.nowMs, ...happening });
   }
 
   private cutPower(id: number): void {
     if (this.outages[id]++) return;
+    this.tell(id, { type: "power", on: false });
     this.boards[id].reset();
     this.nodes[id] = null;
     this.buttons[id] = [];
@@ -163,6 +171,7 @@ export class Network {
   private restorePower(id: number): void {
     if (--this.outages[id]) return;
     const { processor } = this.boards[id];
+    this.tell(id, { type: "power", on: true });
     this.boards[id].powerOn();
     this.onlooker.event(Math.floor(this.trueRound) - 1, "boot", {
       node: this.parts.config.nodes[id],
@@ -206,8 +215,10 @@ export class Network {
     const { round, place } = this.onlooker.locate(node, this.boards[from].processor);
     const index = indexOf(packet);
     const pass = Math.floor(index / settings.burstsPerMessage);
-    if (index % settings.burstsPerMessage === 0)
+    if (index % settings.burstsPerMessage === 0) {
       this.onlooker.sync.slot({ node: from, round, index, atMs: startMs });
+      this.tell(from, { type: "sent" });
+    }
 
     const now = this.trueRound;
     const cuts = scenario.partitions.filter((cut) => cut.from <= now && now < cut.to);

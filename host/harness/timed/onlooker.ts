@@ -13,6 +13,7 @@ import { GridLedger } from "../judging/grid-ledger.js";
 import type { Excuse, InstanceRecord, Ledger, Moment } from "../judging/ledger.js";
 import type { NodeWatcher } from "./metered-node.js";
 import type { Processor } from "../models/processor.js";
+import type { RunHappening, RunListener } from "./run-events.js";
 import type { Scenario } from "./scenario.js";
 import { SyncWatch } from "../judging/sync-watch.js";
 
@@ -38,6 +39,7 @@ export class Onlooker {
     private readonly settings: NodeSettings,
     { rounds, downs, syncFrom }: Scenario,
     joined: () => number,
+    private readonly onEvent?: RunListener,
   ) {
     const { nodeCount } = settings;
     // A node that comes back needs a moment, or a waking, to find the others.
@@ -84,6 +86,9 @@ export class Onlooker {
     let asked = { instance: 0, value: null as number | null };
     let merged = 0;
     let tookPart = false;
+    let roundStartMs = 0;
+    const tell = (happening: RunHappening, atMs = processor.nowMs): void =>
+      this.onEvent?.({ node: self, atMs, ...happening });
     const writeRow = (heard: number): void => {
       if (at.place >= 0 && at.place < this.rounds)
         graphs.heard[at.place * settings.nodeCount + self] = heard | (1 << self);
@@ -103,6 +108,7 @@ export class Onlooker {
         const slept = settings.wakeRounds > 0 && its.round % settings.wakeRounds === 0;
         const jumped = its.reference !== at.reference || (its.round !== at.round + 1 && !slept);
         at = { node: self, reference: its.reference, round: its.round, place: its.place };
+        roundStartMs = its.startMs;
         ledger.attend?.(at, false);
         if (at.place < this.rounds) this.sync.round(at.place, its, jumped);
       },
@@ -120,15 +126,22 @@ export class Onlooker {
         tookPart = true;
         ledger.attend?.(at, true);
       },
-      round: (_reference, _round, heard) => void (tookPart || writeRow(heard)),
+      round: (_reference, _round, heard) => {
+        if (!tookPart) writeRow(heard);
+        tell({ type: "round", place: at.place, heard }, roundStartMs);
+      },
       isWatched: () => false,
       relayed() {},
       outcome: (_reference, _round, first, value) => {
         if (value === Value.None || at.place >= this.rounds) return;
         const instance = settings.onDemand ? first : first / settings.instanceRounds;
         note(at.place, "decision", ledger.decide(at, instance, value), value);
+        tell({ type: "decision", instance, value: inUsersUnits(this.config.values, value) });
       },
-      fault: (message) => void this.faults.add(`node ${name}: ${message}`),
+      fault: (message) => {
+        this.faults.add(`node ${name}: ${message}`);
+        tell({ type: "fault", message });
+      },
     };
   }
 }

@@ -14,6 +14,7 @@ import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
 import type { InstanceFigures, InstanceRecord } from "../judging/ledger.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
+import type { RunListener } from "./run-events.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
 import type { SyncFigures } from "../judging/sync-watch.js";
 
@@ -27,6 +28,7 @@ export interface TimedOptions extends ScenarioOptions {
   links?: Graphs;
   /** Called now and then with the share of the run that is done. */
   onProgress?(share: number): void;
+  onEvent?: RunListener;
 }
 
 export interface TimedResult extends SyncFigures, InstanceFigures {
@@ -79,7 +81,7 @@ export async function simulateWith(
 ): Promise<TimedResult> {
   const settings = checkFit(config);
   const seed = checkSeed(options.seed);
-  const { links } = options;
+  const { links, onEvent } = options;
   if (links && links.nodeCount !== config.nodeCount)
     throw new InputError(
       `the links are those of ${links.nodeCount} nodes and the roster has ${config.nodeCount}`,
@@ -88,7 +90,8 @@ export async function simulateWith(
   const random = seededRandom(seed, 0x74696d65);
   const scenario = drawScenario(options, config, random);
   const createApplication = await application(config, random);
-  const network = new Network({ config, settings, scenario, links, random, createApplication });
+  const parts = { config, settings, scenario, links, random, createApplication, onEvent };
+  const network = new Network(parts);
   const { rounds } = scenario;
   for (let round = PROGRESS_ROUNDS; round < rounds; round += PROGRESS_ROUNDS) {
     network.runThrough(round);

@@ -1,0 +1,20 @@
+/** What a timed run tells whoever draws it, as it goes. Listening changes nothing in the run. */
+
+export type RunHappening =
+  | { type: "power"; on: boolean }
+  | { type: "press" }
+  /** The node has put its message on the air, in its slot. */
+  | { type: "sent" }
+  /**
+   * The node was awake for the whole round that began at `atMs`. `place` is that round's in the
+   * trace, from 0, and `heard` the set of nodes whose frames it took, itself among them.
+   */
+  | { type: "round"; place: number; heard: number }
+  /** In the application's units. */
+  | { type: "decision"; instance: number; value: number }
+  | { type: "fault"; message: string };
+
+/** `node` is a roster id, and `atMs` true time. Each node's events come in order. */
+export type RunEvent = { node: number; atMs: number } & RunHappening;
+
+export type RunListener = (event: RunEvent) => void;
