@@ -1,6 +1,6 @@
 /** Waiting time against battery life: what a setting can have, and what best suits a user's needs. */
 import { numberBetween } from "../errors.js";
-import { MAX_WAKE_SECONDS } from "../project/config.js";
+import { MAX_WAKE_SECONDS } from "../project/config-fields.js";
 import { scheduleFor } from "../project/schedule.js";
 import { paced, type Candidate, type Outlook, type Pace } from "./candidate.js";
 

@@ -12,7 +12,7 @@ import {
   type ConfigFields,
 } from "../project/config.js";
 import { init } from "../project/init.js";
-import { readJsonFile, updateJsonFile } from "../project/json-file.js";
+import { readJsonFile, updateJsonFile } from "../project/schema/json-file.js";
 import type { RadioId } from "../project/radios.js";
 import { fileError } from "../errors.js";
 import { MAX_ROSTER } from "../project/limits.js";

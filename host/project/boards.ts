@@ -2,11 +2,13 @@
 import { readdir } from "node:fs/promises";
 import { isAbsolute, join } from "node:path";
 import type { Nrf24Options } from "../../firmware/radios/nrf24.js";
-import { InputError, oneOf } from "../errors.js";
+import { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { currentsRule, type Currents } from "./currents.js";
-import { between, choice, Fields, objectOf, text, version, whole } from "./fields.js";
-import { readJsonFile } from "./json-file.js";
+import { Fields } from "./schema/fields.js";
+import { between, choice, flag, listOf, matching, objectOf, recordOf } from "./schema/rules.js";
+import { text, version, whole, type Rule } from "./schema/rules.js";
+import { readJsonFile } from "./schema/json-file.js";
 import { RADIO_IDS, type RadioId } from "./radios.js";
 
 export type Pins = Nrf24Options["pins"];
@@ -46,40 +48,19 @@ export interface Board {
   /** False for a board that Espruino never lets sleep. */
   sleeps?: boolean;
   currents?: Currents;
+  /** What is doubtful in how its file is written, if anything. */
+  warnings?: string[];
 }
 
 export const PIN_ROLES = ["spi", "sck", "miso", "mosi", "csn", "ce", "irq"] as const;
 export const clockPpmRule = between(0, 200_000);
 export const loopMsRule = between(0.001, 10);
 
-export function pinsRule(what: string, value: unknown): Partial<Pins> {
-  const given = objectOf(what, value, 'such as {"ce": "B7"}');
-  for (const [role, name] of Object.entries(given)) {
-    oneOf(`each key of ${what}`, role, PIN_ROLES);
-    if (typeof name !== "string" || !/^[A-Z][A-Z\d_]{1,11}$/.test(name))
-      throw new InputError(
-        `${what}.${role} must be Espruino's name for it, such as "B7" or "SPI1", not ${JSON.stringify(name)}`,
-      );
-  }
-  return value as Partial<Pins>;
-}
-
-function radiosRule(what: string, value: unknown): RadioId[] {
-  if (!Array.isArray(value) || value.length === 0)
-    throw new InputError(`${what} must be a list such as ["nrf24"]`);
-  return value.map((radio) => oneOf(`each of ${what}`, radio, RADIO_IDS));
-}
-
-function notesRule(what: string, value: unknown): Record<string, string> {
-  const given = objectOf(what, value, 'such as {"B6": "the serial console"}');
-  for (const [pin, note] of Object.entries(given)) text(`${what}.${pin}`, note);
-  return value as Record<string, string>;
-}
-
-function namesRule(what: string, value: unknown): string[] {
-  if (!Array.isArray(value)) throw new InputError(`${what} must be a list such as ["Storage"]`);
-  return value.map((name) => text(`each of ${what}`, name));
-}
+const pinRule = matching(/^[A-Z][A-Z\d_]{1,11}$/, `Espruino's name for it, such as "B7" or "SPI1"`);
+export const pinsRule: Rule<Partial<Pins>> = objectOf(
+  Object.fromEntries(PIN_ROLES.map((role) => [role, pinRule])),
+  'such as {"ce": "B7"}',
+);
 
 async function readBoard(id: string, path: string): Promise<Board> {
   const file = await readJsonFile(path);
@@ -94,20 +75,24 @@ async function readBoard(id: string, path: string): Promise<Board> {
     clock: fields.optional("clock", text) ?? "not described",
     clockPpm: fields.required("clockPpm", clockPpmRule),
     loopMs: fields.required("loopMs", loopMsRule),
-    radios: fields.required("radios", radiosRule),
+    radios: fields.required("radios", listOf(choice(RADIO_IDS), 'such as ["nrf24"]', 1)),
     pins: fields.optional("pins", pinsRule) ?? {},
     formerPins: fields.optional("formerPins", pinsRule),
-    reservedPins: fields.optional("reservedPins", notesRule),
+    reservedPins: fields.optional(
+      "reservedPins",
+      recordOf(text, 'such as {"B6": "the serial console"}'),
+    ),
     wiringNote: fields.optional("wiringNote", text),
-    modules: fields.optional("modules", namesRule),
+    modules: fields.optional("modules", listOf(text, 'such as ["Storage"]')),
     pageKb: fields.optional("pageKb", whole(1, 1024)),
-    runsFromRam: fields.optional("runsFromRam", choice([true, false])),
+    runsFromRam: fields.optional("runsFromRam", flag),
     watchdogSeconds: fields.optional("watchdogSeconds", whole(1, 1_000_000)),
-    sleeps: fields.optional("sleeps", choice([true, false])),
+    sleeps: fields.optional("sleeps", flag),
     currents: fields.optional("currents", currentsRule),
   };
   fields.refuseOthers();
-  return board;
+  const { warnings } = fields;
+  return warnings.length > 0 ? { ...board, warnings } : board;
 }
 
 /** The boards that come with Rootlock. */

@@ -1,6 +1,5 @@
 /** What a board draws, as its file gives it. */
-import { InputError, numberBetween, oneOf } from "../errors.js";
-import { objectOf, text } from "./fields.js";
+import { between, objectOf, text, type Rule } from "./schema/rules.js";
 
 /** In mA. All but the first two come on top of those. */
 export interface Currents {
@@ -17,16 +16,19 @@ export interface Currents {
   source: string;
 }
 
-const NEEDED = ["idleMa", "runningMa", "source"];
-const KEYS = [...NEEDED, "advertisingMa", "watchMa", "uartMa", "deepSleepMa"];
+const NEEDED = ["idleMa", "runningMa", "source"] as const;
+const ma = between(0, 10_000);
 
-export function currentsRule(what: string, value: unknown): Currents {
-  const given = objectOf(what, value, `with ${NEEDED.join(", ")}`);
-  for (const [key, figure] of Object.entries(given)) {
-    if (oneOf(`each key of ${what}`, key, KEYS) === "source") text(`${what}.source`, figure);
-    else numberBetween(`${what}.${key}`, figure, 0, 10_000);
-  }
-  const missing = NEEDED.find((key) => !(key in given));
-  if (missing) throw new InputError(`${what}.${missing} is missing`);
-  return value as Currents;
-}
+export const currentsRule: Rule<Currents> = objectOf(
+  {
+    idleMa: ma,
+    runningMa: ma,
+    source: text,
+    advertisingMa: ma,
+    watchMa: ma,
+    uartMa: ma,
+    deepSleepMa: ma,
+  },
+  `with ${NEEDED.join(", ")}`,
+  NEEDED,
+);

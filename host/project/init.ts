@@ -6,13 +6,8 @@ import { fileError, InputError, oneOf } from "../errors.js";
 import { packageFile } from "../package.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
 import { isBoardFile, loadBoard, type Pins } from "./boards.js";
-import {
-  CONFIG_FILE,
-  CONFIG_VERSION,
-  configFrom,
-  type Config,
-  type ConfigFields,
-} from "./config.js";
+import { CONFIG_FILE, configFrom, type Config, type ConfigFields } from "./config.js";
+import { CONFIG_VERSION, configSchema } from "./config-fields.js";
 import { tsconfigFor, TYPES_FILE } from "./editor.js";
 import { EXAMPLE_FIELDS, EXAMPLE_NAMES, EXAMPLE_NETWORK, exampleFiles } from "./examples.js";
 import type { ExampleName } from "./examples.js";
@@ -23,6 +18,7 @@ import { pinWarnings } from "./pins.js";
 import { RADIOS, type RadioId } from "./radios.js";
 
 const APP_FILE = "app.ts";
+const SCHEMA_FILE = "rootlock.schema.json";
 
 /** `board` and `nodes` can be left out only with `example`. */
 export type InitOptions = Partial<Omit<ConfigFields, "version" | "app">> & {
@@ -80,6 +76,9 @@ export async function init(
     await writeWhole(path, [text]);
     files.push(path);
   }
+  // It holds nothing of the user's, so one that is there is brought up to date.
+  files.push(join(folder, SCHEMA_FILE));
+  await writeWhole(join(folder, SCHEMA_FILE), [asJson(await configSchema())]);
   const { board, radio, nodes, pins } = config;
   const { wired } = RADIOS[radio];
   return {
@@ -119,6 +118,7 @@ async function withPins(fields: ConfigFields): Promise<ConfigFields> {
 function settingsToWrite(folder: string, config: Config, given: ConfigFields): object {
   const { board, radio, nodes, networkId, channel, pins, algorithm, diameter, decide } = config;
   const chosen = {
+    $schema: `./${SCHEMA_FILE}`,
     version: CONFIG_VERSION,
     board: isBoardFile(board.id) ? relative(folder, resolve(board.id)) : board.id,
     radio,

@@ -1,7 +1,6 @@
 /** `boards` in rootlock.json: nodes that are on another kind of board than the rest. */
-import { oneOf } from "../errors.js";
 import { pinsRule, type Board, type Pins } from "./boards.js";
-import { objectOf, text } from "./fields.js";
+import { either, isObject, objectOf, recordOf, refined, rule, text } from "./schema/rules.js";
 
 /** What may differ from node to node. */
 export interface Hardware {
@@ -16,23 +15,20 @@ export interface OtherBoard {
   pins?: Partial<Pins>;
 }
 
+/** Null has always passed here, for the board's own pins. The caller warns of it. */
+const itsPinsRule = rule(pinsRule.schema, (what, pins) =>
+  pins === null ? null : pinsRule(what, pins),
+);
+
 /** By node: a board, or a board and its wiring. */
-export function boardsRule(nodes: string[]) {
-  return (what: string, value: unknown): [string, OtherBoard][] => {
-    const given = objectOf(what, value, 'such as {"gate": "esp32"}');
-    return Object.entries(given).map(([node, entry]: [string, unknown]) => {
-      oneOf(`each key of ${what}`, node, nodes);
-      const its = `${what}.${node}`;
-      if (typeof entry !== "object" || entry === null) return [node, { board: text(its, entry) }];
-      for (const key of Object.keys(entry)) oneOf(`each key of ${its}`, key, ["board", "pins"]);
-      const { board, pins } = entry as Record<string, unknown>;
-      return [
-        node,
-        { board: text(`${its}.board`, board), pins: pinsRule(`${its}.pins`, pins ?? {}) },
-      ];
-    });
-  };
-}
+export const boardsRule = recordOf(
+  either(
+    isObject,
+    objectOf({ board: text, pins: itsPinsRule }, "with board and pins", ["board"]),
+    refined(text, (_, board) => ({ board, pins: {} })),
+  ),
+  'such as {"gate": "esp32"}',
+);
 
 interface Network extends Hardware {
   nodes: string[];

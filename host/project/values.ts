@@ -1,9 +1,9 @@
 /** `values` in rootlock.json: the range and step of what an application proposes. */
 import type { ValueBytes } from "../../firmware/consensus/consensus.js";
 import { toUnits, type Scale } from "../../firmware/app/values.js";
-import { InputError, numberBetween, oneOf } from "../errors.js";
-import { objectOf } from "./fields.js";
+import { InputError } from "../errors.js";
 import { VALUE_BYTES } from "./limits.js";
+import { between, objectOf, refined, type Rule } from "./schema/rules.js";
 
 export interface Values {
   min: number;
@@ -11,20 +11,21 @@ export interface Values {
   step: number;
 }
 
-const KEYS = ["min", "max", "step"] as const;
 const MOST_DECIMALS = 9;
 const LARGEST = 1e12;
 
-export function valuesRule(what: string, value: unknown): Values {
-  const given: Record<string, unknown> = {
-    step: 1,
-    ...objectOf(what, value, 'such as {"min": -40, "max": 85, "step": 0.1}'),
-  };
-  for (const key of Object.keys(given)) oneOf(`each key of ${what}`, key, KEYS);
-  const [min, max, step] = KEYS.map((key) => {
-    if (given[key] === undefined) throw new InputError(`${what}.${key} is missing`);
-    return numberBetween(`${what}.${key}`, given[key], -LARGEST, LARGEST);
-  });
+const figure = between(-LARGEST, LARGEST);
+export const RANGE_RULES = { min: figure, max: figure, step: figure };
+
+export const valuesRule: Rule<Values> = refined(
+  objectOf(RANGE_RULES, 'such as {"min": -40, "max": 85, "step": 0.1}', ["min", "max"]),
+  soundRange,
+);
+
+export function soundRange(
+  what: string,
+  { min, max, step = 1 }: Omit<Values, "step"> & { step?: number },
+): Values {
   if (step <= 0) throw new InputError(`${what}.step must be above 0, not ${step}`);
   if (min + step > max * (1 + Math.sign(max) * Number.EPSILON))
     throw new InputError(`${what}.max must be at least a step above ${what}.min`);

@@ -12,7 +12,9 @@ const SHORTEST_LEASE_SECONDS = 6 * 3600;
 const NOTABLE_SHARE = 0.1;
 
 export function settingsWarnings(config: Config): string[] {
-  return [...new Set([...scheduleWarnings(config), ...boardWarnings(config)])];
+  return [
+    ...new Set([...(config.warnings ?? []), ...scheduleWarnings(config), ...boardWarnings(config)]),
+  ];
 }
 
 function* scheduleWarnings(config: Config): Generator<string> {

@@ -33,6 +33,7 @@ test("an example needs no other flag, and takes those that it is given", async (
     "app.ts",
     "tsconfig.json",
     "rootlock.d.ts",
+    "rootlock.schema.json",
     "rootlock.key",
   ]);
   const config = await loadConfig(cwd);

@@ -1,6 +1,6 @@
 import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readJsonFile, updateJsonFile } from "../../host/project/json-file.js";
+import { readJsonFile, updateJsonFile } from "../../host/project/schema/json-file.js";
 import { scratchFile } from "../support/cli.js";
 import { expectInputError } from "../support/traces.js";
 

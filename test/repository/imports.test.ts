@@ -49,6 +49,7 @@ const FOLDERS = [
   "host/device/console",
   "host/bundle",
   "host/project",
+  "host/project/schema",
   "host/trace",
   "host/trace/importers",
   "host/trace/native",

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../errors.js";
 import { packageFile } from "../../package.js";
 import { configFileAt, configInUse, loadConfig, type Config } from "../../project/config.js";
-import { updateJsonFile } from "../../project/json-file.js";
+import { updateJsonFile } from "../../project/schema/json-file.js";
 import { readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
 import { pinWarnings } from "../../project/pins.js";

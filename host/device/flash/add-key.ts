@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { buildFirmware } from "../../bundle/build.js";
 import { InputError } from "../../errors.js";
 import { configFileAt, loadConfig, type Config } from "../../project/config.js";
-import { updateJsonFile } from "../../project/json-file.js";
+import { updateJsonFile } from "../../project/schema/json-file.js";
 import { KEY_FILE, keyPath, makeKey, readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
 import { reflashWarnings } from "./reflash.js";

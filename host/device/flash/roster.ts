@@ -8,8 +8,9 @@ import { join } from "node:path";
 import { InputError } from "../../errors.js";
 import { writeWhole } from "../../trace/write.js";
 import { list } from "../../words.js";
-import { Fields, objectOf, text, version } from "../../project/fields.js";
-import { readJsonFile } from "../../project/json-file.js";
+import { Fields } from "../../project/schema/fields.js";
+import { recordOf, text, version } from "../../project/schema/rules.js";
+import { readJsonFile } from "../../project/schema/json-file.js";
 
 export const ROSTER_FILE = "rootlock.roster.json";
 const ROSTER_VERSION = 2;
@@ -49,11 +50,7 @@ function holdersRule(what: string, value: unknown): Holders {
   );
 }
 
-function stampsRule(what: string, value: unknown): Map<string, string> {
-  const given = objectOf(what, value, "with a stamp for each serial number");
-  const entries = Object.entries(given);
-  return new Map(entries.map(([board, stamp]) => [board, text(`${what}.${board}`, stamp)]));
-}
+const stampsRule = recordOf(text, "with a stamp for each serial number");
 
 /** What a board goes by in the roster. */
 export function holderOf({ serial, port }: Pick<Candidate, "serial" | "port">): string {
@@ -68,7 +65,7 @@ export async function loadRoster(folder: string): Promise<Roster> {
   const its = fields.required("version", version(ROSTER_VERSION));
   const boards = fields.optional("boards", holdersRule) ?? [];
   const virtualBoards = fields.optional("virtualBoards", holdersRule) ?? [];
-  const flashedWith = fields.optional("flashedWith", stampsRule) ?? new Map<string, string>();
+  const flashedWith = new Map(Object.entries(fields.optional("flashedWith", stampsRule) ?? {}));
   fields.refuseOthers();
   if (its === 1)
     for (const holder of [...boards, ...virtualBoards])

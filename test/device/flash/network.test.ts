@@ -12,7 +12,7 @@ import { reflashWarnings } from "../../../host/device/flash/reflash.js";
 import { collect } from "../../../host/device/logs/collect.js";
 import { record } from "../../../host/device/logs/record.js";
 import { loadConfig } from "../../../host/project/config.js";
-import { updateJsonFile } from "../../../host/project/json-file.js";
+import { updateJsonFile } from "../../../host/project/schema/json-file.js";
 import { readTrace } from "../../../host/trace/read.js";
 import { ask, expectNoKey, keyOf, keyOn, project, site } from "../../support/boards.js";
 import { ROOT, rootlock } from "../../support/cli.js";

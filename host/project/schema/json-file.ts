@@ -9,10 +9,10 @@ import {
   type Node,
   type ParseError,
 } from "jsonc-parser";
-import { fileError } from "../errors.js";
-import { looksBinary } from "../trace/text/encoding.js";
-import { Source } from "../trace/text/source.js";
-import { writeWhole } from "../trace/write.js";
+import { fileError } from "../../errors.js";
+import { looksBinary } from "../../trace/text/encoding.js";
+import { Source } from "../../trace/text/source.js";
+import { writeWhole } from "../../trace/write.js";
 
 const MAX_CHARACTERS = 1 << 16;
 const MAX_BRACKETS = 500;

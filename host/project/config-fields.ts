@@ -1,0 +1,145 @@
+/** rootlock.json's fields. Their checks, defaults, types and JSON Schema all come from this table. */
+import { InputError } from "../errors.js";
+import { clockPpmRule, listBoards, loopMsRule, pinsRule } from "./boards.js";
+import { ALGORITHMS, DECIDE_RULES, MAX_DIAMETER, MAX_ROSTER, VALUE_BYTES } from "./limits.js";
+import { MAX_LOG_KB } from "./log-size.js";
+import { boardsRule } from "./mixed.js";
+import { RADIO_IDS } from "./radios.js";
+import { schemaOf, type Table } from "./schema/fields.js";
+import { between, choice, either, flag, listOf, refined, rule } from "./schema/rules.js";
+import { text, version, whole, type Schema } from "./schema/rules.js";
+import { valuesRule } from "./values.js";
+
+export const CONFIG_VERSION = 1;
+export const MAX_REPEATS = 8;
+export const MAX_WAKE_SECONDS = 3600;
+
+const ONE_LINE = "^[^\\u0000-\\u001f\\u007f-\\u009f]*$";
+
+const nameRule = rule(
+  { type: ["string", "integer"], minLength: 1, pattern: ONE_LINE },
+  (what, value) => {
+    const name = text(what, Number.isInteger(value) ? String(value) : value);
+    if (RegExp(ONE_LINE).test(name)) return name;
+    throw new InputError(
+      `${what} must be a name with no tab, line break or other control character, not ${JSON.stringify(name)}`,
+    );
+  },
+);
+
+const nodesRule = either(
+  Array.isArray,
+  refined(listOf(nameRule, "of names", 1, MAX_ROSTER), (what, names) => {
+    const twice = names.find((name, id) => names.indexOf(name) !== id);
+    if (twice !== undefined) throw new InputError(`${what} has ${JSON.stringify(twice)} twice`);
+    return names;
+  }),
+  refined(whole(1, MAX_ROSTER), (_, length) => Array.from({ length }, (_, id) => String(id))),
+);
+
+/** A default that depends on other fields, and a rule that spans several, are in config.ts. */
+export const CONFIG_FIELDS = {
+  version: { rule: version(CONFIG_VERSION), about: "The version of this format." },
+  nodes: {
+    rule: nodesRule,
+    required: true,
+    about: "The nodes' names, or a count. A name's place in the list is its id and its slot.",
+  },
+  app: { rule: text, about: "The application, a .ts or .js file. Only a survey can do without." },
+  values: {
+    rule: valuesRule,
+    about: "The range and step of what the application proposes. By default it counts from 0.",
+  },
+  valueBytes: {
+    rule: choice(VALUE_BYTES),
+    default: 1,
+    about: "The size of a value. It is raised to what `values` needs.",
+  },
+  keyFile: {
+    rule: text,
+    about: "The file with the network's key. With none, the network is open.",
+  },
+
+  board: { rule: text, required: true, about: "A board's id, or the path of a board file." },
+  boards: { rule: boardsRule, about: "By name, the nodes that are on another kind of board." },
+  radio: { rule: choice(RADIO_IDS), about: "By default, the first that all the boards have." },
+  networkId: { rule: whole(0, 255), default: 1, about: "Keeps neighbouring networks apart." },
+  channel: {
+    rule: whole(0, 125),
+    // 2476 MHz is above most Wi-Fi.
+    default: 76,
+    about: "nRF24 only: 2,400 MHz plus this. The band that is free to use ends at 83.",
+  },
+  pins: { rule: pinsRule, about: "nRF24 only: where the radio is wired, by Espruino's names." },
+  clockPpm: { rule: clockPpmRule, about: "How far a clock may be off. By default, the poorest's." },
+  loopMs: {
+    rule: loopMsRule,
+    about: "How long the interpreter takes for one loop. By default, as on the slowest board.",
+  },
+  batteryMah: {
+    rule: between(1, 1_000_000),
+    default: 2500,
+    about: "For the estimate of battery life. The default is two alkaline AA cells in series.",
+  },
+  watchdogSeconds: {
+    rule: whole(5, 65_535),
+    about: "The board restarts if the node stands still for this long. By default it does not.",
+  },
+  logKb: {
+    rule: whole(0, MAX_LOG_KB),
+    about: "The size of the log in a board's Storage; 0 for none. The default suits the board.",
+  },
+  leaseSeconds: {
+    rule: between(1, 86_400),
+    default: 86_400,
+    about: "How much time one write of the round number to flash covers.",
+  },
+
+  algorithm: {
+    rule: choice(ALGORITHMS),
+    default: "locking",
+    about: "quorum is safe in a partition, and needs a majority. The others are the paper's.",
+  },
+  decide: { rule: choice(DECIDE_RULES), default: "early", about: "The decision rule of locking." },
+  diameter: {
+    rule: whole(1, MAX_DIAMETER),
+    about: "D: the most hops that news must cross. By default 2, or 1 for two nodes.",
+  },
+  bound: {
+    rule: whole(1, MAX_ROSTER),
+    about: "N: a bound on the number of nodes. By default, that number.",
+  },
+  repeats: {
+    rule: whole(1, MAX_REPEATS),
+    default: 1,
+    about: "How many times each message is sent in a round.",
+  },
+  everySeconds: {
+    rule: between(0, 86_400),
+    about: "From one periodic instance to the next. Under quorum, 0 means only on request.",
+  },
+  instanceRounds: {
+    rule: whole(2, 100_000),
+    about: "The same as everySeconds, in rounds. By default, enough for the slowest decision.",
+  },
+  wakeSeconds: {
+    rule: between(1, MAX_WAKE_SECONDS),
+    about: "An idle network sleeps, and meets this often. By default it never sleeps.",
+  },
+  roundMs: {
+    rule: between(1, 600_000),
+    about: "The length of a round. By default, as short as fits.",
+  },
+  survey: {
+    rule: flag,
+    default: false,
+    about: "Send one-frame beacons and log links, with no consensus.",
+  },
+} satisfies Table;
+
+/** The JSON Schema of rootlock.json, from which an editor completes and checks it. */
+export async function configSchema(): Promise<Schema> {
+  const examples = (await listBoards()).map(({ id }) => id);
+  const board = { ...CONFIG_FIELDS.board, rule: rule({ ...text.schema, examples }, text) };
+  return schemaOf("rootlock.json", { ...CONFIG_FIELDS, board });
+}
