@@ -27,7 +27,7 @@ export function flashCommand(program: Command): void {
         "espruino: by the Espruino CLI, which also reaches Bluetooth (default: serial)",
       ).choices(["serial", "espruino"]),
     )
-    .option("--force", "replace a saved program that is not Rootlock")
+    .option("--force", "replace another saved program, and try an Espruino that seems unfit")
     .option("--erase-log", "erase the log in Storage, collected or not")
     .action(run);
 }

@@ -21,6 +21,11 @@ export interface Inspection {
   board: string;
   version: string;
   serial: string | null;
+  /** What its Espruino was built with. An ESP32's count of variables follows its free heap. */
+  modules: string[];
+  hasSha256: boolean;
+  hasBluetooth: boolean;
+  variables: number;
   /** A board of `rootlock lab`, or the Linux interpreter. */
   virtual: boolean;
   id: number | null;
@@ -39,16 +44,24 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     `s.list(/^(.boot[0-3]|${LogFile.Name})$/)`,
     `${JSON.stringify(SAVED_FILES)}.concat(s.list(${OWN_FILES})).map(f=>(s.read(f)||"").length)`,
     `["${BOOT_FILE}","${ID_FILE}"].map(f=>btoa(s.read(f,0,64)||""))`,
+    'e.MODULES,/crypto/.test(e.MODULES)&&!!require("crypto").SHA256,!!global.NRF',
+    // Without collecting garbage, which would hold a node up.
+    "process.memory(false).total",
   ];
   const reply = await remote.ask(withStorage(`(e=>[${parts.join()}])(process.env)`));
-  const [board, version, serial, emulated, stats, files, sizes, heads] = Array.isArray(reply)
+  const [board, version, serial, emulated, stats, files, sizes, heads, ...build] = Array.isArray(
+    reply,
+  )
     ? reply
     : [];
   if (![files, sizes, heads].every(Array.isArray))
     throw new BoardError("the device does not answer as Espruino does");
   if (!stats)
-    throw new BoardError(`Espruino ${version} is too old; update it from espruino.com/Download`);
+    throw new BoardError(
+      `Espruino ${version} is too old: Rootlock needs 2v13 or later, and has run on 2v29; update it from espruino.com/Download`,
+    );
 
+  const [modules, hasSha256, hasBluetooth, variables] = build;
   const [bootHead, idText] = heads.map((text: string) =>
     Buffer.from(String(text), "base64").toString("latin1"),
   );
@@ -61,6 +74,10 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     board: String(board),
     version: String(version),
     serial: typeof serial === "string" && !NO_SERIAL.test(serial) ? serial : null,
+    modules: String(modules).split(","),
+    hasSha256: Boolean(hasSha256),
+    hasBluetooth: Boolean(hasBluetooth),
+    variables: Number(variables),
     virtual: Boolean(emulated) || board === "LINUX",
     id: /^\d{1,2}\s*$/.test(idText) ? Number(idText) : null,
     foreignFiles: SAVED_FILES.filter((file, at) => sizes[at] > 0 && !(file === BOOT_FILE && ours)),

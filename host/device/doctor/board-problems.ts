@@ -4,6 +4,7 @@ import { configOfNode } from "../../project/mixed.js";
 import { wiresOf } from "../../project/pins.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
 import { count } from "../../words.js";
+import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
 import type { Problem } from "./doctor-options.js";
 import type { Examination } from "./examination.js";
 
@@ -19,18 +20,27 @@ const OUR_PPM = 100;
 /** Our own two commands may each have cost the node a slot. */
 const OUR_MISSES = 2;
 
-type Check = (examination: Examination, config?: Config) => Problem | undefined;
+type Check = (examination: Examination, config?: Config) => Problem | Problem[] | undefined;
 
 export function boardProblems(examination: Examination, project?: Config): Problem[] {
   const id = examination.inspection?.id ?? -1;
   const config = project && id in project.nodes ? configOfNode(project, id) : project;
-  const checks = [port, firmware, kind, radio, speed, clock, memory, storage, fault];
+  const checks = [port, espruino, firmware, kind, radio, speed, clock, memory, storage, fault];
   return checks.flatMap((check) => check(examination, config) ?? []);
 }
 
 const port: Check = ({ error }) => {
   if (error === undefined) return undefined;
   return { kind: "port", message: error, remedy: "check the cable, the port's name and --baud" };
+};
+
+const espruino: Check = ({ inspection, result }, config) => {
+  if (!inspection) return undefined;
+  const faults = espruinoFaults(inspection, config);
+  // A node that runs has settled the doubt.
+  const doubt = config && !result.running && espruinoDoubt(inspection, config);
+  if (doubt) faults.push({ message: doubt, remedy: "if no node will start on it, install 2v29" });
+  return faults.map((fault) => ({ kind: "espruino", ...fault }));
 };
 
 const firmware: Check = ({ result, inspection, status, rebooted, error }) => {

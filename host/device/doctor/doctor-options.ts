@@ -18,6 +18,7 @@ export interface Problem {
   kind:
     | "port"
     | "firmware"
+    | "espruino"
     | "board"
     | "radio"
     | "slow"

@@ -13,7 +13,7 @@ export interface FlashOptions extends PortOptions {
   as?: string[];
   /** "espruino" goes through the Espruino CLI, which also takes Bluetooth addresses as ports. */
   uploader?: Uploader;
-  /** Replace a saved program that is not Rootlock. */
+  /** Replace a saved program that is not Rootlock, and go on with an Espruino that seems unfit. */
   force?: boolean;
   /** Erase the log in Storage, collected or not. */
   eraseLog?: boolean;

@@ -68,7 +68,7 @@ async function buildAll(
   for (const { config, ids } of buildsOf(network)) {
     const { board, logKb, nodes } = config;
     const shared = {
-      board,
+      config,
       firmware: await buildFirmware(config),
       loader: board.runsFromRam ? LOADERS.ram : LOADERS.flash,
       key: key && storedKey(key),

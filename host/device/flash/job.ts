@@ -1,6 +1,7 @@
 /** One board on its way through `flash`. Whatever goes wrong with it ends in its result. */
-import type { Board } from "../../project/boards.js";
+import type { Config } from "../../project/config.js";
 import type { Remote } from "../console/commands.js";
+import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
 import { inspect, type Inspection } from "../console/inspect.js";
 import { BoardError, boardFault, isBluetoothAddress } from "../console/ports.js";
 import type { FlashedBoard, FlashOptions, FlashStage } from "./flash-options.js";
@@ -10,7 +11,7 @@ import type { Assignment, Candidate } from "./roster.js";
 
 export interface NodeBuild extends Installation {
   node: string;
-  board: Board;
+  config: Config;
 }
 
 export class Job {
@@ -44,7 +45,9 @@ export class Job {
       const inspection = (this.inspection = await inspect(remote));
       const { board, version, serial, id } = inspection;
       Object.assign(result, { board, version, serial });
-      const suits = [...builds.keys()].filter((each) => builds[each].board.espruinoBoard === board);
+      const suits = [...builds.keys()].filter(
+        (each) => builds[each].config.board.espruinoBoard === board,
+      );
       // A board that cannot take its likeliest build is refused before it uses up an id.
       await this.check(builds[wanted ?? id ?? -1] ?? builds[suits[0] ?? 0]);
       return { ...inspection, port: result.port, wanted, suits };
@@ -77,8 +80,12 @@ export class Job {
   }
 
   private async check(build: NodeBuild): Promise<void> {
+    const inspection = this.inspection as Inspection;
     try {
-      checkInstallable(this.inspection as Inspection, build);
+      const [fault] = espruinoFaults(inspection, build.config, build.firmware.code);
+      if (fault && !build.force)
+        throw new BoardError(`${fault.message}; ${fault.remedy}, or try it with --force`);
+      checkInstallable(inspection, build);
     } catch (error) {
       await this.refuse(error);
     }
@@ -91,11 +98,14 @@ export class Job {
   }
 
   private async warnOfMisfits(build: NodeBuild, shutOut: boolean): Promise<void> {
-    const { board, virtual, startupFiles, hasLog } = this.inspection as Inspection;
-    const { logBytes, eraseLog } = build;
-    if (!virtual && board !== build.board.espruinoBoard)
+    const inspection = this.inspection as Inspection;
+    const { board, virtual, startupFiles, hasLog } = inspection;
+    const { config, firmware, logBytes, eraseLog } = build;
+    for (const { message } of espruinoFaults(inspection, config, firmware.code)) this.warn(message);
+    this.warn(espruinoDoubt(inspection, config));
+    if (!virtual && board !== config.board.espruinoBoard)
       this.warn(
-        `this board is a ${board}, and the pins and timing are for the ${build.board.name}`,
+        `this board is a ${board}, and the pins and timing are for the ${config.board.name}`,
       );
     if (startupFiles.length > 0)
       this.warn(`${startupFiles.join(", ")} will still run at boot, and may upset the slots`);
