@@ -21,6 +21,14 @@ export function percent(share: number): string {
   return `${Number((100 * share).toFixed(fine ? 1 : 0))}%`;
 }
 
+/** "45 s", "12 min", "3 h", "9 days". */
+export function timeSpan(seconds: number): string {
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  if (seconds < 172_800) return `${Math.round(seconds / 3600)} h`;
+  return count(Math.round(seconds / 86_400), "day");
+}
+
 /** "a, b, c and 4 more". */
 export function list(items: string[], most = 8): string {
   const rest = items.length - most;
