@@ -5,7 +5,6 @@ import type { Consensus } from "../../../firmware/consensus/consensus.js";
 import { createNone } from "../../../firmware/consensus/none.js";
 import type { Quorum } from "../../../firmware/consensus/quorum.js";
 import type { Espruino } from "../../../firmware/board/espruino.js";
-import type { Log } from "../../../firmware/log/log.js";
 import { Block } from "../../../firmware/log/stored.js";
 import { MARK_FILES } from "../../../firmware/instances/marks.js";
 import { startNode, type Node } from "../../../firmware/node.js";
@@ -17,20 +16,9 @@ import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
 import { RADIOS } from "../../project/radios.js";
 import { FACTORIES } from "../replay/settings.js";
+import type { NodeWatcher } from "../judging/onlooker.js";
 import { GET_TIME_LOOPS, type VirtualBoard } from "../models/board.js";
 import { rankOf } from "./bursts.js";
-
-/** What an onlooker is told, besides the node's own log. */
-export interface NodeWatcher extends Log {
-  /** The node has listened for a round, and is about to end it. */
-  pause(node: Node): void;
-  /** What the application answered, and then the input that the node began an instance with. */
-  proposed(instance: number, value: number | null): void;
-  start(input: number): void;
-  /** The paper's consensus code took this sender's message, or ended its round. */
-  merge(sender: number): void;
-  compute(): void;
-}
 
 export interface MeteredParts {
   config: Config;

@@ -14,7 +14,7 @@ import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
 import type { InstanceFigures, InstanceRecord } from "../judging/ledger.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
-import type { RunListener } from "./run-events.js";
+import type { RunListener } from "../judging/run-events.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
 import type { SyncFigures } from "../judging/sync-watch.js";
 

@@ -1,5 +1,6 @@
 /** Watches the nodes from outside, and writes down what happened. */
 import { Value } from "../../../firmware/consensus/consensus.js";
+import type { Log } from "../../../firmware/log/log.js";
 import type { Node } from "../../../firmware/node.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Reference } from "../../../firmware/tdma/sync.js";
@@ -7,15 +8,32 @@ import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";
 import { inUsersUnits } from "../../project/values.js";
-import { Calendar, type NodeRound } from "../judging/calendar.js";
-import { DemandLedger } from "../judging/demand-ledger.js";
-import { GridLedger } from "../judging/grid-ledger.js";
-import type { Excuse, InstanceRecord, Ledger, Moment } from "../judging/ledger.js";
-import type { NodeWatcher } from "./metered-node.js";
+import { Calendar, type NodeRound } from "./calendar.js";
+import { DemandLedger } from "./demand-ledger.js";
+import { GridLedger } from "./grid-ledger.js";
+import type { Excuse, InstanceRecord, Ledger, Moment } from "./ledger.js";
 import type { Processor } from "../models/processor.js";
 import type { RunHappening, RunListener } from "./run-events.js";
-import type { Scenario } from "./scenario.js";
-import { SyncWatch } from "../judging/sync-watch.js";
+import { SyncWatch } from "./sync-watch.js";
+
+/** What an onlooker is told, besides the node's own log. */
+export interface NodeWatcher extends Log {
+  /** The node has listened for a round, and is about to end it. */
+  pause(node: Node): void;
+  /** What the application answered, and then the input that the node began an instance with. */
+  proposed(instance: number, value: number | null): void;
+  start(input: number): void;
+  /** The paper's consensus code took this sender's message, or ended its round. */
+  merge(sender: number): void;
+  compute(): void;
+}
+
+/** What it must know of the scenario. Rounds count from 1. */
+export interface Agenda {
+  rounds: number;
+  downs: { from: number; to: number; nodes: number[] }[];
+  syncFrom: number;
+}
 
 const REJOINING_ROUNDS = 8;
 
@@ -37,7 +55,7 @@ export class Onlooker {
   constructor(
     private readonly config: Config,
     private readonly settings: NodeSettings,
-    { rounds, downs, syncFrom }: Scenario,
+    { rounds, downs, syncFrom }: Agenda,
     joined: () => number,
     private readonly onEvent?: RunListener,
   ) {

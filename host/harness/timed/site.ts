@@ -1,0 +1,178 @@
+/** Virtual boards in one air, and what a scenario does to them. What they run is left to a subclass. */
+import { KeyFile } from "../../../firmware/board/platform.js";
+import { LogFile } from "../../../firmware/log/stored.js";
+import type { NodeSettings } from "../../../firmware/settings.js";
+import { PROGRAM_FILE, storedKey } from "../../device/console/files.js";
+import { hears, type Graphs } from "../../model/graphs.js";
+import { randomBelow, type Random } from "../../model/random.js";
+import type { Config } from "../../project/config.js";
+import { configOfNode } from "../../project/mixed.js";
+import { storedBytes } from "../../project/storage-size.js";
+import { PRESS_MS } from "../hardware/pins.js";
+import { Air, type Packet } from "../models/air.js";
+import { startCrowd } from "../models/bluetooth.js";
+import { VirtualBoard } from "../models/board.js";
+import { POWER_ON_MS } from "../models/nrf24-chip.js";
+import { Timeline } from "../models/timeline.js";
+import { indexOf } from "./bursts.js";
+import { Intruder } from "./intruder.js";
+import { Noise } from "./noise.js";
+import type { RunHappening } from "../judging/run-events.js";
+import type { Scenario } from "./scenario.js";
+
+export interface SiteParts {
+  config: Config;
+  settings: NodeSettings;
+  scenario: Scenario;
+  /** A graph for each pass through the slots, played again from the start if they run out. */
+  links?: Graphs;
+  random: Random;
+}
+
+/** What stands in for the bundle in Storage, so that a node has no more room than on a board. */
+const PROGRAM_BYTES = 18 * 1024;
+
+export abstract class Site<Parts extends SiteParts = SiteParts> {
+  readonly timeline = new Timeline();
+  readonly boards: VirtualBoard[];
+  readonly intruder?: Intruder;
+  /** For each board, what its program has asked to be told of the button. */
+  protected readonly buttons: ((pressed: boolean) => void)[][];
+  private readonly air: Air;
+  private readonly noise: Noise;
+  /** A board has power once every outage that it is in has ended, the wait for its boot too. */
+  private readonly outages: number[];
+  private readonly booted = new Set<number>();
+  /** Of the burst that each node is sending: the nodes that it reaches. */
+  private readonly reaches: number[] = [];
+
+  constructor(protected readonly parts: Parts) {
+    const { config, settings, scenario, random } = parts;
+    const { timeline } = this;
+    this.noise = new Noise(scenario, settings, random);
+    const air = (this.air = new Air(timeline, {
+      reach: (packet) => this.launch(packet),
+      distort: ({ bytes }) => this.noise.distort(bytes),
+    }));
+    const { jitterMs, wanderPpm } = scenario;
+    const shared = { timeline, air, random, jitterMs, wanderPpm };
+    const loopMs = config.loopMs * scenario.slowdown;
+    this.boards = scenario.driftsPpm.map(
+      (driftPpm, id) =>
+        new VirtualBoard({ ...shared, id, driftPpm, loopMs, config: configOfNode(config, id) }),
+    );
+    this.buttons = this.boards.map(() => []);
+    this.outages = this.boards.map(() => 1);
+    this.flashAll();
+    if (scenario.intruder) this.intruder = new Intruder(settings, config.algorithm, air, random);
+    startCrowd(shared, scenario.crowd);
+    this.plan();
+  }
+
+  /** By true time, in which round 1 begins at 0. */
+  atRound(round: number, run: () => void): void {
+    this.timeline.at((round - 1) * this.parts.settings.roundMs, run);
+  }
+
+  /** Runs until every node has ended that round of the trace, whose pace is the reference's. */
+  runThrough(round: number): void {
+    const slowest = 1 - Math.max(...this.parts.scenario.driftsPpm.map(Math.abs)) / 1e6;
+    this.timeline.runUntil(((round + 1) * this.parts.settings.roundMs) / slowest);
+  }
+
+  /** Starts a board's program, in a task of its processor. */
+  protected abstract boot(id: number): void;
+
+  /** Told of power, presses and the watchdog. */
+  protected abstract tell(node: number, happening: RunHappening): void;
+
+  /** A node's burst is going on the air. Returns the round of the links that it meets, from 0. */
+  protected abstract onBurst(first: Packet): number;
+
+  protected get trueRound(): number {
+    return 1 + this.timeline.nowMs / this.parts.settings.roundMs;
+  }
+
+  /** The key is the run's own, so that no result depends on the project's. */
+  private flashAll(): void {
+    const { config, settings, random } = this.parts;
+    const anyByte = (): number => randomBelow(random, 256);
+    const key =
+      settings.keyed && storedKey(Uint8Array.from({ length: +KeyFile.KeyBytes }, anyByte));
+    this.boards.forEach(({ storage, watchdog }, id) => {
+      if (key) storage.write(KeyFile.Name, key);
+      const logBytes = configOfNode(config, id).logKb * 1024;
+      for (const [name, bytes] of [
+        [PROGRAM_FILE, PROGRAM_BYTES],
+        [LogFile.Name, logBytes],
+      ] as const)
+        if (bytes > 0 && storedBytes(bytes) < storage.getFree()) storage.write(name, " ", 0, bytes);
+      storage.writes = 0;
+      watchdog.onBite = () => {
+        this.tell(id, { type: "fault", message: "the watchdog restarted the board" });
+        this.cutPower(id);
+        this.restorePower(id);
+      };
+    });
+  }
+
+  private plan(): void {
+    const { boots, reboots, downs, presses } = this.parts.scenario;
+    for (const { from, to, nodes } of [...downs, ...reboots])
+      for (const id of nodes) {
+        this.atRound(from, () => this.cutPower(id));
+        this.atRound(Math.max(from, to), () => this.restorePower(id));
+      }
+    boots.forEach((round, id) => this.atRound(round, () => this.restorePower(id)));
+    for (const { node, seconds } of presses)
+      for (const pressed of [true, false])
+        this.timeline.at(seconds * 1000 + (pressed ? 0 : PRESS_MS), () => {
+          if (pressed) this.tell(node, { type: "press" });
+          this.buttons[node].forEach((listener) => listener(pressed));
+        });
+  }
+
+  private cutPower(id: number): void {
+    if (this.outages[id]++) return;
+    this.boards[id].reset();
+    this.booted.delete(id);
+    this.buttons[id] = [];
+    this.tell(id, { type: "power", on: false });
+  }
+
+  private restorePower(id: number): void {
+    if (--this.outages[id]) return;
+    const { processor } = this.boards[id];
+    this.boards[id].powerOn();
+    this.tell(id, { type: "power", on: true });
+    const boot = (): void => {
+      this.booted.add(id);
+      this.boot(id);
+    };
+    // Espruino takes longer to load the bundle than the radio takes over its own reset.
+    processor.post(() => processor.setTimer(boot, 1.5 * POWER_ON_MS));
+  }
+
+  /** Notes a packet as it goes on the air, and returns the nodes that it reaches. */
+  private launch(packet: Packet): number {
+    const { settings, scenario, links } = this.parts;
+    const { from, burst } = packet;
+    if (from >= 0 && !this.booted.has(from)) return 0;
+    if (from < 0 || !burst) return -1;
+    if (burst[0] !== packet) return this.reaches[from];
+    for (const echo of this.noise.echoes(burst)) this.air.transmit(echo);
+    this.intruder?.hear(burst);
+
+    const place = this.onBurst(packet);
+    const pass = Math.floor(indexOf(packet) / settings.burstsPerMessage);
+    const now = this.trueRound;
+    const cuts = scenario.partitions.filter((cut) => cut.from <= now && now < cut.to);
+    const graph = links ? (Math.max(place, 0) * settings.repeats + pass) % links.rounds : 0;
+    let reach = 0;
+    for (let to = 0; to < settings.nodeCount; to++) {
+      const parted = cuts.some(({ nodes }) => nodes.includes(from) !== nodes.includes(to));
+      if (!parted && (!links || hears(links, graph, from, to))) reach |= 1 << to;
+    }
+    return (this.reaches[from] = reach);
+  }
+}
