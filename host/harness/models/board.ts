@@ -1,5 +1,4 @@
 /** A board in virtual time, with one radio. It offers the globals that Espruino does. */
-import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
 import type { Espruino, Pin } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
@@ -7,6 +6,7 @@ import { SWEEP_LOOPS } from "../../project/costs.js";
 import type { Usage } from "../../project/energy.js";
 import type { Air } from "./air.js";
 import { VirtualBluetooth } from "./bluetooth.js";
+import { sha256 } from "./crypto.js";
 import { Duty } from "./duty.js";
 import { Nrf24Chip } from "./nrf24-chip.js";
 import { Processor, type ProcessorOptions } from "./processor.js";
@@ -32,10 +32,7 @@ function bytesOf(data: string | ArrayBuffer | ArrayLike<number>): Uint8Array {
   return data instanceof Uint8Array ? data : new Uint8Array(data as ArrayBuffer);
 }
 
-const CRYPTO = {
-  SHA256: (data: Uint8Array): ArrayBuffer =>
-    new Uint8Array(createHash("sha256").update(bytesOf(data)).digest()).buffer,
-};
+const CRYPTO = { SHA256: (data: Uint8Array): ArrayBuffer => sha256(bytesOf(data)) };
 
 export class VirtualBoard {
   readonly processor: Processor;

@@ -140,8 +140,10 @@ export class Nrf24Chip implements Antenna {
       return void this.misuses.add("register written outside standby and power-down");
     if (register === CONFIG && input[1] & ~this.value(CONFIG) & PWR_UP)
       this.readyAtMs = nowMs + START_UP_MS;
+    const crcBytes = this.crcBytes();
     this.registers[register] = this.registers[register].map((old, at) => input[at + 1] ?? old);
-    this.tunings.clear();
+    // CONFIG is written at every change of mode, which leaves the tuning as it is.
+    if (register !== CONFIG || this.crcBytes() !== crcBytes) this.tunings.clear();
     if (this.value(CONFIG) & PWR_UP) this.up.switchOn(nowMs);
     else this.up.switchOff(nowMs);
   }
