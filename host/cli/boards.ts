@@ -13,7 +13,8 @@ export function withPorts(command: Command): Command {
       "--baud <rate>",
       "speed of a serial console (default: 9600; 115200 for an ESP32)",
       integer,
-    );
+    )
+    .option("--config <path>", "another rootlock.json, or its folder");
 }
 
 /** Turns the command's `--port` into the library's `ports`. Commas may stand between ports. */

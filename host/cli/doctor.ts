@@ -14,7 +14,6 @@ export function doctorCommand(program: Command): void {
     "--port /dev/ttyUSB0 --seconds 60 --json",
   );
   withPorts(command)
-    .option("--config <path>", "another rootlock.json, or its folder")
     .option("--seconds <time>", "how long to listen, and to time the clocks (default: 10)", decimal)
     .option("--write", "put the measured loopMs into rootlock.json")
     .action(run);

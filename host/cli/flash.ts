@@ -14,7 +14,6 @@ export function flashCommand(program: Command): void {
     "--uploader espruino --port d4:5e:11:22:33:44",
   );
   withPorts(command)
-    .option("--config <path>", "another rootlock.json, or its folder")
     .option(
       "--as <a,b,…>",
       "the node for each port (default: the one it was, or a free one)",

@@ -31,11 +31,16 @@ export function initCommand(program: Command): void {
     .option("--nodes <N|a,b,…>", "how many nodes, or their names", (text) =>
       /^\s*[-+\d.]+\s*$/.test(text) ? integer(text) : names(text),
     )
+    .option("--seats <N>", "room for this many nodes (default: those in --nodes)", integer)
     .option("--radio <nrf24|ble>", "default: the board's first")
     .option("--diameter <D>", "the most hops that news must cross (default: 2)", integer)
     .option("--value-bytes <1|2|4>", "size of a value (default: 1)", integer)
     .option("--repeats <k>", "times that a message is sent in a round (default: 1)", integer)
-    .option("--network-id <0-255>", "tells this network from a neighbour (default: 1)", integer)
+    .option(
+      "--network-id <0-255>",
+      "the same in projects that are to be one network (default: an identity of its own)",
+      integer,
+    )
     .option("--clock-ppm <ppm>", "the clock's tolerance (default: the board's)", decimal)
     .addOption(algorithmOption())
     .addOption(decideOption())

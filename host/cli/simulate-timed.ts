@@ -4,6 +4,7 @@ import type { Config, ConfigFields } from "../project/config.js";
 import { InputError, wholeNumber } from "../errors.js";
 import { checkRosterSize } from "../harness/replay/settings.js";
 import { MAX_ROSTER } from "../project/limits.js";
+import { isEmptySeat, nodeId } from "../project/seats.js";
 import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
 import { roundsOf } from "../harness/timed/scenario.js";
 import { timedText } from "../report/text/timed.js";
@@ -18,9 +19,11 @@ type Overrides = Pick<
   "radio" | "decide" | "repeats" | "instanceRounds" | "everySeconds" | "wakeSeconds"
 >;
 
-export interface TimedFlags extends SimulateOptions, TimedOptions, Overrides, ReadingOptions {
+export interface TimedFlags
+  extends Omit<SimulateOptions, "cut">, TimedOptions, Overrides, ReadingOptions {
   config?: string;
   board?: string;
+  cut?: string[];
   trace?: string;
   out?: string;
   json?: boolean;
@@ -43,6 +46,7 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
   const model = {
     ...flags,
     nodes: nodeCount,
+    cut: flags.cut?.map((node) => nodeId("--cut", node, config.nodes)),
     rounds: rounds * repeats,
     diameter,
     bound,
@@ -72,8 +76,8 @@ function onProgress(share: number): void {
   progress(`${Math.round(100 * share)}% simulated`);
 }
 
-/** This folder's rootlock.json counts unless the flags describe another network. */
-function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
+/** The project, if there is one, with what the flags change in it. */
+async function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
   const { board, radio, diameter, bound, decide, repeats, instanceRounds } = flags;
   const count =
     flags.nodes === undefined ? undefined : wholeNumber("--nodes", flags.nodes, 1, MAX_ROSTER);
@@ -84,12 +88,21 @@ function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
     wakeSeconds: flags.wakeSeconds,
   };
   const overrides = { board, radio, algorithm, diameter, bound, decide, repeats, ...periods };
-  const nodes = count ?? names;
-  const path = count === undefined && !board ? configInUse(flags.config) : flags.config;
-  if (path !== undefined) return loadConfig(path, { ...overrides, nodes });
+  const path = configInUse(flags.config);
+  if (path !== undefined) {
+    const nodes = count === undefined ? names : resized((await loadConfig(path)).nodes, count);
+    return loadConfig(path, { ...overrides, nodes });
+  }
   return configFrom({
     ...overrides,
     board: board ?? DEFAULTS.board,
-    nodes: nodes ?? DEFAULTS.nodes,
+    nodes: count ?? names ?? DEFAULTS.nodes,
   });
+}
+
+/** The project's nodes keep their names, and any others go by their ids. */
+function resized(nodes: string[], length: number): string[] {
+  return Array.from({ length }, (_, id) =>
+    id < nodes.length && !isEmptySeat(nodes, id) ? nodes[id] : String(id),
+  );
 }

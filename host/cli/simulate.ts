@@ -8,14 +8,14 @@ import {
   defineCommand,
   desktopAlgorithmOption,
   integer,
-  integers,
   names,
   presses,
   timed,
   withReadingOfTrace,
 } from "./options.js";
 
-type Options = Omit<SweepOptions, "runs" | "positions"> & {
+type Options = Omit<SweepOptions, "runs" | "positions" | "cut"> & {
+  cut?: string[];
   positions?: string;
   sweep?: number;
   scenario?: ScenarioName;
@@ -61,7 +61,7 @@ export function simulateCommand(program: Command): void {
     .option("--bad-loss <share>", "bursty: loss in a bad spell (default: 1)", decimal)
     .option("--positions <file>", "distance: a table of node, x, y in metres (default: at random)")
     .option("--range <metres>", "distance: where half the messages arrive (default: 30)", decimal)
-    .option("--cut <0,1,…>", "partition, silent: which nodes (default: at random)", integers)
+    .option("--cut <node,…>", "partition, silent: which nodes (default: at random)", names)
     .option("--from <round>", "partition, silent: first round of the outage", integer)
     .option("--to <round>", "partition, silent: its last (default: the middle third)", integer)
     .option("--stability <x>", "admissible: rounds with one root (default: enough)", integer)
@@ -154,6 +154,16 @@ async function run(options: Options, command: Command): Promise<void> {
     const { runTimed } = await import("./simulate-timed.js");
     return runTimed({ ...options, positions, onProgress: undefined });
   }
-  if (options.sweep !== undefined) return runSweep({ ...options, positions, runs: options.sweep });
-  return runModel({ ...options, positions });
+  const cut = options.cut?.map((node) =>
+    /^[+-]?\d+$/.test(node) ? Number(node) : noSuchName(node),
+  );
+  if (options.sweep !== undefined)
+    return runSweep({ ...options, positions, cut, runs: options.sweep });
+  return runModel({ ...options, positions, cut });
+}
+
+function noSuchName(node: string): never {
+  throw new InputError(
+    `--cut: nodes have names only with --timed in a project; give the id of ${node}`,
+  );
 }

@@ -8,6 +8,7 @@ import { RADIO_IDS } from "./radios.js";
 import { schemaOf, type Table } from "./schema/fields.js";
 import { between, choice, either, flag, listOf, refined, rule } from "./schema/rules.js";
 import { text, version, whole, type Schema } from "./schema/rules.js";
+import { emptySeatName, namesOf } from "./seats.js";
 import { valuesRule } from "./values.js";
 
 export const CONFIG_VERSION = 1;
@@ -27,11 +28,15 @@ const nameRule = rule(
   },
 );
 
+const seatRule = either((value) => value === null, choice([null]), nameRule);
+
 const nodesRule = either(
   Array.isArray,
-  refined(listOf(nameRule, "of names", 1, MAX_ROSTER), (what, names) => {
+  refined(listOf(seatRule, "of names", 1, MAX_ROSTER), (what, seats) => {
+    const names = seats.map((name, id) => name ?? emptySeatName(id));
     const twice = names.find((name, id) => names.indexOf(name) !== id);
     if (twice !== undefined) throw new InputError(`${what} has ${JSON.stringify(twice)} twice`);
+    if (namesOf(names).length === 0) throw new InputError(`${what} names no node`);
     return names;
   }),
   refined(whole(1, MAX_ROSTER), (_, length) => Array.from({ length }, (_, id) => String(id))),
@@ -43,7 +48,13 @@ export const CONFIG_FIELDS = {
   nodes: {
     rule: nodesRule,
     required: true,
-    about: "The nodes' names, or a count. A name's place in the list is its id and its slot.",
+    about:
+      "The nodes' names, or a count. A name's place in the list is its seat, and null is an empty seat.",
+  },
+  seats: {
+    rule: whole(1, MAX_ROSTER),
+    about:
+      "How many nodes there is room for. Within it, a node is added by flashing its board alone.",
   },
   app: { rule: text, about: "The application, a .ts or .js file. Only a survey can do without." },
   values: {
@@ -64,6 +75,10 @@ export const CONFIG_FIELDS = {
   boards: { rule: boardsRule, about: "By name, the nodes that are on another kind of board." },
   radio: { rule: choice(RADIO_IDS), about: "By default, the first that all the boards have." },
   networkId: { rule: whole(0, 255), default: 1, about: "Keeps neighbouring networks apart." },
+  identity: {
+    rule: text,
+    about: "Keeps networks with one networkId apart. After a change, flash every board.",
+  },
   channel: {
     rule: whole(0, 125),
     // 2476 MHz is above most Wi-Fi.

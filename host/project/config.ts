@@ -13,6 +13,7 @@ import { RADIOS, type RadioId } from "./radios.js";
 import { Fields, type Checked } from "./schema/fields.js";
 import { readJsonFile } from "./schema/json-file.js";
 import { choice, whole } from "./schema/rules.js";
+import { emptySeatName, namesOf } from "./seats.js";
 import { valueBytesOf, type Values } from "./values.js";
 
 export const CONFIG_FILE = "rootlock.json";
@@ -23,6 +24,8 @@ type Given = Checked<typeof CONFIG_FIELDS>;
 interface Derived extends ConsensusSettings, Hardware {
   /** The folder that paths in the settings start from. */
   folder: string;
+  /** A name for each seat, in order of id. `isEmptySeat` tells those that have no node. */
+  nodes: string[];
   /** The nodes whose board is not `board`. `configOfNode` gives any node's settings. */
   boards: Record<string, Hardware>;
   radio: RadioId;
@@ -34,12 +37,12 @@ interface Derived extends ConsensusSettings, Hardware {
 }
 
 /** A network's settings, checked, with the defaults filled in. `CONFIG_FIELDS` describes each. */
-export interface Config extends Derived, Omit<Given, keyof Derived | "version"> {}
+export interface Config extends Derived, Omit<Given, keyof Derived | "version" | "seats"> {}
 
 /** The fields that a user may write in another form than they are read in. */
 interface Written {
   board: string;
-  nodes: number | string[];
+  nodes: number | (string | null)[];
   boards?: Record<string, string | OtherBoard>;
   values?: Omit<Values, "step"> & { step?: number };
 }
@@ -62,8 +65,21 @@ export async function loadConfig(
   // The period has two spellings, and an override in one replaces the file's in the other.
   const hasPeriod = (overrides.everySeconds ?? overrides.instanceRounds) !== undefined;
   const period = hasPeriod ? { everySeconds: undefined, instanceRounds: undefined } : {};
-  const merged = { ...file.fields, ...period, ...Object.fromEntries(given) };
-  return checkFields(new Fields(merged), dirname(path));
+  const roster = overrides.nodes === undefined ? {} : fittedTo(overrides.nodes, file.fields);
+  const merged = { ...file.fields, ...period, ...roster, ...Object.fromEntries(given) };
+  const overridden = await checkFields(new Fields(merged), dirname(path));
+  return { ...overridden, warnings: config.warnings };
+}
+
+/** A file's fields that speak of its own nodes, as far as they hold for other `nodes`. */
+function fittedTo(
+  nodes: ConfigFields["nodes"],
+  file: Partial<ConfigFields>,
+): Partial<ConfigFields> {
+  const names = CONFIG_FIELDS.nodes.rule("nodes", nodes);
+  const boards = Object.entries(file.boards ?? {}).filter(([node]) => names.includes(node));
+  const bound = (file.bound ?? 0) < names.length ? undefined : file.bound;
+  return { seats: undefined, bound, boards: Object.fromEntries(boards) };
 }
 
 /** `place` is a rootlock.json, or its folder. */
@@ -83,12 +99,15 @@ export function configFrom(fields: ConfigFields, folder = "."): Promise<Config> 
 
 async function checkFields(fields: Fields, folder: string): Promise<Config> {
   const given = fields.all(CONFIG_FIELDS);
+  const named = given.nodes.length;
+  const nodeCount = fields.within("seats", given.seats ?? named, whole(named, MAX_ROSTER));
   delete given.version;
-  const nodeCount = given.nodes.length;
+  delete given.seats;
   const config: Config = {
     ...given,
     ...(await hardwareOf(given, fields, folder)),
     folder,
+    nodes: Array.from({ length: nodeCount }, (_, id) => given.nodes[id] ?? emptySeatName(id)),
     nodeCount,
     diameter: given.diameter ?? (nodeCount > 2 ? 2 : 1),
     bound: fields.within("bound", given.bound ?? nodeCount, whole(nodeCount, MAX_ROSTER)),
@@ -117,7 +136,7 @@ async function hardwareOf(
   const board = await boardNamed("board", given.board);
   const others: [string, Hardware][] = [];
   for (const [node, other] of Object.entries(given.boards ?? {})) {
-    fields.within("boards", node, choice(given.nodes), "each key of boards");
+    fields.within("boards", node, choice(namesOf(given.nodes)), "each key of boards");
     if (other.pins === null) fields.warnOfNull("boards", `boards.${node}.pins`);
     const its = await boardNamed("boards", other.board);
     const pins = { ...its.pins, ...other.pins } as Pins;

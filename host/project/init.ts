@@ -1,4 +1,5 @@
 /** `rootlock init`: a new project, with its settings, a small application and its types. */
+import { randomBytes, randomInt } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
@@ -7,7 +8,7 @@ import { packageFile } from "../package.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
 import { isBoardFile, loadBoard, type Pins } from "./boards.js";
 import { CONFIG_FILE, configFrom, type Config, type ConfigFields } from "./config.js";
-import { CONFIG_VERSION, configSchema } from "./config-fields.js";
+import { CONFIG_FIELDS, CONFIG_VERSION, configSchema } from "./config-fields.js";
 import { tsconfigFor, TYPES_FILE } from "./editor.js";
 import { EXAMPLE_FIELDS, EXAMPLE_NAMES, EXAMPLE_NETWORK, exampleFiles } from "./examples.js";
 import type { ExampleName } from "./examples.js";
@@ -16,7 +17,11 @@ import { KEY_FILE, keyPath, makeKey } from "./key.js";
 import { buildsOf } from "./mixed.js";
 import { pinWarnings } from "./pins.js";
 import { RADIOS, type RadioId } from "./radios.js";
+import { Fields } from "./schema/fields.js";
+import { readJsonFile } from "./schema/json-file.js";
+import { isEmptySeat, namesOf } from "./seats.js";
 
+const IDENTITY_BYTES = 4;
 const APP_FILE = "app.ts";
 const SCHEMA_FILE = "rootlock.schema.json";
 
@@ -48,10 +53,12 @@ export async function init(
   { force, example, key, ...options }: InitOptions,
 ): Promise<InitResult> {
   const name = oneOf("--example", example ?? "period", EXAMPLE_NAMES);
-  const given = await withPins(fieldsFor(example, options));
+  const configPath = join(folder, CONFIG_FILE);
+  // Projects that are given one networkId are meant to be one network.
+  const identity = options.networkId === undefined ? await identityAt(configPath) : {};
+  const given = { ...identity, ...(await withPins(fieldsFor(example, options))) };
   if (key) given.keyFile ??= KEY_FILE;
   const config = await configFrom(given);
-  const configPath = join(folder, CONFIG_FILE);
   if (existsSync(configPath) && !force)
     throw fileError(configPath, null, "already exists; --force replaces it");
   const warnings = [...pinWarnings(config), ...fitWarnings(config)];
@@ -85,11 +92,30 @@ export async function init(
     files: [...files, ...keyFiles],
     board: board.name,
     radio,
-    nodes,
+    nodes: namesOf(nodes),
     pins: wired ? pins : null,
     wiringNote: (wired && board.wiringNote) || null,
     warnings,
   };
+}
+
+export function newIdentity(): string {
+  return randomBytes(IDENTITY_BYTES).toString("hex");
+}
+
+/** That of the project which is there already, since its boards have it, or else a new one. */
+async function identityAt(path: string): Promise<Pick<ConfigFields, "networkId" | "identity">> {
+  try {
+    const fields = new Fields((await readJsonFile(path)).fields);
+    return {
+      networkId: fields.optional("networkId", CONFIG_FIELDS.networkId.rule),
+      identity: fields.optional("identity", CONFIG_FIELDS.identity.rule),
+    };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // Projects that name no networkId have 1.
+    return { networkId: randomInt(2, 256), identity: newIdentity() };
+  }
 }
 
 /** The user's settings over the example's. */
@@ -122,8 +148,12 @@ function settingsToWrite(folder: string, config: Config, given: ConfigFields): o
     version: CONFIG_VERSION,
     board: isBoardFile(board.id) ? relative(folder, resolve(board.id)) : board.id,
     radio,
-    nodes,
+    nodes: Array.isArray(given.nodes)
+      ? nodes.slice(0, given.nodes.length).map((name, id) => (isEmptySeat(nodes, id) ? null : name))
+      : namesOf(nodes),
+    seats: given.seats,
     networkId,
+    identity: config.identity,
     ...(RADIOS[radio].wired && { channel, pins }),
     ...{ algorithm, diameter },
     ...(algorithm !== "quorum" && { decide }),

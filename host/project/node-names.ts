@@ -2,6 +2,7 @@
 import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
 import { scheduleFor } from "./schedule.js";
+import { emptySeatName, isEmptySeat } from "./seats.js";
 import { valuesRule, type Values } from "./values.js";
 
 /** What a log needs to say of itself besides its numbers. Each is left out where it does not apply. */
@@ -15,13 +16,16 @@ export interface Traits {
 
 export function formatRoster(nodes: string[]): string {
   // Going through UTF-8 replaces half a surrogate pair, which could not be encoded.
-  return nodes.map((name) => encodeURIComponent(Buffer.from(name).toString())).join();
+  const encoded = (name: string): string => encodeURIComponent(Buffer.from(name).toString());
+  return nodes.map((name, id) => (isEmptySeat(nodes, id) ? "" : encoded(name))).join();
 }
 
 export function parseRoster(roster: string, nodeCount: number): string[] {
   try {
-    const names = roster.split(",").map(decodeURIComponent);
-    if (names.length === nodeCount && new Set(names).size === nodeCount && !names.includes(""))
+    const names = roster
+      .split(",")
+      .map((name, id) => decodeURIComponent(name) || emptySeatName(id));
+    if (roster !== "" && names.length === nodeCount && new Set(names).size === nodeCount)
       return names;
   } catch {
     // The ids will do.

@@ -38,7 +38,9 @@ export function scheduleFor(config: Config): NodeSettings {
   return {
     ...shared,
     networkId,
-    fingerprint: crc32(JSON.stringify([config.algorithm, config.values, shared])) | 0,
+    fingerprint:
+      crc32(JSON.stringify([config.algorithm, config.values, shared]) + (config.identity ?? "")) |
+      0,
     ...ownSettingsFor(config, timing.roundMs, sleep.wakeRounds),
   };
 }

@@ -4,6 +4,7 @@ import type { Config } from "./config.js";
 import { variablesOf } from "./costs.js";
 import { VARIABLES_SHARE } from "./fit.js";
 import { buildsOf } from "./mixed.js";
+import { namedSeats } from "./seats.js";
 import { defaultInstanceRounds, scheduleFor } from "./schedule.js";
 
 /** Four writes a day. */
@@ -24,6 +25,9 @@ function* scheduleWarnings(config: Config): Generator<string> {
   if (config.roundMs !== undefined && config.roundMs < roundMs)
     yield `roundMs ${config.roundMs} is too short for the slots and the time to compute, so a round takes ${roundMs} ms; set that, or leave it out`;
   if (survey) return;
+  const emptySeats = config.nodeCount - namedSeats(config.nodes).length;
+  if (emptySeats > 0 && (onDemand || config.decide === "unanimous"))
+    yield `${count(emptySeats, "seat is", "seats are")} empty, and a decision needs ${onDemand ? "a majority of all" : "all"} ${config.nodeCount}; only \`state\` leaves empty seats out`;
   if (wakeSeconds && !wakeRounds)
     yield `wakeSeconds ${wakeSeconds} leaves no time to sleep between meetings with rounds of ${roundMs} ms, so the nodes stay awake`;
   if (everySeconds && Math.abs(secondsOf(instanceRounds) / everySeconds - 1) > NOTABLE_SHARE)

@@ -185,3 +185,11 @@ test.each([
     message,
   ),
 );
+
+test("--nodes and --board keep a project's application and names, which --cut takes", async () => {
+  const cwd = await alarm({ boards: { well: "puckjs" } });
+  const options = "--seconds 20 --press gate@10 --model silent --cut barn --to 5 --json";
+  const more = (await timed(`--nodes 4 --board puckjs ${options}`, cwd)).json;
+  expect(more.prints.map(({ node }) => node).sort()).toEqual(["3", "barn", "gate", "well"]);
+  expect((await timed(`--nodes 2 ${options}`, cwd)).json.nodes).toEqual(["gate", "barn"]);
+});

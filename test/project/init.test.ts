@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { listBoards } from "../../host/project/boards.js";
 import { loadConfig } from "../../host/project/config.js";
 import { init } from "../../host/project/init.js";
 import { readKey } from "../../host/project/key.js";
+import { scheduleFor } from "../../host/project/schedule.js";
 import { expectRefusal, rootlock, scratchFolder } from "../support/cli.js";
 
 test.each(await listBoards())(
@@ -50,4 +51,25 @@ test.each([
   const cwd = scratchFolder();
   expectRefusal(await rootlock(["init", "site", ...args], { cwd }), message);
   expect(existsSync(join(cwd, "site"))).toBe(false);
+});
+
+async function airOf(options, folder = scratchFolder()) {
+  await init(folder, { board: "mdbt42q", nodes: 3, ...options });
+  const { networkId, fingerprint } = scheduleFor(await loadConfig(folder));
+  return { networkId, fingerprint };
+}
+
+test("two new projects are two networks, unless they are given one networkId", async () => {
+  const [one, other] = [await airOf(), await airOf()];
+  expect(one.fingerprint).not.toBe(other.fingerprint);
+  expect([one.networkId, other.networkId]).not.toContain(1);
+  expect(await airOf({ networkId: 7 })).toEqual(await airOf({ networkId: 7 }));
+});
+
+test("a project that is made again stays its network, as does one with no identity", async () => {
+  const folder = scratchFolder();
+  const first = await airOf({}, folder);
+  expect(await airOf({ force: true }, folder)).toEqual(first);
+  writeFileSync(join(folder, "rootlock.json"), '{"board": "mdbt42q", "nodes": 3}');
+  expect(await airOf({ force: true }, folder)).toEqual(await airOf({ networkId: 1 }));
 });

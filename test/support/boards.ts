@@ -34,7 +34,7 @@ export function folder() {
 
 export async function project(fields = {}) {
   const path = folder();
-  await init(path, { board: "mdbt42q", nodes: 3, ...fields });
+  await init(path, { board: "mdbt42q", nodes: 3, networkId: 1, ...fields });
   return path;
 }
 

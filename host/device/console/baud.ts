@@ -1,7 +1,6 @@
 /** The speed of a serial console. In a network of mixed boards it has to be found by trying. */
-import { InputError } from "../../errors.js";
 import type { Board } from "../../project/boards.js";
-import { loadConfig, type Config } from "../../project/config.js";
+import type { Config } from "../../project/config.js";
 import { buildsOf } from "../../project/mixed.js";
 import type { Remote } from "./commands.js";
 import { BoardConsole } from "./console.js";
@@ -17,15 +16,6 @@ export function baudsFor(config: Config | undefined, asked?: number): number[] {
   if (asked !== undefined || !config) return [asked ?? DEFAULT_BAUD];
   const builds = buildsOf(config).sort((a, b) => b.ids.length - a.ids.length);
   return [...new Set(builds.map((build) => baudFor(build.config.board)))];
-}
-
-/** For commands that need no rootlock.json, but can take a hint from one in this folder. */
-export async function baudsInFolder(asked?: number): Promise<number[]> {
-  const config = await loadConfig().catch((error: unknown) => {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  });
-  return baudsFor(config, asked);
 }
 
 export function openConsole(port: string, bauds: number[]): Promise<BoardConsole> {

@@ -5,6 +5,7 @@ import { lowBits } from "../../../firmware/consensus/packing.js";
 import { Line, LineKind } from "../../../firmware/log/lines.js";
 import { MAX_ROSTER } from "../../project/limits.js";
 import { formatTail, parseRoster, parseTraits, type Traits } from "../../project/node-names.js";
+import { seatsAgree } from "../../project/seats.js";
 
 /** What the nodes of one network have in common. */
 export interface Network extends Traits {
@@ -48,6 +49,12 @@ export function networkTag(network: Network): string {
   const { networkId, fingerprint, nodes } = network;
   const hash = crc32(`${networkId} ${fingerprint} ${formatTail(nodes, network)}`);
   return hash.toString(16).padStart(8, "0");
+}
+
+/** Whether the boards work together. Naming a seat, or renaming its node, does not part them. */
+export function isSameNetwork(one: Network, other: Network): boolean {
+  const unnamed = (network: Network): string => networkTag({ ...network, nodes: [] });
+  return unnamed(one) === unnamed(other) && seatsAgree(one.nodes, other.nodes);
 }
 
 /** `text` holds a character for each byte. */

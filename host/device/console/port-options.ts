@@ -12,6 +12,8 @@ export interface PortOptions {
   ports?: string[];
   /** Defaults to Espruino's 9,600, and 115,200 if rootlock.json names an ESP32. USB ignores it. */
   baud?: number;
+  /** rootlock.json, or its folder. Defaults to the current folder's. */
+  config?: string;
 }
 
 /** For a command's `--seconds`, if it was given. */

@@ -4,8 +4,6 @@ import type { Network } from "../console/lines.js";
 import type { PortOptions } from "../console/port-options.js";
 
 export interface DoctorOptions extends PortOptions {
-  /** rootlock.json, or its folder. Defaults to the current folder's, if it has one. */
-  config?: string;
   /** How long to listen, and to time the clocks for. Defaults to 10, or more if rounds are rare. */
   seconds?: number;
   /** Put the measured `loopMs` into rootlock.json. */

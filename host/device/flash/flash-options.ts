@@ -5,8 +5,6 @@ export const UPLOADERS = ["serial", "espruino"] as const;
 export type Uploader = (typeof UPLOADERS)[number];
 
 export interface FlashOptions extends PortOptions {
-  /** rootlock.json, or its folder. Defaults to the current folder. */
-  config?: string;
   /** Flash the survey firmware, whatever rootlock.json says. */
   survey?: boolean;
   /** The node that each port's board is to be. By default a board stays the node that it was. */

@@ -3,7 +3,7 @@ import { createHmac } from "node:crypto";
 import { InputError } from "../../errors.js";
 import type { Config } from "../../project/config.js";
 import { readKey } from "../../project/key.js";
-import { statusTail } from "../../project/node-names.js";
+import { formatTail, traitsOf } from "../../project/node-names.js";
 import { RADIOS } from "../../project/radios.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { list } from "../../words.js";
@@ -16,7 +16,14 @@ export function stampOf(config: Config, key: Uint8Array | undefined): string {
   const { networkId, radio, channel } = config;
   const air = [networkId, radio, RADIOS[radio].wired && channel];
   return createHmac("sha256", key ?? "")
-    .update(JSON.stringify(["stamp", scheduleFor(config).fingerprint, air, statusTail(config)]))
+    .update(
+      JSON.stringify([
+        "stamp",
+        scheduleFor(config).fingerprint,
+        air,
+        formatTail([], traitsOf(config)),
+      ]),
+    )
     .digest("hex")
     .slice(0, STAMP_DIGITS);
 }

@@ -8,8 +8,9 @@ import {
   type TraceHeader,
 } from "../../trace/native/writer.js";
 import type { RunningNode } from "../console/inspect.js";
-import { networkTag, type Network } from "../console/lines.js";
+import { isSameNetwork, type Network } from "../console/lines.js";
 import { BoardError } from "../console/ports.js";
+import type { Access } from "../console/project.js";
 import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { faultEvent } from "./events.js";
 import { Recording } from "./live-rounds.js";
@@ -45,7 +46,7 @@ export class Recorder {
   constructor(
     private readonly options: RecordOptions,
     private readonly file: GrowingFile,
-    private readonly bauds: number[],
+    private readonly access: Access,
   ) {}
 
   async run(ports: string[]): Promise<RecordResult> {
@@ -102,7 +103,7 @@ export class Recorder {
       error: "it had not answered yet",
       counters: null,
     };
-    const attachment: Attachment = { result, watch: new Watch(port, this.bauds, listener) };
+    const attachment: Attachment = { result, watch: new Watch(port, this.access, listener) };
     attachment.watch.finished.catch((error: unknown) => this.fail(error));
     this.attachments.push(attachment);
   }
@@ -123,7 +124,7 @@ export class Recorder {
       this.options.onNetwork?.(network);
     }
     const [first] = this.attachments.filter((other) => other !== attachment && other.result.ok);
-    if (networkTag(network) !== networkTag(this.network))
+    if (!isSameNetwork(network, this.network))
       throw new BoardError(
         `it was flashed with other settings than ${first?.result.port ?? "before"}; flash all boards from one rootlock.json`,
       );
@@ -137,7 +138,7 @@ export class Recorder {
       const rebooted = attachment.id !== undefined;
       if (attachment.id !== undefined) this.recording?.detach(attachment.id);
       this.recording?.attach(id, upRounds);
-      const node = network.nodes[id];
+      const node = this.network.nodes[id];
       if (this.started) {
         this.recording?.note({ type: rebooted ? "reboot" : "attached", node });
         this.options.onNotice?.(

@@ -9,6 +9,7 @@ import type { PortOptions } from "../console/port-options.js";
 import { PrintedText } from "../console/printed.js";
 import { parseLine, type Report, type Status } from "../console/lines.js";
 import { BoardError, boardFault, discoverPorts } from "../console/ports.js";
+import { withPresentNames, type Access } from "../console/project.js";
 import { sleepMs } from "./sleep.js";
 
 const RECONNECT_MS = 500;
@@ -68,7 +69,7 @@ export class Watch {
 
   constructor(
     private readonly port: string,
-    private readonly bauds: number[],
+    private readonly access: Access,
     private readonly listener: WatchListener,
   ) {
     this.tried = new Promise((done) => (this.onTried = done));
@@ -92,6 +93,11 @@ export class Watch {
     return (await this.board.ask("!!(global.BTN&&BTN.press)&&(BTN.press(),true)")) === true;
   }
 
+  /** Of the node that is attached, if one is. */
+  get id(): number | undefined {
+    return this.status?.id;
+  }
+
   private get stopped(): boolean {
     return this.stopping.signal.aborted;
   }
@@ -100,7 +106,7 @@ export class Watch {
     let restMs = RECONNECT_MS;
     while (!this.stopped) {
       try {
-        this.board = await openConsole(this.port, this.bauds);
+        this.board = await openConsole(this.port, this.access.bauds);
         await this.follow(this.board);
       } catch (error) {
         const cause = boardFault(error);
@@ -166,6 +172,7 @@ export class Watch {
     const node = await askNode(board, "rootlock.watched=true");
     if (!node)
       throw new BoardError("no Rootlock node is running on it; `rootlock flash` starts one");
+    node.status = withPresentNames(node.status, this.access.project);
     const before = this.status;
     const fresh = !before || node.status.upRounds < before.upRounds;
     try {

@@ -1,20 +1,22 @@
 /** `rootlock collect`: the logs in the boards' Storage, as a trace or added to one. */
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { LogBytes, LogFile, LogShare } from "../../../firmware/log/stored.js";
+import { LogFile, LogShare } from "../../../firmware/log/stored.js";
 import { fileError } from "../../errors.js";
 import { blockBytes } from "../../project/log-size.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
 import { checkTraceEnding } from "../../trace/write.js";
 import { count } from "../../words.js";
-import { baudsInFolder, openConsole } from "../console/baud.js";
+import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, withStorage } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
 import { askOrigin } from "../console/inspect.js";
 import type { PortOptions } from "../console/port-options.js";
 import { BoardError, boardFault, choosePorts } from "../console/ports.js";
+import { accessFor, withPresentNames, type Access } from "../console/project.js";
 import { readCollected, saveLogs, type CollectedTrace, type ReadLog } from "./collected-traces.js";
-import { parseStoredLog, reachesEnd } from "./stored-log.js";
+import { downloadLog, writtenBytes } from "./download.js";
+import { parseStoredLog } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
 
 const LOG_SIZE = `(s.read("${LogFile.Name}")||"").length`;
@@ -64,7 +66,7 @@ export async function collect(options: CollectOptions): Promise<CollectResult> {
     throw fileError(out, null, "--erase needs a file on disk to write to");
   const before = force ? null : await readCollected(out);
   const ports = await choosePorts(options);
-  const bauds = await baudsInFolder(options.baud);
+  const access = await accessFor(options);
   const warnings: string[] = [...(before?.warnings ?? [])];
   const sources = ports.map((port): Source => {
     const result = {
@@ -90,7 +92,7 @@ export async function collect(options: CollectOptions): Promise<CollectResult> {
 
   let traces: CollectedTrace[];
   try {
-    await each((source) => readLog(source, bauds, options, warnings));
+    await each((source) => readLog(source, access, options, warnings));
     traces = await saveLogs(sources, out, before, force, warnings);
     if (erase) await each(eraseLog);
   } finally {
@@ -108,7 +110,7 @@ function keepLog(board: BoardConsole, keep: boolean): Promise<unknown> {
 
 async function readLog(
   source: Source,
-  bauds: number[],
+  { bauds, project }: Access,
   options: CollectOptions,
   warnings: string[],
 ): Promise<void> {
@@ -124,17 +126,12 @@ async function readLog(
   source.board = board;
   // A log that is to be erased must not grow after it has been read.
   await keepLog(board, !options.erase);
-  let bytes = Buffer.alloc(0);
-  for (let more = true; more && !reachesEnd(bytes) && bytes.length < LogBytes.Most;) {
-    const chunk = await board.read(LogFile.Name, bytes.length);
-    bytes = Buffer.concat([bytes, chunk]);
-    more = chunk.length > 0;
-    options.onProgress?.({ port, bytes: bytes.length });
-  }
+  const bytes = await downloadLog(board, (bytes) => options.onProgress?.({ port, bytes }));
   if (bytes.length === 0)
     throw new BoardError("it has no log; flash it with a logKb that is not 0");
 
   const { sections, damagedBytes } = parseStoredLog(bytes);
+  for (const section of sections) section.status = withPresentNames(section.status, project);
   const status = sections.at(-1)?.status;
   source.sections = sections;
   result.ok = true;
@@ -145,7 +142,7 @@ async function readLog(
   if (!status) return;
   const { nodes } = status.network;
   result.node = nodes[status.id];
-  const usedBytes = bytes.findLastIndex((byte) => byte !== 0xff) + 1;
+  const usedBytes = writtenBytes(bytes);
   result.full =
     status.network.algorithm === "quorum"
       ? usedBytes >=

@@ -2,9 +2,9 @@
 import { wholeNumber } from "../../errors.js";
 import { MAX_ROUNDS } from "../../model/trace.js";
 import { checkTraceEnding } from "../../trace/write.js";
-import { baudsInFolder } from "../console/baud.js";
 import { checkSeconds } from "../console/port-options.js";
 import { choosePorts } from "../console/ports.js";
+import { accessFor } from "../console/project.js";
 import type { RecordOptions, RecordResult } from "./record-options.js";
 import { Recorder } from "./attached-boards.js";
 import { GrowingFile } from "./trace-file.js";
@@ -15,5 +15,5 @@ export async function record(options: RecordOptions): Promise<RecordResult> {
   checkTraceEnding(options.out);
   const file = new GrowingFile(options.out, options.force ?? false);
   const ports = await choosePorts(options);
-  return new Recorder(options, file, await baudsInFolder(options.baud)).run(ports);
+  return new Recorder(options, file, await accessFor(options)).run(ports);
 }

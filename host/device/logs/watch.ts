@@ -1,9 +1,9 @@
 /** `rootlock watch`: the attached boards' prints, decisions and faults, as they come. */
 import { InputError, numberBetween } from "../../errors.js";
-import { baudsInFolder } from "../console/baud.js";
 import type { Status } from "../console/lines.js";
 import { checkSeconds, MOST_SECONDS, type PortOptions } from "../console/port-options.js";
 import { boardFault, choosePorts } from "../console/ports.js";
+import { accessFor } from "../console/project.js";
 import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { decisionEvent } from "./events.js";
 
@@ -42,7 +42,7 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   for (const press of presses)
     numberBetween("a time of --press", press.seconds, 0, seconds ?? MOST_SECONDS);
   const ports = await choosePorts(options);
-  const bauds = await baudsInFolder(options.baud);
+  const access = await accessFor(options);
   const watches = new Map<WatchedBoard, Watch>();
   let end = (): void => undefined;
   let fail: (error: unknown) => void = end;
@@ -51,7 +51,7 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   function attach(port: string): void {
     if ([...watches.keys()].some((board) => board.port === port)) return;
     const board = { port, node: null, error: null };
-    const one = new Watch(port, bauds, listenerFor(board, options, fail));
+    const one = new Watch(port, access, listenerFor(board, options, fail));
     one.finished.catch(fail);
     watches.set(board, one);
   }
@@ -87,6 +87,7 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
 
 function watchOf(node: string, watches: Map<WatchedBoard, Watch>): Watch {
   for (const [board, one] of watches) if (board.node === node) return one;
+  for (const one of watches.values()) if (String(one.id) === node) return one;
   const attached = [...watches.keys()].flatMap((board) => board.node ?? []);
   throw new InputError(
     `--press: no node ${JSON.stringify(node)} is attached, only ${attached.join(", ")}`,

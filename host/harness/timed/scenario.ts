@@ -4,6 +4,7 @@ import type { Config } from "../../project/config.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { maxRounds } from "../../model/trace.js";
 import { scheduleFor } from "../../project/schedule.js";
+import { nodeId } from "../../project/seats.js";
 import type { NoiseRates } from "./noise.js";
 
 /** Rounds in a scenario count from 1 and go by true time, so they may have fractions. */
@@ -91,14 +92,7 @@ function plannedIn(
   rounds: number,
 ): Pick<Scenario, "presses" | "downs"> {
   const { roundMs } = scheduleFor(config);
-  const idOf = (flag: string, node: string | number): number => {
-    const named = typeof node === "string" ? config.nodes.indexOf(node) : -1;
-    const id = named < 0 && /^\d+$/.test(`${node}`) ? Number(node) : named;
-    if (id >= 0 && id < config.nodeCount) return id;
-    throw new InputError(
-      `${flag}: there is no node ${JSON.stringify(node)}; the nodes are ${config.nodes.join(", ")}`,
-    );
-  };
+  const idOf = (flag: string, node: string | number): number => nodeId(flag, node, config.nodes);
   const runSeconds = (rounds * roundMs) / 1000;
   const within = (flag: string, seconds: number): number => {
     if (numberBetween(`a time of ${flag}`, seconds, 0, Infinity) <= runSeconds) return seconds;

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { formatLine } from "../../../firmware/log/lines.js";
 import { openStoredLog } from "../../../firmware/log/stored.js";
 import { bundleScript } from "../../../host/bundle/bundle.js";
+import { downloadLog } from "../../../host/device/logs/download.js";
 import { Collection } from "../../../host/device/logs/merged-logs.js";
 import { checksumOf as crc32 } from "../../../host/device/console/lines.js";
 import { logCapacity } from "../../../host/project/log-size.js";
@@ -21,6 +22,32 @@ const open = (storage, nodeCount = 3, bytes = 4096, id = 0) =>
 const fileOf = (storage) => Buffer.from(storage.read("rootlock.log"), "latin1");
 const entriesOf = (bytes) => parseStoredLog(bytes).sections.flatMap(({ entries }) => entries);
 const range = (from, to) => Array.from({ length: to - from }, (_, at) => from + at);
+
+test("a log that grows between two reads is fetched with no hole, wherever it ends", async () => {
+  for (const chunkBytes of [96, 768])
+    for (let blocks = 10; blocks < 30; blocks++) {
+      const storage = new VirtualStorage(1 << 16);
+      const log = open(storage);
+      let round = 0;
+      const addBlocks = (count) => {
+        for (const end = round + 32 * count; round < end; round++) log.add(0, round, 1);
+        log.flush();
+      };
+      addBlocks(blocks);
+      let grown = false;
+      async function read(_, at) {
+        const chunk = fileOf(storage).subarray(at, at + chunkBytes);
+        const isLast = at + chunkBytes > log.usedBytes();
+        if (isLast && !grown) addBlocks(4);
+        grown ||= isLast;
+        return chunk;
+      }
+      const bytes = await downloadLog({ read }, () => {});
+      expect(parseStoredLog(bytes).damagedBytes).toBe(0);
+      const rounds = entriesOf(bytes).map((entry) => entry.round);
+      expect(rounds).toEqual(range(0, Math.max(rounds.length, 32 * blocks)));
+    }
+});
 
 describe("the log in Storage", () => {
   test("gives back what went in, across jumps and reboots, for every width of set", () => {
