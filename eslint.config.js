@@ -16,6 +16,14 @@ export default defineConfig(
   {
     files: ["firmware/**"],
     rules: {
+      "no-cond-assign": ["error", "always"],
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "UpdateExpression.test, .test UpdateExpression",
+          message: "A condition changes nothing.",
+        },
+      ],
       "no-restricted-imports": [
         "error",
         { patterns: [{ regex: "^[^.]|/host/", message: "Firmware imports only firmware." }] },

@@ -32,7 +32,7 @@ export async function* interpreterRows(): AsyncGenerator<Row> {
 
   const quorum = await benchConfig(QUORUM);
   const rounds = await roundsOf(quorum, QUORUM_ROUNDS);
-  yield* roundRows("quorum", rounds, 350);
+  yield* roundRows("quorum", rounds);
   const undecided = rounds.filter((steps) => !steps.some(({ told }) => told));
   yield {
     what: "  in a round that decides nothing",

@@ -119,7 +119,8 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     fault(message) {
       const fields = [LineKind.Fault, self, JSON.stringify(message.substr(0, Faults.Characters))];
       say(fields);
-      if (faults++ < Faults.Stored) flush(formatLine(crc32, fields));
+      faults++;
+      if (faults <= Faults.Stored) flush(formatLine(crc32, fields));
       handle.lastFault = message;
     },
   };

@@ -77,8 +77,8 @@ export function startNode(parts: NodeParts): Node {
     seal,
     createRadio,
     health,
+    sweep: board.process.memory,
   };
-  if (settings.keyed) given.sweep = board.process.memory;
   const node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
   if (settings.deepSleep || settings.shutsUart) {
     const stop = node.stop;

@@ -71,7 +71,7 @@ function leftOf(next: Waiting): number {
 
 /** Waits for the callbacks that are due within that time. One that they add waits its turn. */
 function serve(withinMs: number): void {
-  for (let turns = waiting.length; turns-- && leftOf(waiting[0]) <= withinMs;) {
+  for (let turns = waiting.length; turns && leftOf(waiting[0]) <= withinMs; turns--) {
     const next = waiting.shift() as Waiting;
     while (leftOf(next) > 0);
     call(next);

@@ -16,7 +16,6 @@ const enum Ms {
 
 export function createClock(board: Espruino, settings: NodeSettings): Clock {
   let dueMs = 0;
-  let lateMs: number;
   let step: (lateMs: number) => void;
   /** 0 from when the timer fires until it is set again. Ids start at 1. */
   let timer = 0;
@@ -26,12 +25,20 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
   let patrol: number;
   let thrown: unknown;
   /** A timer that was late at the last patrol. After a stall it may only have waited its turn. */
-  let overdue: number;
+  let overdueTimer: number;
+
+  function msOverdue(): number {
+    return getTime() * 1000 - dueMs;
+  }
 
   function fire(): void {
     timer = 0;
     // An ESP32 that takes its time from the network does not go through `setTime`.
-    if ((lateMs = getTime() * 1000 - dueMs) < Ms.Early || lateMs > Ms.Late) shift(lateMs);
+    let lateMs = msOverdue();
+    if (lateMs < Ms.Early || lateMs > Ms.Late) {
+      shift(lateMs);
+      lateMs = 0;
+    }
     try {
       step(lateMs);
     } catch (error) {
@@ -41,13 +48,13 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
 
   function shift(byMs: number): void {
     dueMs += byMs;
-    lateMs = 0;
     clock.onSet(byMs);
   }
 
   function wakeAt(atMs: number, wake: (lateMs: number) => void): void {
     step = wake;
-    timer = setTimeout(fire, (dueMs = atMs) - getTime() * 1000);
+    dueMs = atMs;
+    timer = setTimeout(fire, atMs - getTime() * 1000);
   }
 
   function cancel(): void {
@@ -57,12 +64,13 @@ export function createClock(board: Espruino, settings: NodeSettings): Clock {
 
   function startPatrol(): void {
     patrol = board.setInterval(() => {
-      if (!timer || timer === overdue) {
+      if (!timer || timer === overdueTimer) {
         cancel();
         clock.onLost("the node's timer was lost: " + (thrown || "interrupted"));
       }
-      lateMs = getTime() * 1000 - dueMs;
-      if ((overdue = lateMs > Ms.Lost && lateMs < Ms.Late ? timer : 0)) {
+      const lateMs = msOverdue();
+      overdueTimer = lateMs > Ms.Lost && lateMs < Ms.Late ? timer : 0;
+      if (overdueTimer) {
         // That gives it a whole period, where an interval would catch up in a burst.
         clearTimeout(patrol);
         startPatrol();

@@ -121,7 +121,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   function mergeRows(): void {
     merged |= inHeard[0];
     // Every copy of a fact is the same or still zero, so OR merges them.
-    for (let word = rowWords; word--;) olderWords[word] |= inWords[word];
+    for (let word = 0; word < rowWords; word++) olderWords[word] |= inWords[word];
   }
 
   /** The sender's latest lock and ours differ in value: the older one becomes the other lock. */
@@ -152,7 +152,7 @@ export function createLocking(settings: ConsensusSettings, self: number): Consen
   /** Step 1, for the root of round r-D. */
   function acceptRoot(root: number): void {
     let best = 0;
-    for (let node = nodeCount; node--;)
+    for (let node = 0; node < nodeCount; node++)
       if (rootProposals[node] > best && root & (1 << node)) best = rootProposals[node];
     lastRoot = root;
     lastRootRound = round - diameter;

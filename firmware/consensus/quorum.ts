@@ -58,7 +58,6 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   let top = -1;
   let joined = 0;
   let flags = 0;
-  let position: number;
 
   const { setBytes, joinedAt, valueAt, messageBytes } = quorumLayout(settings);
   const levelAt = messageBytes - 2;
@@ -74,16 +73,18 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   const own = 1 << self;
 
   function receive(): void {
-    if ((position = inbox[levelAt] * perLevel + inValue[0]) === top || meet()) {
+    const position = inbox[levelAt] * perLevel + inValue[0];
+    if (position === top || meet(position)) {
       joined |= inJoined[0];
       flags |= inbox[flagsAt];
     }
   }
 
   /** Step 2, for a `position` other than the highest so far. Returns whether its sets count. */
-  function meet(): boolean {
+  function meet(position: number): boolean {
     if (position < top) return top < perLevel;
-    if ((top = position) >= perLevel) joined = flags = 0;
+    top = position;
+    if (position >= perLevel) joined = flags = 0;
     return true;
   }
 
@@ -95,7 +96,8 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   /** Adds this node to the sets of a position on its present value. */
   function stand(level: number): void {
     memory[levelAt] = level;
-    outJoined[0] = joined |= own;
+    joined |= own;
+    outJoined[0] = joined;
     if (memory[rivalAt] && memory[rivalAt] >= level - 1) flags |= Flag.Contested;
     memory[flagsAt] = flags;
   }
@@ -114,7 +116,8 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
 
   function step(): void {
     // The node's own message counts like any other.
-    if ((position = memory[levelAt] * perLevel + outValue[0]) === top || meet()) {
+    const position = memory[levelAt] * perLevel + outValue[0];
+    if (position === top || meet(position)) {
       joined |= outJoined[0];
       flags |= memory[flagsAt];
     }

@@ -7,6 +7,10 @@ const POWERS = new Uint8Array([
   6, 0, 21, 14, 9, 5, 20, 8, 19, 18,
 ]);
 
+function lowestMember(set: number): number {
+  return set & -set;
+}
+
 /**
  * The root component whose members' heard-sets are all known, as a bitset, or 0 if there is none.
  * Of several it returns the one with the lowest member, and calls `onRival` for each other one.
@@ -22,13 +26,13 @@ export function findRoot(heard: NodeSets, everyone: number, onRival: () => void)
   let unseen = everyone;
   /** The members of the components before it. They wait in `path`, each under its `upstream`. */
   let before = 0;
-  let next, its;
   let root = 0;
   const path: number[] = [];
   while (group || unseen)
-    if ((next = upstream & unseen)) {
-      unseen ^= next &= -next;
-      its = heard[POWERS[(next >>> 0) % 37]];
+    if (upstream & unseen) {
+      const next = lowestMember(upstream & unseen);
+      unseen ^= next;
+      const its = heard[POWERS[(next >>> 0) % 37]];
       if (its & group) {
         group |= next;
         upstream |= its;
@@ -41,16 +45,18 @@ export function findRoot(heard: NodeSets, everyone: number, onRival: () => void)
       // A link back to the path closes a circle, which makes one component of all on it.
       while (upstream & before) {
         upstream = upstream | (path.pop() as number);
-        before ^= next = path.pop() as number;
-        group |= next;
+        const earlier = path.pop() as number;
+        before ^= earlier;
+        group |= earlier;
       }
     } else {
       if (upstream === group) {
         if (root) onRival();
-        if (!root || (group & -group) >>> 0 < (root & -root) >>> 0) root = group;
+        if (!root || lowestMember(group) >>> 0 < lowestMember(root) >>> 0) root = group;
       }
       upstream = path.pop() as number;
-      before ^= group = path.pop() as number;
+      group = path.pop() as number;
+      before ^= group;
     }
   return root;
 }

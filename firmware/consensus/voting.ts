@@ -57,13 +57,13 @@ function ballotsIn(buffer: ArrayBuffer, settings: ConsensusSettings): Ballots {
 /** The largest proposal among `nodes`, or `Value.None` if there are none. */
 function largest(proposals: UnsignedArray, nodes: number): number {
   let best: number = Value.None;
-  for (let node = proposals.length; node--;)
+  for (let node = 0; node < proposals.length; node++)
     if (nodes & (1 << node) && proposals[node] > best) best = proposals[node];
   return best;
 }
 
 function allPropose(proposals: UnsignedArray, nodes: number, value: number): boolean {
-  for (let node = proposals.length; node--;)
+  for (let node = 0; node < proposals.length; node++)
     if (nodes & (1 << node) && proposals[node] !== value) return false;
   return true;
 }
@@ -91,7 +91,7 @@ export function createVoting(settings: ConsensusSettings, self: number): Consens
   function receive(): void {
     // Every copy of a ballot is the same, so a message with no new one can be passed over.
     if (inSets[SetOf.Known] & ~(sets[SetOf.Known] | outSets[SetOf.Known]))
-      for (let word = words.length; word--;) words[word] |= inWords[word];
+      for (let word = 0; word < paddedBytes / 4; word++) words[word] |= inWords[word];
   }
 
   function seeRivalRoot(): void {
@@ -142,8 +142,10 @@ export function createVoting(settings: ConsensusSettings, self: number): Consens
   function endRound(): void {
     const outWords = out.words;
     round++;
-    if (sets[SetOf.Known]) for (let word = words.length; word--;) outWords[word] |= words[word];
-    if (!--roundsLeft[0]) {
+    if (sets[SetOf.Known])
+      for (let word = 0; word < paddedBytes / 4; word++) outWords[word] |= words[word];
+    roundsLeft[0]--;
+    if (!roundsLeft[0]) {
       words.set(outWords);
       closeVote();
     }

@@ -30,8 +30,8 @@ export function createDemand(parts: InstanceParts): RoundUser {
   const { settings } = parts;
   const quorum = parts.createConsensus(settings, parts.self) as Quorum;
   const inHead = new Int32Array(quorum.inbox.buffer, 0, 2);
-  /** `open`, until a message of this round is further on; then -1. */
-  let usual = 0;
+  /** Whether a message of this round is further on than this node. */
+  let isBehind = false;
   /** The furthest that this round's messages have got: a decision, and an instance after it. */
   let heardKnown = 0;
   const receive = quorum.receive as () => void;
@@ -69,7 +69,8 @@ export function createDemand(parts: InstanceParts): RoundUser {
     }
     if (inHead[Word.Open] > heardOpen) {
       heardOpen = inHead[Word.Open];
-      usual = largestHeard = -1;
+      isBehind = true;
+      largestHeard = Value.None;
       quorum.forget();
     }
     if (inHead[Word.Open] === heardOpen) {
@@ -114,12 +115,13 @@ export function createDemand(parts: InstanceParts): RoundUser {
 
   function clearRound(): void {
     heardKnown = known;
-    heardOpen = usual = open;
+    heardOpen = open;
+    isBehind = false;
   }
 
   const user: RoundUser = {
     onMessage() {
-      if (inHead[Word.Open] === usual && inHead[Word.Known] === heardKnown) receive();
+      if (!isBehind && inHead[Word.Open] === open && inHead[Word.Known] === known) receive();
       else weigh();
     },
     beginRound(newReference, newRound) {
@@ -127,7 +129,7 @@ export function createDemand(parts: InstanceParts): RoundUser {
       round = newRound;
       if (settings.instanceRounds && !(round % settings.instanceRounds)) link.requested = true;
       // Rule 4. After a jump of the clock the round has not ended, and its messages are waiting.
-      if (link.requested && !open && mayOpen && !usual) {
+      if (link.requested && !open && mayOpen && !isBehind) {
         enter(known + 1, Value.None);
         quorum.forget();
         clearRound();
@@ -136,7 +138,7 @@ export function createDemand(parts: InstanceParts): RoundUser {
     },
     endRound(heard) {
       if (heard) log.round(reference, round, heard);
-      if (usual < 0) catchUp();
+      if (isBehind) catchUp();
       if (open) {
         quorum.endRound();
         if (quorum.level() === Level.Top) finish();

@@ -82,7 +82,8 @@ export function loadMarks(
       end >= MarkFile.Words ||
       storage.read(MARK_FILES[file], 4 * MarkFile.Words - 4) !== MarkFile.Blank
     ) {
-      storage.write(MARK_FILES[(file = newest ^ 1)], MarkFile.Start, 0, 4 * MarkFile.Words);
+      file = newest ^ 1;
+      storage.write(MARK_FILES[file], MarkFile.Start, 0, 4 * MarkFile.Words);
       end = 1;
     }
     const offset = 4 * end;
@@ -98,18 +99,22 @@ export function loadMarks(
 
   function raise(which: MarkOn, number: number): number {
     if (number < marks[which]) return marks[which];
-    if (resting-- > 0) return 0;
+    if (resting > 0) {
+      resting--;
+      return 0;
+    }
     const next = marks.slice();
     next[which] = number + leases[which];
     const record = new Uint32Array([next[0], next[1], MarkFile.Sum - next[0] - next[1]]);
-    for (let tries = Lease.Tries; tries--;)
+    for (let tries = 1; tries <= Lease.Tries; tries++)
       try {
         append(new Uint8Array(record.buffer));
         leases[which] = Math.min(leases[which] * Lease.Growth, settings.leaseRounds);
         rest = 0;
-        return (marks = next)[which];
+        marks = next;
+        return marks[which];
       } catch (error) {
-        if (!tries) fault("sitting out: cannot write a mark: " + error);
+        if (tries === Lease.Tries) fault("sitting out: cannot write a mark: " + error);
       }
     resting = rest = 2 * rest + Lease.Growth;
     return 0;

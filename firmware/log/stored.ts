@@ -61,8 +61,6 @@ export function openStoredLog(
   nodeCount: number,
   heading: string,
 ): StoredLog {
-  /** The place in the block of the round that is being added. */
-  let at: number;
   const bytes = new Uint8Array(Block.OtherBytes + Block.Rounds * nodeSetBytes(nodeCount));
   const words = new Int32Array(bytes.buffer);
   const sets = nodeSetView(bytes.buffer, Block.SetsAt, Block.Rounds, nodeSetBytes(nodeCount));
@@ -108,16 +106,16 @@ export function openStoredLog(
     flush();
     owner = reference;
     words[0] = round;
-    at = 0;
+  }
+
+  function covers(reference: number, round: number): boolean {
+    return reference === owner && round >= words[0] && round < words[0] + Block.Rounds;
   }
 
   function add(reference: number, round: number, heard: number, decision?: number): void {
-    if (
-      (at = round - words[0]) >>> 0 >= Block.Rounds ||
-      reference !== owner ||
-      (heard ? sets[at] : decidedAt)
-    )
-      begin(reference, round);
+    const hasRoom = covers(reference, round) && !(heard ? sets[round - words[0]] : decidedAt);
+    if (!hasRoom) begin(reference, round);
+    const at = round - words[0];
     if (heard) sets[at] = heard;
     else {
       words[1] = decision as number;

@@ -92,7 +92,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     const frame = readPayload();
     if (at < burstBytes - Limit.FrameBytes) {
       let polls: number = Limit.Polls;
-      while (readStatus() & Bits.RxEmpty && --polls);
+      while (polls && readStatus() & Bits.RxEmpty) polls--;
       if (polls) readFrames(at + Limit.FrameBytes);
     }
     setReply(frame, at);
@@ -239,7 +239,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     sending = true;
     loaded = false;
     if (!settings.sendMs)
-      for (let polls: number = Limit.Polls; !(readStatus() & Bits.Sent) && --polls;);
+      for (let polls: number = Limit.Polls; polls && !(readStatus() & Bits.Sent);) polls--;
   };
   radio.listen = () => {
     if (sending) {

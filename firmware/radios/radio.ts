@@ -1,5 +1,10 @@
 /** All that the TDMA layer asks of a radio: bursts of a fixed size, broadcast once, never acknowledged. */
 
+export const enum RadioMs {
+  /** The longest that a radio takes to start. */
+  StartUp = 5,
+}
+
 export interface Radio {
   /** The burst that `prepare` takes. Like `received`, it is whole words and starts on a word. */
   sending: Uint8Array;
@@ -26,7 +31,7 @@ export interface Radio {
   listen(): void;
   /** Saves power until the next `listen`. Harmless if it is asleep already. */
   sleep(): void;
-  /** For a long sleep. After power is back, `listen` and `send` wait for 5 ms. */
+  /** For a long sleep. After power is back, `listen` and `send` wait for `RadioMs.StartUp`. */
   power(on: boolean): void;
   /** Gives back watches and anything else that it holds. Nothing is called after this. */
   close(): void;

@@ -51,6 +51,26 @@ export const enum Kind {
   Decided = 4,
 }
 
+export function versionOf(header: number): number {
+  return (header >> Field.Version) & Mask.Version;
+}
+
+export function indexOf(header: number): number {
+  return (header >> Field.Index) & Mask.Index;
+}
+
+export function referenceOf(header: number): number {
+  return (header >> Field.Reference) & Mask.Node;
+}
+
+export function ageOf(header: number): number {
+  return (header >> Field.Age) & Mask.Age;
+}
+
+export function senderOf(header: number): number {
+  return header >>> Field.Sender;
+}
+
 /** CRC-32, or the tag under a key. */
 export type Seal = (bytes: Uint8Array) => number;
 
@@ -105,12 +125,16 @@ export function fragmentViews(
 }
 
 /**
- * When a sender's first burst is due, from the start of its round. Two rounds in five go through the
- * slots backwards, so that a neighbour which is out of step cannot stay hidden behind our own sending.
- * With one in two it could, by going forwards whenever we go backwards.
+ * Two rounds in five go through the slots backwards, so that a neighbour which is out of step cannot
+ * stay hidden behind our own sending. With one in two it could, by going forwards whenever we go backwards.
  */
+function goesBackwards(round: number): number {
+  return (round % 5) & 1;
+}
+
+/** When a sender's first burst is due, from the start of its round. */
 export function slotDueMs(sender: number, round: number, settings: NodeSettings): number {
-  return (round % 5) & 1
+  return goesBackwards(round)
     ? settings.guardMs + (settings.nodeCount - 1) * settings.slotMs - sender * settings.slotMs
     : settings.guardMs + sender * settings.slotMs;
 }
@@ -123,6 +147,7 @@ export function dueMs(
   index: number,
 ): number {
   const { slotMs, nodeCount, burstsPerMessage } = settings;
+  if (burstsPerMessage * settings.repeats === 1) return slotDueMs(sender, round, settings);
   return (
     slotDueMs(sender, round, settings) +
     Math.floor(index / burstsPerMessage) * (nodeCount * slotMs) +

@@ -2,20 +2,25 @@
 import type { Link } from "../app/application.js";
 import { lowBits } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
-import { dueMs, Field, Frame, frameView, Mask, sealing, slotDueMs } from "./frame.js";
+import type { Sync } from "../sync/sync.js";
+import { headerOf, Neighbour } from "../sync/timebase.js";
+import { createKeyedTally, createOpenTally } from "./dropped.js";
+import type { Counters } from "./dropped.js";
+import {
+  dueMs,
+  Field,
+  Frame,
+  frameView,
+  indexOf,
+  Mask,
+  referenceOf,
+  sealing,
+  senderOf,
+  versionOf,
+} from "./frame.js";
 import type { Seal } from "./frame.js";
-import type { Sync } from "./sync.js";
 
-/** Bursts that were dropped, and slots in which the node kept silent, since it booted. */
-export interface Counters {
-  damaged: number;
-  otherNetwork: number;
-  otherConfiguration: number;
-  otherRound: number;
-  missedSlots: number;
-  /** With a key: the tag was wrong, be it by forgery, damage, another key or other settings. */
-  forged?: number;
-}
+export type { Counters };
 
 export interface Receiver {
   /** Takes the round that `sync` is in, and forgets the last one. */
@@ -48,119 +53,128 @@ export interface ReceiverParts {
 
 /** `onFrame` is most of a node's work, so all that is rare has a function of its own. */
 export function createReceiver(parts: ReceiverParts): Receiver {
-  let header: number, sender: number, heard: number;
-  // Copied from `sync` for the round: what a frame must have, and what makes it the best to go by.
-  let round: number, alike: number, freshest: number, awaited: number;
-  const { settings } = parts;
-  let error: number;
-  const seal = parts.seal;
-  const { words, checked, fragments } = frameView(parts.received, settings);
+  const { settings, seal, sync, link, counters, received, inbox, onMessage, onJump } = parts;
+  const { time } = sync;
+  const { words, checked, fragments } = frameView(received, settings);
   const { last, salt, mask } = sealing(settings);
-  const takeFragment =
-    settings.burstsPerMessage > 1
-      ? (): void => inbox.set(fragments[fragment], fragment * settings.fragmentBytes)
-      : parts.inbox.set.bind(parts.inbox, fragments[0]);
-  const { onMessage, link, inbox } = parts;
-  /** The header that would continue the message in `inbox`, and its next fragment. */
-  let expected = 0;
-  let fragment = 0;
-  let bestHeader = 0;
-  let bestAtMs = 0;
-  const { sync, counters, received, onJump } = parts;
+  const tally = settings.keyed ? createKeyedTally(counters) : createOpenTally(counters);
   const strangers = ~lowBits(settings.nodeCount);
   /** This node, and any that is not on the roster, counts as heard already. */
   const unwanted = strangers | (1 << parts.self);
-  let lastSyndrome = 0;
+
+  // Of the burst in hand. The syndrome is how its checksum differs from the right one.
+  let header: number, sender: number, syndrome: number;
+  // Of the round: what a burst must have to be in step, and who has been heard.
+  let round: number, alike: number, heard: number;
+  // The round's best frame to set the clock by, and what a better one must beat.
+  let bestHeader: number, bestAtMs: number, freshestAge: number, awaited: number;
 
   /** When a frame's round began for its sender, by this board's clock. */
-  function startOf(its: number, itsRound: number, atMs: number): number {
+  function startOf(itsHeader: number, itsRound: number, atMs: number): number {
+    const itsDueMs = dueMs(settings, senderOf(itsHeader), itsRound, indexOf(itsHeader));
+    return atMs - settings.latencyMs - itsDueMs;
+  }
+
+  function isInStep(): boolean {
+    return !syndrome && words[1] === round && (header & Mask.Alike) === alike;
+  }
+
+  function isOfOurNetwork(): boolean {
     return (
-      atMs -
-      settings.latencyMs -
-      (settings.burstsPerMessage * settings.repeats > 1
-        ? dueMs(settings, its >>> Field.Sender, itsRound, (its >> Field.Index) & Mask.Index)
-        : slotDueMs(its >>> Field.Sender, itsRound, settings))
+      !syndrome &&
+      versionOf(header) === Frame.Version &&
+      !(unwanted & (1 << sender)) &&
+      !(strangers & (1 << referenceOf(header)))
     );
   }
 
-  /** Whether a burst that is not like ours is ours all the same. If not, it is counted. */
+  /** Whether a burst that is not in step counts all the same, once the clock has seen it. */
   function admit(atMs: number): boolean {
-    const otherId = ((received[Frame.NetworkAt] ^ settings.networkId) * Frame.EachByte) & mask;
-    const reference = (header >> Field.Reference) & Mask.Node;
-    const stranger = (unwanted & (1 << (header >>> Field.Sender))) | (strangers & (1 << reference));
-    if (!error && !stranger && ((header >> Field.Version) & Mask.Version) === Frame.Version) {
-      if (sync.observe(header, words[1], startOf(header, words[1], atMs))) onJump();
-      if (reference === sync.reference && words[1] === round) return true;
-      counters.otherRound++;
-    } else if (settings.keyed) {
-      if (otherId) counters.otherNetwork++;
-      else if (error) (counters.forged as number)++;
-      else counters.otherRound++;
-    } else {
-      // Noise spoils each checksum differently. Other settings spoil them all in the same way.
-      if (error && error !== lastSyndrome && error !== otherId) counters.damaged++;
-      else if (otherId) counters.otherNetwork++;
-      else counters.otherConfiguration++;
-      lastSyndrome = error || lastSyndrome;
+    if (!isOfOurNetwork()) {
+      const otherId = (received[Frame.NetworkAt] ^ settings.networkId) * Frame.EachByte;
+      tally.count(syndrome, otherId & mask);
+      return false;
     }
+    if (sync.observe(header, words[1], startOf(header, words[1], atMs))) onJump();
+    if (referenceOf(header) === time.reference && words[1] === round) return true;
+    counters.otherRound++;
     return false;
   }
 
-  function keepAsBest(atMs: number): void {
-    // NaN, which this finds sooner than `isNaN`.
-    if (atMs !== atMs) return;
-    bestHeader = header;
-    bestAtMs = atMs;
-    if ((header & Mask.AgeInPlace) < freshest) freshest = header & Mask.AgeInPlace;
-    awaited = -1;
+  function isRepeat(): number {
+    return (heard >> sender) & 1;
   }
 
-  function joinFragment(): void {
-    takeFragment();
-    expected = header + (1 << Field.Index);
-    if (++fragment < settings.burstsPerMessage) return;
-    expected = 0;
+  function isBetterGuide(): boolean {
+    return (header & Mask.AgeInPlace) < freshestAge || sender === awaited;
+  }
+
+  function keepAsBest(atMs: number): void {
+    if (isNaN(atMs)) return;
+    bestHeader = header;
+    bestAtMs = atMs;
+    if ((header & Mask.AgeInPlace) < freshestAge) freshestAge = header & Mask.AgeInPlace;
+    awaited = Neighbour.None;
+  }
+
+  function deliver(): void {
     heard |= 1 << sender;
     onMessage(sender, header & Mask.Kind);
   }
 
-  function onFrame(atMs: number): void {
-    if (settings.sharedTime && link.makeWay) link.makeWay(settings.slotMs);
-    if (
-      (error = (seal(checked) ^ words[last] ^ salt) & mask) |
-        (words[1] ^ round) |
-        (((header = words[0]) & Mask.Alike) ^ alike) &&
-      !admit(atMs)
-    )
-      return;
-    if (settings.burstsPerMessage > 1) {
-      if (header === expected) return joinFragment();
-      if (((header >> Field.Index) & Mask.Index) % settings.burstsPerMessage) return;
-      expected = fragment = 0;
-    }
-    if ((heard >> (sender = header >>> Field.Sender)) & 1) return;
-    if ((header & Mask.AgeInPlace) < freshest || sender === awaited) keepAsBest(atMs);
-    if (settings.burstsPerMessage > 1) return joinFragment();
-    takeFragment();
-    heard |= 1 << sender;
-    if (settings.onDemand) (onMessage as () => void)();
-    else onMessage(sender, header & Mask.Kind);
+  // Bound once, because the interpreter takes longer to find a method than to run it.
+  const copyWhole = (settings.burstsPerMessage === 1 &&
+    inbox.set.bind(inbox, fragments[0])) as () => void;
+
+  function takeWhole(atMs: number): void {
+    if (isRepeat()) return;
+    if (isBetterGuide()) keepAsBest(atMs);
+    copyWhole();
+    deliver();
   }
 
+  /** The header that would continue the message in `inbox`, and the number of that fragment. */
+  let expected = 0;
+  let fragment = 0;
+
+  /** A message counts only if all its bursts arrive in order. */
+  function takeFragment(atMs: number): void {
+    if (header !== expected) {
+      if (indexOf(header) % settings.burstsPerMessage) return;
+      expected = fragment = 0;
+      if (isRepeat()) return;
+      if (isBetterGuide()) keepAsBest(atMs);
+    }
+    inbox.set(fragments[fragment], fragment * settings.fragmentBytes);
+    fragment++;
+    const isWhole = fragment === settings.burstsPerMessage;
+    expected = isWhole ? 0 : header + (1 << Field.Index);
+    if (isWhole) deliver();
+  }
+
+  const take = settings.burstsPerMessage > 1 ? takeFragment : takeWhole;
+
   return {
+    onFrame(atMs) {
+      if (settings.sharedTime && link.makeWay) link.makeWay(settings.slotMs);
+      header = words[0];
+      sender = senderOf(header);
+      syndrome = (seal(checked) ^ words[last] ^ salt) & mask;
+      if (!isInStep() && !admit(atMs)) return;
+      take(atMs);
+    },
     beginRound() {
       heard = unwanted;
-      round = sync.round;
-      alike = sync.header & Mask.Alike;
-      freshest = sync.header & Mask.AgeInPlace;
-      awaited = sync.awaited;
-      bestHeader = 0;
-      if (settings.burstsPerMessage > 1) expected = 0;
+      round = time.round;
+      alike = headerOf(time) & Mask.Alike;
+      freshestAge = time.age << Field.Age;
+      awaited = time.awaited;
+      bestHeader = expected = 0;
     },
-    endRound: () =>
-      bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs))
-        ? 0
-        : heard & ~strangers,
-    onFrame,
+    endRound() {
+      const jumped =
+        bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs));
+      return jumped ? 0 : heard & ~strangers;
+    },
   };
 }

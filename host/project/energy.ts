@@ -1,6 +1,6 @@
 /** From the time that a node spends in each state to its mean current, and its battery's life. */
 import { historyWindow } from "../../firmware/consensus/consensus.js";
-import { Gap, Rounds } from "../../firmware/tdma/sleep.js";
+import { Gap, Rounds } from "../../firmware/tdma/meetings.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { buildsOf } from "./mixed.js";

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createLocking } from "../../firmware/consensus/locking.js";
 import { createReceiver } from "../../firmware/tdma/receiver.js";
-import { createSync } from "../../firmware/tdma/sync.js";
+import { createSync } from "../../firmware/sync/sync.js";
 import { configFrom } from "../../host/project/config.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 
@@ -41,7 +41,7 @@ function listener() {
   consensus.start(1);
   const sync = createSync(settings, 0, 0);
   sync.advance(100);
-  sync.advance(ROUND - sync.round);
+  sync.advance(ROUND - sync.time.round);
   const [received, messages] = [new Uint8Array(burstBytes), []];
   const counters = { damaged: 0, otherNetwork: 0, otherConfiguration: 0, otherRound: 0 };
   const receiver = createReceiver({
@@ -60,7 +60,7 @@ function listener() {
   const hear = (...frames) =>
     frames.forEach((frame, at) => {
       received.set(frame);
-      receiver.onFrame(sync.startMs + at);
+      receiver.onFrame(sync.time.startMs + at);
     });
   return { hear, messages, counters, receiver, consensus, sync };
 }
@@ -159,7 +159,7 @@ test("nonsense under a right checksum throws nothing, and stays within the roste
       consensus.endRound();
     }
     expect(messages.every(([sender]) => sender > 0 && sender < nodeCount)).toBe(true);
-    expect(sync.reference < nodeCount && Number.isFinite(sync.startMs)).toBe(true);
+    expect(sync.time.reference < nodeCount && Number.isFinite(sync.time.startMs)).toBe(true);
     merged += messages.length;
   });
   fc.assert(property, { seed: 1, numRuns: 500 });

@@ -1,7 +1,7 @@
 /** Frames that come again long after must not take an open network back to rounds that are over. */
 import { expect, test } from "vitest";
 import { Field, Frame } from "../../firmware/tdma/frame.js";
-import { createSync } from "../../firmware/tdma/sync.js";
+import { createSync } from "../../firmware/sync/sync.js";
 import { configFrom } from "../../host/project/config.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 
@@ -10,7 +10,7 @@ const settings = scheduleFor(await configFrom({ board: "mdbt42q", nodes: 4 }));
 /** Node 3, which follows node 0's numbering through node 2 and is in round 140. */
 function follower(markAtBoot = 0) {
   const sync = createSync(settings, 3, markAtBoot);
-  sync.startMs = 0;
+  sync.time.startMs = 0;
   /** One frame of node 2's in each of so many rounds. Returns where the node is then. */
   const hear = (reference, rank, firstRound, count) => {
     const header =
@@ -20,9 +20,9 @@ function follower(markAtBoot = 0) {
       (Frame.Version << Field.Version);
     for (let round = firstRound; round < firstRound + count; round++) {
       sync.advance(1);
-      sync.observe(header, round, sync.startMs);
+      sync.observe(header, round, sync.time.startMs);
     }
-    return [sync.reference, sync.round];
+    return [sync.time.reference, sync.time.round];
   };
   expect(hear(0, 1, 139, 2)).toEqual([0, 140]);
   return hear;

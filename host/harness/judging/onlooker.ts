@@ -3,7 +3,7 @@ import { Value } from "../../../firmware/consensus/consensus.js";
 import type { Log } from "../../../firmware/log/log.js";
 import type { Node } from "../../../firmware/node.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import { Reference } from "../../../firmware/tdma/sync.js";
+import { Reference } from "../../../firmware/sync/timebase.js";
 import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";

@@ -1,7 +1,7 @@
 /** A site whose boards run the whole firmware from its source, under an onlooker's eye. */
 import type { Node } from "../../../firmware/node.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import { Reference } from "../../../firmware/tdma/sync.js";
+import { Reference } from "../../../firmware/sync/timebase.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import type { Packet } from "../models/air.js";

@@ -1,0 +1,75 @@
+/** Following a clock: keeping a node's rounds in step with its parent's. This is for a node that never sleeps. */
+import type { NodeSettings } from "../settings.js";
+import type { Timebase } from "./timebase.js";
+
+/** What differs between following a clock awake, and through sleep. */
+export interface Pace {
+  /** For how many rounds on end a living neighbour sends nothing. */
+  quietRounds: number;
+  /** How long a node that has run before waits for the others, before it starts a clock of its own. */
+  rebootRounds: number;
+  /** How much later than ours a neighbour's clock puts the start of its round. */
+  lagMs(round: number, startMs: number): number;
+  /** Whether drift can explain that lag. If not, the neighbour is on another clock. */
+  isDrift(lagMs: number): boolean;
+  /** Corrects offset and rate. Returns whether it believed the frame. */
+  correct(lagMs: number): boolean;
+  /** The node has gone over to another's clock, or has made its own the reference. */
+  joined(): void;
+  tookOver(): void;
+  /** So many rounds have passed, for a follower and for the reference. */
+  followed(rounds: number): void;
+  led(rounds: number): void;
+}
+
+/** A new rate is learned quickly at first, and then slowly, or errors would grow along a chain. */
+const enum SpreadRounds {
+  First = 2,
+  Settled = 20,
+}
+
+const enum Share {
+  /** Of each lag. The rest may be jitter. */
+  Corrected = 0.75,
+}
+
+export function createAwakePace(settings: NodeSettings, time: Timebase): Pace {
+  const pullMs = settings.guardMs / 2;
+  /** Over how many rounds an error in rate is spread. */
+  let spreadRounds = 0;
+
+  function isWithin(ms: number, mostMs: number): boolean {
+    return ms < mostMs && ms > -mostMs;
+  }
+
+  function correctRate(errorMs: number): void {
+    if (spreadRounds < SpreadRounds.Settled) spreadRounds++;
+    const skewMs = time.skewMs + errorMs / spreadRounds;
+    if (isWithin(skewMs, settings.driftMs)) time.skewMs = skewMs;
+  }
+
+  return {
+    quietRounds: 0,
+    rebootRounds: 0,
+    lagMs: (round, startMs) => startMs - time.startMs - (round - time.round) * settings.roundMs,
+    isDrift: (lagMs) => isWithin(lagMs, settings.slotMs / 2),
+    correct(lagMs) {
+      // One frame that was late, or repeated, must not push the node out of its slot.
+      const errorMs = lagMs > pullMs ? pullMs : lagMs < -pullMs ? -pullMs : lagMs;
+      time.startMs += errorMs * Share.Corrected;
+      correctRate(errorMs);
+      return true;
+    },
+    joined() {
+      time.skewMs = 0;
+      spreadRounds = SpreadRounds.First;
+    },
+    tookOver() {
+      time.skewMs = 0;
+    },
+    followed(rounds) {
+      time.age += rounds;
+    },
+    led() {},
+  };
+}

@@ -1,0 +1,39 @@
+/** Looking after the radio: testing it in each pause, and leaving it alone while it is faulty. */
+import type { Radio } from "../radios/radio.js";
+import type { RoundParts } from "./parts.js";
+
+export interface RadioCare {
+  /** Whether the radio passed its last check. */
+  works: boolean;
+  /** Whether it stays on through this pause, to hear nodes that are out of step. */
+  scanning: boolean;
+  check(): void;
+  /** Ends a round's listening, unless the node is to `scan`, and checks the radio. */
+  pause(scan: boolean): void;
+}
+
+export function createRadioCare(parts: RoundParts, radio: Radio): RadioCare {
+  const { health, fault } = parts;
+
+  function check(): void {
+    try {
+      health.radioFault = radio.check();
+    } catch (error) {
+      health.radioFault = "" + error;
+    }
+    care.works = !health.radioFault;
+    if (!care.works) fault(health.radioFault as string);
+  }
+
+  const care: RadioCare = {
+    works: false,
+    scanning: false,
+    check,
+    pause(scan) {
+      care.scanning = scan;
+      if (care.works && !scan) radio.sleep();
+      check();
+    },
+  };
+  return care;
+}
