@@ -23,9 +23,13 @@ function pageScript(folder, name) {
   const renderChunk = async (code, { moduleIds }) =>
     notices(moduleIds) +
     (await minify(code, { compress: false, format: { comments: false } })).code;
+  function generateBundle() {
+    const source = readFileSync("node_modules/uplot/dist/uPlot.min.css");
+    this.emitFile({ type: "asset", fileName: "plot.css", source });
+  }
   return {
     input: `dist/host/report/${folder}/main.js`,
-    plugins: [nodeResolve({ browser: true }), { name: "shorten-and-credit", renderChunk }],
+    plugins: [nodeResolve({ browser: true }), { name: "page", renderChunk, generateBundle }],
     output: { file: `dist/browser/${name}.js`, format: "iife" },
   };
 }

@@ -1,23 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { report, silentGraphs, traceOf } from "../../host/index.js";
 import { seededRandom } from "../../host/model/random.js";
+import { describeInChromium } from "../support/browser.js";
 import { ROOT, scratchFolder } from "../support/cli.js";
 import { randomGraphs, script, times } from "../support/graphs.js";
 import { AWKWARD_NAMES, expectInputError } from "../support/traces.js";
-
-const executablePath =
-  process.env.ROOTLOCK_CHROMIUM ??
-  (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((folder) =>
-      ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
-    )
-    .find((path) => existsSync(path));
 
 const RING = "0>1 1>2 2>0";
 const SITE = {
@@ -36,6 +27,17 @@ test.each([
   expect(verdict).toMatchObject({ answer, headline: expect.stringMatching(headline) });
 });
 
+test("where the setting diameter is not the trace's D, the verdict says why", async () => {
+  const line = script(5, times(200, "0>1 1>0 1>2 2>1 2>3 3>2 3>4 4>3"));
+  const slow = script(3, times(300, "0>1 0>2 1>0 1>2 2>0 2>1").fill(RING, 100, 110));
+  const detailsOf = async (trace, options) => {
+    const out = join(scratchFolder(), "page.html");
+    return (await report(trace, { out, ...options })).verdict.details.join(" ");
+  };
+  expect(await detailsOf(slow)).toMatch(/diameter 1 is below this trace's D of 2/);
+  expect(await detailsOf(line, { algorithm: "quorum" })).not.toContain("paper");
+});
+
 test("a trace that is too long for a page names --from and --to", () =>
   expectInputError(report(traceOf(silentGraphs(1024, 513)), { out: "none" }), /--from and --to/));
 
@@ -50,30 +52,11 @@ test("the demonstration ends by writing a page", () => {
   );
 });
 
-describe.skipIf(!executablePath)("in Chromium", () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({ executablePath });
-  });
-  afterAll(() => browser?.close());
-
-  /** Any error, and any request but that for the page itself, fails the test. */
+describeInChromium((visit) => {
   async function open(trace, options = {}) {
     const out = join(scratchFolder(), "page.html");
     await report(trace, { out, ...options });
-    const page = await browser.newPage({ offline: true });
-    const url = pathToFileURL(out).href;
-    const faults = [];
-    page.on("pageerror", (error) => faults.push(error.message));
-    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-    page.on("request", (request) => request.url() !== url && faults.push(request.url()));
-    onTestFinished(async () => {
-      await page.close();
-      expect(faults).toEqual([]);
-    });
-    await page.goto(url);
-    await page.waitForSelector("#nodes td");
-    return page;
+    return visit(pathToFileURL(out).href, "#nodes td");
   }
 
   const column = (page, number) => page.locator(`#nodes td:nth-child(${number})`).allTextContents();
@@ -95,22 +78,28 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     );
     expect(await column(page, 4)).toEqual(["locked on 5", "locked on 9", "locked on 7"]);
     expect(await page.textContent("#plan .chosen")).toContain("recommended");
+    expect(await page.textContent("#verdict .figures")).toContain("98% of rounds have one root");
+    expect((await page.locator("#model h4").allTextContents()).slice(0, 3)).toEqual([
+      "ROOTED ✕ fails",
+      "DIAM(2) ✓ holds",
+      "STABILITY(3) ✓ holds",
+    ]);
   });
 
   test("with a need, it replays quorum and plots waiting against the battery", async () => {
     const page = await open(SITE, { inputs: [5, 9, 7], within: 30 });
     expect(await column(page, 4)).toEqual(["level 1 on 7", "level 1 on 9", "level 1 on 9"]);
     expect(await page.textContent("#plan")).toMatch(/algorithm quorum.*an answer within 30 s/);
-    const dots = await page.$$eval("#trade-off polyline + g", ([first]) =>
-      [...first.children].map((dot) => ["cx", "cy"].map((name) => Number(dot.getAttribute(name)))),
-    );
-    expect(dots.length).toBeGreaterThan(5);
-    dots
-      .slice(1)
-      .forEach(([x, y], at) => expect([x >= dots[at][0], y <= dots[at][1]]).toEqual([true, true]));
-    expect(await page.textContent("#trade-off circle[r='8']")).toMatch(
-      /quorum.*wakeSeconds.* days/,
-    );
+    expect(await page.textContent("#verdict .figures")).toMatch(/worst node dead.*of battery$/);
+    const recommended = await page.textContent("#pace");
+    expect(recommended).toMatch(/quorum.*wakeSeconds.* days/);
+    const paceAt = async (x, y) => {
+      await page.hover("#trade-off .u-over", { position: { x, y } });
+      await expect.poll(() => page.textContent("#pace")).not.toBe(recommended);
+      return /: ([\d.]+) s, ([\d.]+) day/.exec(await page.textContent("#pace")).slice(1);
+    };
+    const [seconds, days] = await paceAt(5, 240);
+    expect([seconds < 5, days < 20]).toEqual([true, true]);
     await page.setViewportSize({ width: 360, height: 600 });
     await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });

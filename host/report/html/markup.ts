@@ -36,6 +36,18 @@ export function legend(...entries: string[][]): Markup {
 }
 
 /** Each row is a heading, and what is to be said under it. */
-export function definitions(rows: string[][]): Markup {
+export function definitions(rows: Part[][]): Markup {
   return markup`<dl>${rows.map(([heading, text]) => markup`<dt>${heading}</dt><dd>${text}</dd>`)}</dl>`;
+}
+
+/** A sentence for the terminal, whose commands stand between backticks. */
+export function withCode(text: string): Markup {
+  return markup`${text.split("`").map((part, at) => (at % 2 ? markup`<code>${part}</code>` : part))}`;
+}
+
+export type Answer = "yes" | "no" | "open";
+
+/** Its sign says what its colour does. */
+export function badge(answer: Answer, text: string): Markup {
+  return markup`<b class="badge ${answer}">${{ yes: "✓", no: "✕", open: "?" }[answer]} ${text}</b>`;
 }

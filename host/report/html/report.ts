@@ -46,8 +46,8 @@ export async function report(trace: Trace, options: ReportOptions): Promise<Repo
   const atSmallest = { ...stats, diameter: model.minDiameter };
   const forPlan = { ...options, diameter: undefined, decide: undefined, write: false };
   const planned = runs ? await planWith(trace, atSmallest, forPlan) : null;
-  const played =
-    planned && (await replayInPhases(trace, model, options, algorithmToShow(planned, options)));
+  const algorithm = planned ? algorithmToShow(planned, options) : "locking";
+  const played = planned && (await replayInPhases(trace, model, options, algorithm));
   const result = {
     out,
     verdict: verdictOf(model, planned),
@@ -57,7 +57,7 @@ export async function report(trace: Trace, options: ReportOptions): Promise<Repo
     warnings: planned?.warnings ?? trace.warnings,
   };
   await writeWhole(out, [
-    await pageOf({ ...result, title, trace, stats, phases: played?.phases ?? [] }),
+    await pageOf({ ...result, title, algorithm, trace, stats, phases: played?.phases ?? [] }),
   ]);
   return result;
 }
@@ -65,7 +65,9 @@ export async function report(trace: Trace, options: ReportOptions): Promise<Repo
 /** The one that was asked for, or whose rule was; or else the plan's. */
 function algorithmToShow(plan: PlanResult, { algorithm, decide }: ReportOptions): Algorithm {
   if (algorithm && algorithm !== "best") return algorithm;
-  return decide ? "locking" : (plan.recommendation?.algorithm ?? plan.algorithms[0]);
+  return decide
+    ? "locking"
+    : ((plan.recommendation ?? plan.alternative)?.algorithm ?? plan.algorithms[0]);
 }
 
 /** Replays one instance, and keeps for each node the stretches in which its state stood still. */

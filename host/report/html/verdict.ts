@@ -2,13 +2,15 @@
 import { MAX_ROSTER } from "../../project/limits.js";
 import type { CheckResult } from "../../model/check.js";
 import type { Origin } from "../../model/trace.js";
+import type { Candidate } from "../../plan/candidate.js";
 import type { PlanResult } from "../../plan/plan.js";
 import { count, percent } from "../../words.js";
 import { describeNeeds, describeSetting } from "../text/outlook.js";
 import { describeOutcome, remedySentences } from "../text/plan.js";
+import type { Answer } from "./markup.js";
 
 export interface Verdict {
-  answer: "yes" | "no" | "open";
+  answer: Answer;
   headline: string;
   details: string[];
 }
@@ -26,7 +28,13 @@ const ORIGINS: Record<Origin, string> = {
 
 export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict {
   const nodes = count(model.nodes.length, "node");
-  const facts = [modelSentence(model), ORIGINS[model.origin], model.derivation ?? []]
+  const chosen = plan?.recommendation ?? plan?.alternative;
+  const facts = [
+    chosen?.algorithm === "quorum" ? [] : modelSentence(model),
+    chosen ? diameterSentence(chosen, model) : [],
+    ORIGINS[model.origin],
+    model.derivation ?? [],
+  ]
     .flat()
     .join(" ");
   const doubt =
@@ -93,6 +101,20 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
       `The firmware runs ${MAX_ROSTER} nodes at most, so there is no replay and no plan. Choose some with --nodes to get them.`,
     ],
   };
+}
+
+/** The setting `diameter` and the trace's D are different things, and the page shows both. */
+function diameterSentence(chosen: Candidate, model: CheckResult): string | [] {
+  const { algorithm, diameter } = chosen;
+  const { minDiameter } = model;
+  if (diameter === minDiameter || !describeSetting(chosen).includes("diameter")) return [];
+  if (algorithm === "quorum")
+    return `The setting diameter ${diameter} counts hops, unlike the paper's D further down, which counts the rounds that news takes while one root lasts.`;
+  if (model.longestStableRun < minDiameter)
+    return `No root lasts long enough to measure the paper's D, so diameter ${diameter} comes from trying settings.`;
+  return diameter < minDiameter
+    ? `The setting diameter ${diameter} is below this trace's D of ${minDiameter}, which comes from its worst stretch. That costs no safety, and gives up only the paper's bound on how long a decision takes.`
+    : `The setting diameter ${diameter} is above this trace's D of ${minDiameter}, and any setting from D up keeps the paper's guarantees.`;
 }
 
 function modelSentence(model: CheckResult): string {

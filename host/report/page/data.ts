@@ -11,16 +11,31 @@ export interface Phase {
   level?: number;
 }
 
+/** A setting's wait, 95 times in 100, and its battery life. */
+export interface Pace {
+  seconds: number;
+  days: number;
+  text: string;
+}
+
+export interface TradeOff {
+  lines: { label: string; paces: Pace[] }[];
+  recommended: Pace;
+  needs: { seconds?: number; days?: number };
+  batteryMah: number;
+}
+
 export interface PageData {
   nodes: string[];
   firstRound: number;
   rounds: number;
   diameter: number;
-  /** `Graphs.heard`, gzipped, in base64. */
+  /** `Graphs.heard`, packed. */
   heard: string;
   /** For each node; empty if there was no replay. */
   phases: Phase[][];
   voting: boolean;
+  tradeOff: TradeOff | null;
 }
 
 export function describePhase(

@@ -1,9 +1,8 @@
 /** Every link's delivery ratio: a row for each sender, a column for each receiver. */
-import { countLinks, deliveryRatio, describeLink, pairs, type Link } from "../../model/links.js";
+import { deliveryRatio, describeLink, pairs, type Link } from "../../model/links.js";
 import { count, percent } from "../../words.js";
 import {
   clamp,
-  element,
   freshPen,
   isLabelled,
   labelWidth,
@@ -11,8 +10,9 @@ import {
   snapshot,
   write,
   type Pen,
-} from "./canvas.js";
-import { COLOURS, ramp } from "./colours.js";
+} from "../drawing/canvas.js";
+import { COLOURS, ramp } from "../drawing/colours.js";
+import { element } from "../drawing/dom.js";
 import type { Site } from "./site.js";
 
 const STEPS: Record<string, number[]> = {
@@ -23,10 +23,9 @@ const STEPS: Record<string, number[]> = {
 };
 
 /** Returns the function that draws it at the page's present width. */
-export function createHeatMap({ graphs, nodes }: Site): () => void {
+export function createHeatMap({ counts, nodes }: Site): () => void {
   const canvas = element<HTMLCanvasElement>("heat");
   const caption = element("link");
-  const counts = countLinks(graphs);
   const labels = labelWidth(nodes);
   const left = labels + 26;
   let [top, cell] = [0, 0];

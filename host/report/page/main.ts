@@ -1,20 +1,22 @@
 /** The report's script. It runs in the browser, and ties the controls to the pictures. */
 import { RoundKind } from "../../model/rootedness.js";
-import { clamp, element } from "./canvas.js";
-import { drawGraph } from "./graph.js";
+import { clamp } from "../drawing/canvas.js";
+import { atEachWidth, element } from "../drawing/dom.js";
+import { createGraph } from "./graph.js";
 import { createHeatMap } from "./heat-map.js";
 import { fillNodeTable, roundOf, summarise } from "./round.js";
 import { unpack, type Site } from "./site.js";
 import { createTimeline } from "./timeline.js";
+import { drawTradeOff } from "./trade-off.js";
 
 function start(site: Site): void {
   const { firstRound, rounds, windows } = site;
   const { kinds } = site.sequence;
   const [slider, field] = ["slider", "round"].map(element<HTMLInputElement>);
   const drawHeatMap = createHeatMap(site);
+  const drawGraph = createGraph(site);
   const timeline = createTimeline(site, show);
   let current = 0;
-  let width = 0;
 
   /** Where each button leads, or -1. */
   const jumps: Record<string, () => number> = {
@@ -30,20 +32,11 @@ function start(site: Site): void {
     const round = roundOf(site, current);
     element("summary").textContent = summarise(site, round);
     timeline.mark(current);
-    drawGraph(site, round);
+    drawGraph(round);
     fillNodeTable(site, round);
     // A button that is `disabled` would lose the keyboard's focus.
     for (const [id, target] of Object.entries(jumps))
       element(id).setAttribute("aria-disabled", String(target() < 0));
-  }
-
-  function fit(): void {
-    const { clientWidth } = element("rounds");
-    if (clientWidth === width) return;
-    width = clientWidth;
-    drawHeatMap();
-    timeline.draw();
-    show(current);
   }
 
   slider.addEventListener("input", () => show(slider.valueAsNumber - firstRound));
@@ -52,8 +45,12 @@ function start(site: Site): void {
   );
   for (const [id, target] of Object.entries(jumps))
     element(id).addEventListener("click", () => target() >= 0 && show(target()));
-  addEventListener("resize", fit);
-  fit();
+  atEachWidth(() => {
+    drawHeatMap();
+    timeline.draw();
+    if (site.tradeOff) drawTradeOff(site.tradeOff);
+    show(current);
+  });
 }
 
 void unpack(JSON.parse(element("data").textContent)).then(start);

@@ -3,7 +3,7 @@ import { RootFinder } from "../../model/components.js";
 import { isKnown, members, rowAt, unknownNodes } from "../../model/graphs.js";
 import { bestCase, RoundKind } from "../../model/rootedness.js";
 import { count, list, nodeSet, span } from "../../words.js";
-import { element } from "./canvas.js";
+import { element, make } from "../drawing/dom.js";
 import { describePhase } from "./data.js";
 import type { Site } from "./site.js";
 
@@ -65,7 +65,7 @@ export function fillNodeTable({ nodes, phases, firstRound, voting }: Site, round
   table.replaceChildren();
   const header = table.createTHead().insertRow();
   for (const textContent of ["node", "root", "heard", ...(replayed ? ["in the replay"] : [])])
-    header.append(Object.assign(document.createElement("th"), { scope: "col", textContent }));
+    header.append(make("th", { scope: "col", textContent }));
   const body = table.createTBody();
   nodes.forEach((name, node) => {
     const root = round.roots.findIndex((some) => some.includes(node));

@@ -3,7 +3,6 @@ import { hasMember } from "../../model/graphs.js";
 import { RoundKind } from "../../model/rootedness.js";
 import {
   clamp,
-  element,
   freshPen,
   isLabelled,
   labelWidth,
@@ -11,8 +10,9 @@ import {
   snapshot,
   write,
   type Pen,
-} from "./canvas.js";
-import { COLOURS } from "./colours.js";
+} from "../drawing/canvas.js";
+import { COLOURS } from "../drawing/colours.js";
+import { element } from "../drawing/dom.js";
 import type { Site } from "./site.js";
 
 const STRIP = 13;

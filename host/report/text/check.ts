@@ -1,5 +1,5 @@
 /** `check` for the terminal. */
-import { STAR_ROUNDS, type VotingCheck } from "../../model/check-voting.js";
+import { STAR_ROUNDS } from "../../model/check-voting.js";
 import type { CheckResult, Finding } from "../../model/check.js";
 import {
   describeBreach,
@@ -11,30 +11,42 @@ import { count, list, nodeSet, span, table } from "../../words.js";
 
 const SHOWN_WITNESSES = 3;
 
+/** One of the paper's conditions. The first line has the figures, and any others give examples. */
+export interface Condition {
+  name: string;
+  meaning: string;
+  finding: Finding;
+  lines: string[];
+}
+
+/** An algorithm's conditions, and the guarantees that follow. */
+export interface Findings {
+  conditions: Condition[];
+  safety: string;
+  termination: string;
+}
+
 export function checkText(result: CheckResult): string[] {
-  const { nodes, rounds, firstRound, diameter, origin, longestStableRun } = result;
+  const { nodes, rounds, firstRound, diameter, origin } = result;
+  const locking = lockingFindings(result);
   return [
-    verdict(result),
+    checkVerdict(result),
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)} (${firstRound} to ${firstRound + rounds - 1}), D = ${diameter}, N = ${result.bound}`,
     ...(result.derivation ? [result.derivation] : []),
     ...(result.untested ? [`${describeUntested(nodes, result.untested)}.`] : []),
     "",
-    ...table([
-      ...rows("ROOTED", result.rooted, rootedLines(result)),
-      ...rows(`DIAM(${diameter})`, result.diameterHolds, diameterLines(result)),
-      ...rows(`STABILITY(${diameter + 1})`, result.stable, stabilityLines(result)),
-    ]),
+    ...conditionTable(locking),
     "",
-    `Safety: ${safety(result)}`,
-    `Termination: ${termination(result)}`,
+    `Safety: ${locking.safety}`,
+    `Termination: ${locking.termination}`,
     "",
-    ...votingLines(result.voting, longestStableRun),
+    ...votingLines(result),
     "",
     "With --algorithm quorum, nodes are safe on any trace. `rootlock plan --algorithm best` compares the three.",
   ];
 }
 
-function verdict({ admissible, incompleteRounds }: CheckResult): string {
+export function checkVerdict({ admissible, incompleteRounds }: CheckResult): string {
   if (admissible === null)
     return `Open: it depends on the unknown rows in ${count(incompleteRounds, "round")}.`;
   return admissible
@@ -42,9 +54,43 @@ function verdict({ admissible, incompleteRounds }: CheckResult): string {
     : "Not admissible: the trace breaks the paper's model.";
 }
 
-function rows(condition: string, finding: Finding, lines: string[]): string[][] {
-  const word = finding === null ? "open" : finding ? "holds" : "fails";
-  return lines.map((line, index) => (index === 0 ? [condition, word, line] : ["", "", line]));
+export function findingWord(finding: Finding): string {
+  return finding === null ? "open" : finding ? "holds" : "fails";
+}
+
+function conditionTable({ conditions }: Findings): string[] {
+  return table(
+    conditions.flatMap(({ name, finding, lines }) =>
+      lines.map((line, index) =>
+        index === 0 ? [name, findingWord(finding), line] : ["", "", line],
+      ),
+    ),
+  );
+}
+
+export function lockingFindings(result: CheckResult): Findings {
+  const { diameter } = result;
+  const conditions = [
+    {
+      name: "ROOTED",
+      meaning: "In every round, some node's news can reach all the others.",
+      finding: result.rooted,
+      lines: rootedLines(result),
+    },
+    {
+      name: `DIAM(${diameter})`,
+      meaning: `While one root lasts, its news reaches every node within ${count(diameter, "round")}.`,
+      finding: result.diameterHolds,
+      lines: diameterLines(result),
+    },
+    {
+      name: `STABILITY(${diameter + 1})`,
+      meaning: `At some time, one root lasts for ${diameter + 1} rounds.`,
+      finding: result.stable,
+      lines: stabilityLines(result),
+    },
+  ];
+  return { conditions, safety: safety(result), termination: termination(result) };
 }
 
 function rootedLines(result: CheckResult): string[] {
@@ -103,35 +149,56 @@ function termination({ terminationRound, firstRound, rounds, historyWindow }: Ch
   return `guaranteed by round ${terminationRound} (the first stable window + ${historyWindow}) for an instance that starts in round ${firstRound}${proviso}.`;
 }
 
-function votingLines(voting: VotingCheck, longestStableRun: number): string[] {
-  const { votingRounds, splitRounds, firstSplit, firstStarWindow: star, stabilityNeeded } = voting;
+function votingLines(result: CheckResult): string[] {
+  const { votingRounds, roundsPerVote } = result.voting;
   if (votingRounds === 0)
     return [
-      `With --algorithm voting the verdict is open: the trace is too short for one voting round, which takes ${count(voting.roundsPerVote, "round")}.`,
+      `With --algorithm voting the verdict is open: the trace is too short for one voting round, which takes ${count(roundsPerVote, "round")}.`,
     ];
-  const safety = voting.nonSplit
-    ? "guaranteed"
-    : voting.nonSplit === null
-      ? "open"
-      : "not guaranteed";
-  const end = voting.terminationRound;
+  const findings = votingFindings(result);
   return [
-    `With --algorithm voting, in ${count(votingRounds, "voting round")} of ${count(voting.roundsPerVote, "round")}:`,
-    ...table([
-      ...rows("NON-SPLIT", voting.nonSplit, [
+    `With --algorithm voting, in ${count(votingRounds, "voting round")} of ${count(roundsPerVote, "round")}:`,
+    ...conditionTable(findings),
+    `  Safety is ${findings.safety}, and termination is ${findings.termination}.`,
+  ];
+}
+
+export function votingFindings({ voting, longestStableRun }: CheckResult): Findings {
+  const { nonSplit, splitRounds, firstSplit, firstStarWindow: star, stabilityNeeded } = voting;
+  const end = voting.terminationRound;
+  const conditions = [
+    {
+      name: "NON-SPLIT",
+      meaning: "In every voting round, any two nodes hear some ballot in common.",
+      finding: nonSplit,
+      lines: [
         `${count(splitRounds, "voting round is", "voting rounds are")} known to be split`,
         ...(firstSplit ? [describeSplit(firstSplit)] : []),
-      ]),
-      ...rows(`STAR(${STAR_ROUNDS})`, voting.star, [
+      ],
+    },
+    {
+      name: `STAR(${STAR_ROUNDS})`,
+      meaning: `In ${STAR_ROUNDS} voting rounds in a row, all nodes hear all of one root.`,
+      finding: voting.star,
+      lines: [
         `the longest run of stars with one root is ${count(voting.longestStarRun, "voting round")}`,
         ...(star
           ? [`the first is ${span(star.from, star.to)}, with root ${nodeSet(star.root)}`]
           : []),
-      ]),
-      ...rows(`STABILITY(${stabilityNeeded})`, voting.stableLongEnough, [
+      ],
+    },
+    {
+      name: `STABILITY(${stabilityNeeded})`,
+      meaning: `At some time, one root lasts for ${stabilityNeeded} rounds.`,
+      finding: voting.stableLongEnough,
+      lines: [
         `${stabilityNeeded} rounds with one root ensure STAR(${STAR_ROUNDS}) wherever voting begins; the trace has ${longestStableRun}`,
-      ]),
-    ]),
-    `  Safety is ${safety}, and termination is ${end === null ? "not guaranteed" : `guaranteed by round ${end}`}.`,
+      ],
+    },
   ];
+  return {
+    conditions,
+    safety: nonSplit ? "guaranteed" : nonSplit === null ? "open" : "not guaranteed",
+    termination: end === null ? "not guaranteed" : `guaranteed by round ${end}`,
+  };
 }

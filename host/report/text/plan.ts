@@ -122,7 +122,7 @@ export function candidateRows({ recommendation }: PlanResult, shown: Candidate[]
     const note = one.misfit ? "does not fit" : one.safe ? "" : "may disagree";
     return [
       ruleOf(one),
-      one.algorithm === "locking" ? String(one.diameter) : "-",
+      one.algorithm === "voting" ? "-" : String(one.diameter),
       String(one.repeats),
       one.starts.toLocaleString("en"),
       percent(one.decidedShare),
@@ -135,7 +135,7 @@ export function candidateRows({ recommendation }: PlanResult, shown: Candidate[]
   return [
     [
       "rule",
-      "D",
+      "diameter",
       "repeats",
       "starts",
       "decided",

@@ -3,11 +3,7 @@ import { COLOURS } from "./colours.js";
 export type Pen = CanvasRenderingContext2D;
 
 const MOST_LABEL_CHARACTERS = 14;
-const FONT = "12px system-ui, sans-serif";
-
-export function element<Kind extends HTMLElement>(id: string): Kind {
-  return document.getElementById(id) as Kind;
-}
+export const FONT = "12px system-ui, sans-serif";
 
 /** Clears a canvas and makes it this high. Its pen draws in CSS pixels, sharp on any screen. */
 export function freshPen(canvas: HTMLCanvasElement, height: number): Pen {
@@ -54,13 +50,17 @@ export function write(
   text: string,
   [x, y]: number[],
   align: CanvasTextAlign,
-  { colour = COLOURS.faint, turn = 0 } = {},
+  { colour = COLOURS.faint, turn = 0, halo = false } = {},
 ): void {
   pen.save();
   pen.translate(x, y);
   pen.rotate(turn);
   pen.textAlign = align;
   pen.fillStyle = colour;
+  if (halo) {
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+    pen.strokeText(text, 0, 0);
+  }
   pen.fillText(text, 0, 0);
   pen.restore();
 }
