@@ -17,6 +17,7 @@ export function labCommand(program: Command): void {
     .option("--config <path>", "another rootlock.json, or its folder")
     .option("--trace <file>", "links to play, over and over (default: nothing is lost)")
     .option("--nodes <N>", "how many boards (default: as in rootlock.json or the trace)", integer)
+    .option("--board <id>", "their kind (default: as in rootlock.json, or else mdbt42q)")
     .option("--speed <times>", "how much faster than real time (default: 10 or more)", decimal)
     .option("--first-port <number>", "first of consecutive TCP ports (default: any)", integer)
     .option("--seed <S>", "for the boards' clocks and sensors (default: 1)", integer);

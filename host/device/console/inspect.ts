@@ -2,6 +2,7 @@
 import { LogFile } from "../../../firmware/log/stored.js";
 import { ID_FILE } from "../../../firmware/board/platform.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
+import type { Board } from "../../project/boards.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { Origin } from "../../model/trace.js";
 import { STORAGE_MS, withStorage, type Remote } from "./commands.js";
@@ -28,7 +29,11 @@ export interface Inspection {
   variables: number;
   /** A board of `rootlock lab`, or the Linux interpreter. */
   virtual: boolean;
+  /** For a board of `rootlock lab`, what tells one start of the lab from another. */
+  lab: string | null;
   id: number | null;
+  /** The name that its node goes by, if its firmware is up to say so. */
+  node: string | null;
   /** Files of a saved program that is not Rootlock. */
   foreignFiles: string[];
   /** Files that Espruino runs before any program, and that flashing leaves alone. */
@@ -47,6 +52,7 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     'e.MODULES,/crypto/.test(e.MODULES)&&!!require("crypto").SHA256,!!global.NRF',
     // Without collecting garbage, which would hold a node up.
     "process.memory(false).total",
+    "e.LAB,global.rootlock&&rootlock.describe&&rootlock.describe()",
   ];
   const reply = await remote.ask(withStorage(`(e=>[${parts.join()}])(process.env)`));
   const [board, version, serial, emulated, stats, files, sizes, heads, ...build] = Array.isArray(
@@ -61,7 +67,8 @@ export async function inspect(remote: Remote): Promise<Inspection> {
       `Espruino ${version} is too old: Rootlock needs 2v13 or later, and has run on 2v29; update it from espruino.com/Download`,
     );
 
-  const [modules, hasSha256, hasBluetooth, variables] = build;
+  const [modules, hasSha256, hasBluetooth, variables, lab, statusLine] = build;
+  const status = parseLine(String(statusLine));
   const [bootHead, idText] = heads.map((text: string) =>
     Buffer.from(String(text), "base64").toString("latin1"),
   );
@@ -79,12 +86,19 @@ export async function inspect(remote: Remote): Promise<Inspection> {
     hasBluetooth: Boolean(hasBluetooth),
     variables: Number(variables),
     virtual: Boolean(emulated) || board === "LINUX",
+    lab: typeof lab === "string" ? lab : null,
+    node: (status?.kind === "status" && status.network.nodes[status.id]) || null,
     id: /^\d{1,2}\s*$/.test(idText) ? Number(idText) : null,
     foreignFiles: SAVED_FILES.filter((file, at) => sizes[at] > 0 && !(file === BOOT_FILE && ours)),
     startupFiles: files.filter((file: string) => file !== LogFile.Name),
     hasLog: files.includes(LogFile.Name),
     roomBytes: stats.totalBytes - stats.fileBytes + freed,
   };
+}
+
+/** Whether it is, or plays, a board of another kind. The Linux build stands in for any. */
+export function isOtherKind({ board, virtual, lab }: Inspection, kind: Board): boolean {
+  return (!virtual || lab !== null) && board !== kind.espruinoBoard;
 }
 
 /**

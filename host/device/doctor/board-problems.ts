@@ -5,6 +5,7 @@ import { wiresOf } from "../../project/pins.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
 import { count } from "../../words.js";
 import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
+import { isOtherKind } from "../console/inspect.js";
 import type { Problem } from "./doctor-options.js";
 import type { Examination } from "./examination.js";
 
@@ -72,11 +73,11 @@ const firmware: Check = ({ result, inspection, status, rebooted, error }) => {
   );
 };
 
-const kind: Check = ({ result: { board, virtual, node } }, config) => {
-  if (!config || board === null || virtual) return undefined;
+const kind: Check = ({ result: { board, node }, inspection }, config) => {
+  if (!config || !inspection) return undefined;
   // A board that is no node yet may become any of them.
   const others = node === null ? Object.values(config.boards) : [];
-  if ([config, ...others].some((one) => one.board.espruinoBoard === board)) return undefined;
+  if ([config, ...others].some((one) => !isOtherKind(inspection, one.board))) return undefined;
   return {
     kind: "board",
     message: `it is a ${board}, and the pins and timing are for the ${config.board.name}`,

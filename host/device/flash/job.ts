@@ -2,7 +2,7 @@
 import type { Config } from "../../project/config.js";
 import type { Remote } from "../console/commands.js";
 import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
-import { inspect, type Inspection } from "../console/inspect.js";
+import { inspect, isOtherKind, type Inspection } from "../console/inspect.js";
 import { BoardError, boardFault, isBluetoothAddress } from "../console/ports.js";
 import type { FlashedBoard, FlashOptions, FlashStage } from "./flash-options.js";
 import { checkInstallable, install, start, type Installation } from "./install.js";
@@ -99,11 +99,11 @@ export class Job {
 
   private async warnOfMisfits(build: NodeBuild, shutOut: boolean): Promise<void> {
     const inspection = this.inspection as Inspection;
-    const { board, virtual, startupFiles, hasLog } = inspection;
+    const { board, startupFiles, hasLog } = inspection;
     const { config, firmware, logBytes, eraseLog } = build;
     for (const { message } of espruinoFaults(inspection, config, firmware.code)) this.warn(message);
     this.warn(espruinoDoubt(inspection, config));
-    if (!virtual && board !== config.board.espruinoBoard)
+    if (isOtherKind(inspection, config.board))
       this.warn(
         `this board is a ${board}, and the pins and timing are for the ${config.board.name}`,
       );

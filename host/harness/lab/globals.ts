@@ -11,6 +11,7 @@ export interface GlobalsParts {
   board: VirtualBoard;
   config: Config;
   serial: string;
+  lab: string;
   /** It outlasts the board, which is made anew at each boot. */
   storage: VirtualStorage;
   run(callback: () => void): void;
@@ -37,7 +38,10 @@ export function labGlobals(parts: GlobalsParts): Espruino {
   const globals = {
     ...base,
     E: { ...base.E, reboot: () => load() },
-    process: { ...base.process, env: { SERIAL: serial, EMULATED: true, CONSOLE: "Telnet" } },
+    process: {
+      ...base.process,
+      env: { SERIAL: serial, EMULATED: true, LAB: parts.lab, CONSOLE: "Telnet" },
+    },
     getSerial: () => serial,
     require: ((module: "Storage" | "crypto") =>
       module === "Storage" ? storage : base.require(module)) as Espruino["require"],

@@ -26,6 +26,8 @@ export interface LabBoardParts {
   /** What kind of board it is, and how it is wired until a bundle says otherwise. */
   config: Config;
   project: LabProject;
+  /** Differs from one start of a lab to the next, whose boards have the same serial numbers. */
+  lab: string;
   plant?: Plant;
   write(text: string): void;
 }
@@ -143,6 +145,7 @@ export class LabBoard {
     const globals = labGlobals({
       ...{ board, config, storage, run },
       serial: `lab-${id}`,
+      lab: this.parts.lab,
       onThrown: (error) => this.trace(error),
       load: (file = BOOT_FILE) => void (this.restart = () => this.boot(file)),
       reset: () => void (this.restart = () => this.boot()),

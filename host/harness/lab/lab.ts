@@ -1,5 +1,8 @@
 /** `rootlock lab`: virtual boards on loopback TCP ports, sharing a simulated air. */
+import { randomUUID } from "node:crypto";
+import { resolve } from "node:path";
 import { createContext, Script } from "node:vm";
+import { isBoardFile } from "../../project/boards.js";
 import { configFrom, configInUse, loadConfig, type Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
@@ -19,8 +22,7 @@ import { graphsFor, playback } from "./playback.js";
 import { LabProject } from "./project.js";
 
 const DEFAULT_NODES = 5;
-/** Without a rootlock.json: the board with the most Storage, which any bundle fits. */
-const DEFAULT_BOARD = "esp32";
+const DEFAULT_BOARD = "mdbt42q";
 const LEAST_DEFAULT_SPEED = 10;
 /** By default a round takes no longer than this to play. */
 const DEFAULT_ROUND_MS = 50;
@@ -32,8 +34,10 @@ const STEP_MS = 50;
 export interface LabOptions {
   /** rootlock.json, or its folder. Defaults to the current folder's, if it has one. */
   config?: string;
-  /** How many boards. Defaults to the nodes in rootlock.json, or else in the trace, or else 5. */
+  /** How many boards. Defaults to the seats in rootlock.json, or else in the trace, or else 5. */
   nodes?: number;
+  /** Their kind. Defaults to that in rootlock.json, or else an MDBT42Q. */
+  board?: string;
   /** Links to play, over and over. By default nothing is lost. */
   trace?: Trace;
   /** Virtual time for each unit of real time. By default at least 20 rounds a second. */
@@ -70,6 +74,10 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
     warnings.push("the trace has unknown rows; in them the node hears nobody");
 
   const inProject = configInUse(options.config) !== undefined;
+  if (!inProject)
+    warnings.push(
+      `there is no rootlock.json here, so each board is a ${config.board.name} with no sensors; --config names a project, and --board another kind`,
+    );
   const simulation = inProject ? await loadSimulation(config) : emptySimulation();
   const project = new LabProject(config, simulation);
 
@@ -77,6 +85,7 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   const rosterIds = (): number[] => boards.map((board) => board.rosterId);
   const air = new Air(timeline, graphs && playback(graphs, trace.firstRound, rosterIds));
   const servers = Array.from({ length: count }, () => new ConsoleServer());
+  const lab = randomUUID();
   const boards = servers.map(
     (server, id) =>
       new LabBoard({
@@ -85,6 +94,7 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
         id,
         config: configOfNode(config, id),
         project,
+        lab,
         plant: options.plant?.[id],
         random: seededRandom(seed, id),
         write: (text) => server.write(text),
@@ -122,9 +132,10 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   return { ports, speed, warnings, press, close };
 }
 
-function labConfig({ config, nodes, trace }: LabOptions): Promise<Config> {
+function labConfig({ config, board, nodes, trace }: LabOptions): Promise<Config> {
   const path = configInUse(config);
-  if (path !== undefined) return loadConfig(path);
+  if (path !== undefined)
+    return loadConfig(path, { board: board && isBoardFile(board) ? resolve(board) : board });
   if (nodes === undefined && trace && trace.nodes.length > MAX_ROSTER)
     throw new InputError(
       `the trace has ${trace.nodes.length} nodes, and a network has at most ${MAX_ROSTER}`,
@@ -136,7 +147,7 @@ function labConfig({ config, nodes, trace }: LabOptions): Promise<Config> {
     MAX_ROSTER,
   );
   return configFrom({
-    board: DEFAULT_BOARD,
+    board: board ?? DEFAULT_BOARD,
     nodes: trace?.nodes.length === count ? trace.nodes : count,
   });
 }

@@ -60,11 +60,14 @@ describe.concurrent("from init to a verdict", () => {
     expect(await once(child, "close")).toEqual([0, null]);
   });
 
-  test("a lab that knows no project runs a bundle for another board and radio", async () => {
+  test("a lab that knows no project runs a bundle for another board, with a warning", async () => {
     const { ports } = await labProcess(folder(), "--nodes", "3", "--speed", "30");
     const cwd = folder();
     await run(cwd, "init", ".", "--board", "puckjs", "--nodes", "gate,barn,well");
-    await run(cwd, "flash", "--port", ports.join());
+    const { stderr } = await rootlock(["flash", "--port", ports.join()], { cwd });
+    expect(stderr.match(/is a MDBT42Q, and the pins and timing are for the Puck.js/g)).toHaveLength(
+      3,
+    );
     await run(cwd, "record", "--rounds", 40, "--out", "site.trace", "--port", ...ports);
     const { nodes, graphs } = await readTrace(join(cwd, "site.trace"));
     expect(nodes).toEqual(["gate", "barn", "well"]);
@@ -121,6 +124,15 @@ test("a trace's nodes go by name if the roster's are among them, and else by pla
   expect([...graphsFor(trace, ["c", "a"]).heard]).toEqual([1, 3]);
   expect([...graphsFor(trace, ["x", "y", "z"]).heard]).toEqual([5, 2, 4]);
   expect(() => graphsFor(trace, ["x", "y"])).toThrow(/the trace has 3 nodes and the lab has 2/);
+});
+
+test("a lab outside a project says what its boards are, and can be told", async () => {
+  const lab = await startLab({ nodes: 1, board: "puckjs" });
+  const board = await ask(lab.ports[0], "process.env.BOARD").finally(lab.close);
+  expect([board, ...lab.warnings]).toEqual([
+    "PUCKJS",
+    expect.stringMatching(/each board is a Puck/),
+  ]);
 });
 
 test("a port that is in use, and a speed out of range, are refused", async () => {
