@@ -1,6 +1,8 @@
 /** The user's file or options are at fault. The command prints the message alone and exits 2. */
 export class InputError extends Error {
   override name = "InputError";
+  /** Lines to show under the message, such as the first rows of the file. */
+  excerpt?: string[];
 }
 
 /** An `InputError` that points at a file and, if given, a line in it. */

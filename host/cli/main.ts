@@ -3,6 +3,7 @@
 // other command work where the serial port's native binding does not load.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import type { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { printable } from "../words.js";
 import { buildCommand } from "./build.js";
@@ -48,8 +49,9 @@ const ENDING = `
 To begin: rootlock init alarm --example alarm
 Exit status: 0 the answer is yes, 1 it is no, 2 bad input or usage.`;
 
-function complain(message: string): void {
-  process.stderr.write(`rootlock: ${printable(message)}\n`);
+function complain(message: string, excerpt: string[] = []): void {
+  for (const line of [`rootlock: ${message}`, ...excerpt])
+    process.stderr.write(`${printable(line)}\n`);
 }
 
 const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8"));
@@ -80,9 +82,9 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? process.exitCode : 2);
 });
 
-program.parseAsync().catch((error: Error) => {
+program.parseAsync().catch((error: InputError) => {
   // By name, since the bundle of this file has a copy of the class that the commands' work throws.
-  if (error.name === "InputError") complain(error.message);
+  if (error.name === "InputError") complain(error.message, error.excerpt);
   else if (!(error instanceof CommanderError)) throw error;
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
 });

@@ -8,6 +8,7 @@ import { finding, type Finding, type StableWindow } from "./findings.js";
 import { unknownNodes } from "./graphs.js";
 import {
   bestCase,
+  countIncompleteRounds,
   findRoots,
   possibleWindows,
   rootOf,
@@ -45,6 +46,8 @@ export interface CheckResult {
   derivation?: string;
   /** Nodes that may never have had a turn to send, if there are any. */
   untested?: string[];
+  /** The source lists only links that carried traffic. The others count as dead here. */
+  usedLinksOnly?: boolean;
   rounds: number;
   firstRound: number;
   /** Rounds that are rooted for certain, unrooted for certain, and open. */
@@ -129,6 +132,7 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     origin: trace.origin,
     derivation: trace.derivation,
     untested: trace.untested,
+    usedLinksOnly: trace.usedLinksOnly,
     rounds: graphs.rounds,
     firstRound,
     admissible: finding(conditions.includes(false), conditions.includes(null)),
@@ -166,15 +170,14 @@ type Rootedness = Pick<
   | "unrooted"
 >;
 
-function checkRooted(trace: Trace, { kinds }: RootSequence): Rootedness {
+function checkRooted(trace: Trace, sequence: RootSequence): Rootedness {
+  const { kinds } = sequence;
   const { graphs, firstRound } = trace;
   const finder = new RootFinder(graphs.nodeCount);
   const counts = [0, 0, 0, 0];
   const unrooted: UnrootedWitness[] = [];
-  let incompleteRounds = 0;
   kinds.forEach((kind, round) => {
     counts[kind]++;
-    if (kind !== RoundKind.Rooted && unknownNodes(graphs, round).length > 0) incompleteRounds++;
     if (kind !== RoundKind.Unrooted || unrooted.length === MAX_WITNESSES) return;
     const roots = finder.list(bestCase(graphs, round), 0);
     unrooted.push({ round: firstRound + round, roots: roots.map((root) => names(trace, root)) });
@@ -184,7 +187,7 @@ function checkRooted(trace: Trace, { kinds }: RootSequence): Rootedness {
     rootedRounds: counts[RoundKind.Rooted] + counts[RoundKind.RootUnknown],
     unrootedRounds: counts[RoundKind.Unrooted],
     openRounds: counts[RoundKind.Open],
-    incompleteRounds,
+    incompleteRounds: countIncompleteRounds(graphs, sequence),
     firstUnrootedRound: unrooted[0]?.round ?? null,
     firstOpenRound:
       open < 0

@@ -66,6 +66,12 @@ export function forgetRow(graphs: Graphs, round: number, node: number): void {
   graphs.heard.fill(0, rowAt(graphs, round, node), rowAt(graphs, round, node + 1));
 }
 
+/** Makes it unknown what these nodes heard in any round. */
+export function forgetNodes(graphs: Graphs, nodes: number[]): void {
+  for (const node of nodes)
+    for (let round = 0; round < graphs.rounds; round++) forgetRow(graphs, round, node);
+}
+
 export function hears(graphs: Graphs, round: number, src: number, dst: number): boolean {
   return hasMember(graphs.heard, rowAt(graphs, round, dst), src);
 }
@@ -79,6 +85,14 @@ export function unknownNodes(graphs: Graphs, round: number): number[] {
   const nodes: number[] = [];
   for (let node = 0; node < graphs.nodeCount; node++)
     if (!isKnown(graphs, round, node)) nodes.push(node);
+  return nodes;
+}
+
+/** The nodes whose rows are unknown in every round. */
+export function unobservedNodes(graphs: Graphs): number[] {
+  let nodes = [...Array(graphs.nodeCount).keys()];
+  for (let round = 0; round < graphs.rounds && nodes.length > 0; round++)
+    nodes = nodes.filter((node) => !isKnown(graphs, round, node));
   return nodes;
 }
 

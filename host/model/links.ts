@@ -10,9 +10,11 @@ export interface LinkCounts {
   /** A burst is a run of lost rounds. An unknown row ends it. */
   bursts: Int32Array;
   longestBurst: Int32Array;
+  /** As in a `Trace`. */
+  usedLinksOnly?: boolean;
 }
 
-export function countLinks(graphs: Graphs): LinkCounts {
+export function countLinks(graphs: Graphs, usedLinksOnly?: boolean): LinkCounts {
   const { nodeCount, rounds, heard } = graphs;
   const words = wordsPerSet(nodeCount);
   const known = new Int32Array(nodeCount);
@@ -42,13 +44,14 @@ export function countLinks(graphs: Graphs): LinkCounts {
         wasMissing[dst * words + word] = missing;
       }
     }
-  return { nodeCount, known, lost, bursts, longestBurst };
+  return { nodeCount, known, lost, bursts, longestBurst, usedLinksOnly };
 }
 
-/** Null if what `dst` heard is never known. */
+/** Null if the link was never measured. */
 export function deliveryRatio(counts: LinkCounts, src: number, dst: number): number | null {
   const known = counts.known[dst];
-  return known === 0 ? null : (known - counts.lost[src * counts.nodeCount + dst]) / known;
+  const delivered = known - counts.lost[src * counts.nodeCount + dst];
+  return known === 0 || (delivered === 0 && counts.usedLinksOnly) ? null : delivered / known;
 }
 
 export interface Link {

@@ -70,6 +70,13 @@ export function findRoots(graphs: Graphs): RootSequence {
   return { kinds, roots, words };
 }
 
+/** How many rounds have an unknown row. */
+export function countIncompleteRounds(graphs: Graphs, { kinds }: RootSequence): number {
+  const isIncomplete = (kind: RoundKind, round: number): boolean =>
+    kind !== RoundKind.Rooted && unknownNodes(graphs, round).length > 0;
+  return kinds.filter(isIncomplete).length;
+}
+
 /** The members of a round's root; none unless the round is `Rooted`. */
 export function rootOf({ roots, words }: RootSequence, round: number): number[] {
   return members(roots, round * words, words);

@@ -4,7 +4,13 @@ import { blame, type Blame } from "./blame.js";
 import { smallestDiameter } from "./diameter.js";
 import { countLinks, deliveryRatio, describeLink, pairs, type Link } from "./links.js";
 import { percentiles, type Percentiles } from "./percentile.js";
-import { findRoots, RoundKind, stableRuns, type StableRun } from "./rootedness.js";
+import {
+  countIncompleteRounds,
+  findRoots,
+  RoundKind,
+  stableRuns,
+  type StableRun,
+} from "./rootedness.js";
 import { MAX_NODES, type Origin, type Trace } from "./trace.js";
 
 export interface LinkStatsOptions {
@@ -19,14 +25,21 @@ export interface LinkStats {
   rounds: number;
   /** Both directions of every pair of nodes between which anything was delivered. */
   links: Link[];
-  /** Nodes that no other node ever hears, and nodes that are known never to hear another. */
+  /** Nodes that are known to be heard by no other, and nodes that are known to hear none. */
   unheard: string[];
   deaf: string[];
-  /** Those of `unheard` that may never have had a turn to send. */
+  /** Nodes that may never have had a turn to send. */
   untested: string[];
+  /** Nodes of which it is never known what they heard. */
+  unobserved: string[];
+  /** The source lists only links that carried traffic, and the others have a ratio of null. */
+  usedLinksOnly: boolean;
   /** The share of rounds that are rooted for certain. */
   rootedShare: number;
   unrootedRounds: number;
+  /** Rounds whose unknown rows decide if they are rooted, and rounds with any unknown row. */
+  openRounds: number;
+  incompleteRounds: number;
   /** How many runs with one root there are, and their lengths in rounds. */
   stableRunCount: number;
   stableRuns: Percentiles | null;
@@ -44,7 +57,7 @@ export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkSta
   const sequence = findRoots(graphs);
   const diameter = options.diameter ?? smallestDiameter(graphs, sequence);
   wholeNumber("--diameter", diameter, 1, MAX_NODES);
-  const counts = countLinks(graphs);
+  const counts = countLinks(graphs, trace.usedLinksOnly);
   const links: Link[] = [];
   for (const [src, dst] of pairs(nodes.length))
     if (deliveryRatio(counts, src, dst) || deliveryRatio(counts, dst, src))
@@ -64,11 +77,15 @@ export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkSta
     derivation: trace.derivation,
     rounds: graphs.rounds,
     links,
-    unheard: withAllOthers((node, other) => !deliveryRatio(counts, node, other)),
+    unheard: withAllOthers((node, other) => deliveryRatio(counts, node, other) === 0),
     deaf: withAllOthers((node, other) => deliveryRatio(counts, other, node) === 0),
     untested: trace.untested ?? [],
+    unobserved: nodes.filter((_, node) => counts.known[node] === 0),
+    usedLinksOnly: trace.usedLinksOnly ?? false,
     rootedShare: (roundsOf(RoundKind.Rooted) + roundsOf(RoundKind.RootUnknown)) / graphs.rounds,
     unrootedRounds: roundsOf(RoundKind.Unrooted),
+    openRounds: roundsOf(RoundKind.Open),
+    incompleteRounds: countIncompleteRounds(graphs, sequence),
     stableRunCount: runs.length,
     stableRuns: percentiles(runs.map(({ from, to }) => to - from + 1)),
     diameter,

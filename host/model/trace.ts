@@ -29,6 +29,8 @@ export interface Trace {
    * Nobody hears them in the graphs, but they may never have had a turn.
    */
   untested?: string[];
+  /** The source lists only links that carried traffic, so one that never delivers was not measured. */
+  usedLinksOnly?: boolean;
   events: TraceEvent[];
   /** What the reader noticed and went past. */
   warnings: string[];
@@ -67,6 +69,21 @@ export function traceOf(graphs: Graphs, details: Partial<Trace> = {}): Trace {
 /** A trace's `untested`, which is undefined where there are none. */
 export function untestedAmong(names: string[]): Pick<Trace, "untested"> {
   return { untested: names.length > 0 ? names : undefined };
+}
+
+/** What stands in a list of names for a seat that has no node. */
+export function emptySeatName(id: number): string {
+  return `(seat ${id})`;
+}
+
+export function isEmptySeat(nodes: string[], id: number): boolean {
+  return nodes[id] === emptySeatName(id);
+}
+
+/** An empty seat would pass for a node that nobody hears. */
+export function withoutEmptySeats(trace: Trace): Trace {
+  const nodes = trace.nodes.filter((_, id) => !isEmptySeat(trace.nodes, id));
+  return nodes.length === trace.nodes.length ? trace : selectTrace(trace, { nodes });
 }
 
 export function lastRound(trace: Trace): number {

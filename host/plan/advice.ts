@@ -1,7 +1,7 @@
 /** What a plan says beside its numbers: why this setting, how sure that is, and what to move. */
 import type { LinkStats } from "../model/stability.js";
 import type { Origin, Trace } from "../model/trace.js";
-import { describeUntested } from "../model/witnesses.js";
+import { describeUntested, USED_LINKS_ONLY } from "../model/witnesses.js";
 import type { Config } from "../project/config.js";
 import { count, list, percent } from "../words.js";
 import type { Candidate } from "./candidate.js";
@@ -34,7 +34,8 @@ function safetyOf({ algorithm, decide, safe }: Candidate): string {
     return "It keeps agreement under any loss, and decides while a majority can reach each other.";
   if (decide === "unanimous")
     return "The unanimous rule keeps agreement under any loss, but stops deciding while a node is down.";
-  if (safe) return "It keeps agreement as long as every round is rooted, as all are in this trace.";
+  if (safe)
+    return "It keeps agreement as long as every round is rooted, as all that were played are.";
   return "Some rounds are not known to be rooted, so agreement was observed and is not guaranteed.";
 }
 
@@ -121,6 +122,7 @@ export function describeFaint(faint: string[]): string {
 export function nodesToMove({ stats }: Findings): Omit<Move, "withoutThem"> | null {
   const { unheard, deaf, blame, untested } = stats;
   // Until their links are measured, any node may look worse off than it is.
+  if (stats.usedLinksOnly) return { nodes: untested, message: `${USED_LINKS_ONLY}.` };
   if (untested.length > 0)
     return { nodes: untested, message: `${describeUntested(stats.nodes, untested)}.` };
   const faint = faintNodes(stats);

@@ -11,6 +11,7 @@ import { evidenceFor, nodesToMove, reasonFor } from "./advice.js";
 import type { Evidence, Findings, Move } from "./advice.js";
 import type { Candidate } from "./candidate.js";
 import { bestOf, holdContest, type Contest } from "./contest.js";
+import { knownRounds, unknownIn, type Unknown } from "./known-rounds.js";
 import { meets, type Needs } from "./needs.js";
 import { obstaclesIn, type Obstacle } from "./obstacles.js";
 import { contestFor, type PlanOptions } from "./options.js";
@@ -49,6 +50,8 @@ export interface PlanResult {
   obstacles: Obstacle[];
   /** If settings decide but the board can run none of them: why not. */
   misfit: string | null;
+  /** If the trace has no round of which enough is known: why. Nothing was tried then. */
+  unknown: Unknown | null;
   /** If no setting decides, and some node is to blame. */
   move: Move | null;
   /** If no setting works and no algorithm was asked for: the best of another, if that works. */
@@ -65,15 +68,17 @@ export async function plan(trace: Trace, options: PlanOptions = {}): Promise<Pla
 
 /** For a caller that has the trace's statistics already, at its smallest D. */
 export async function planWith(
-  trace: Trace,
+  whole: Trace,
   stats: LinkStats,
   options: PlanOptions,
 ): Promise<PlanResult> {
+  const trace = { ...whole, graphs: knownRounds(whole.graphs) };
+  const unknown = trace.graphs.rounds === 0 ? unknownIn(whole) : null;
   const { nodes, graphs } = trace;
   const { config, path, warnings } = await loadSite(nodes, options);
   const contest = contestFor(config, stats, options);
   const { target, needs, algorithms, eventsPerDay } = contest;
-  if (contest.repeats[0].every((repeats) => repeats > graphs.rounds))
+  if (!unknown && contest.repeats[0].every((repeats) => repeats > graphs.rounds))
     throw new InputError(`--repeats is more than the trace's ${count(graphs.rounds, "round")}`);
   if (needs?.batteryDays && !config.board.currents)
     throw new InputError(
@@ -83,12 +88,15 @@ export async function planWith(
   const { candidates, finalists, tradeOffs } = holdContest(graphs, config, contest);
   const best = finalists.at(0) ?? null;
   const findings = { trace, stats, config, target, candidates };
-  const alternative = best || options.algorithm ? null : tryOthers(findings, contest);
+  const alternative = best || unknown || options.algorithm ? null : tryOthers(findings, contest);
   const misfit = best ? null : (candidates.find((one) => works(one, target))?.misfit ?? null);
   const working = best ?? alternative;
 
-  const gaps = graphs.heard.reduce((sum, row) => sum + Number(row === 0), 0);
-  if (gaps > 0) warnings.push(`${count(gaps, "unknown row")} played as "heard nobody"`);
+  const leftOut = whole.graphs.rounds - graphs.rounds;
+  if (leftOut > 0 && !unknown)
+    warnings.push(
+      `left out ${count(leftOut, "round")} with unknown rows, which may have been worse than the rest`,
+    );
   if (working?.algorithm === "quorum" && stats.unheard.length > 0)
     warnings.push(
       `nobody hears ${list(stats.unheard)}, so no request or input from there counts, and the times are for events elsewhere`,
@@ -105,7 +113,7 @@ export async function planWith(
   return {
     nodes,
     origin: trace.origin,
-    rounds: graphs.rounds,
+    rounds: whole.graphs.rounds,
     board: config.board.id,
     radio: config.radio,
     hardware: `${config.board.name} with ${RADIOS[config.radio].name}`,
@@ -122,7 +130,8 @@ export async function planWith(
     tradeOffs,
     obstacles: obstaclesIn(findings),
     misfit,
-    move: best || misfit ? null : tryMove(findings, contest),
+    unknown,
+    move: best || misfit || unknown ? null : tryMove(findings, contest),
     alternative,
     written,
     warnings: [...trace.warnings, ...warnings],
@@ -139,7 +148,7 @@ function tryMove(findings: Findings, contest: Contest): Move | null {
   const move = nodesToMove(findings);
   if (!move) return null;
   const nodes = findings.trace.nodes.filter((node) => !move.nodes.includes(node));
-  if (nodes.length < 2) return { ...move, withoutThem: null };
+  if (nodes.length < 2 || move.nodes.length === 0) return { ...move, withoutThem: null };
   const { graphs } = selectTrace(findings.trace, { nodes });
   const config = { ...findings.config, nodes, nodeCount: nodes.length, bound: nodes.length };
   // The window rule is never quicker than the early one, and no safer.

@@ -1,14 +1,8 @@
 /** A seat is a slot in the round, and a place in `nodes`. Its number is its node's id. */
 import { InputError } from "../errors.js";
+import { emptySeatName, isEmptySeat } from "../model/trace.js";
 
-/** What stands in a list of names for a seat that has no node. */
-export function emptySeatName(id: number): string {
-  return `(seat ${id})`;
-}
-
-export function isEmptySeat(nodes: string[], id: number): boolean {
-  return nodes[id] === emptySeatName(id);
-}
+export { emptySeatName, isEmptySeat };
 
 /** The ids of the seats that have a node. */
 export function namedSeats(nodes: string[]): number[] {

@@ -5,7 +5,7 @@ import { countLinks, deliveryRatio, pairs } from "../model/links.js";
 import type { Trace } from "../model/trace.js";
 import { count, percent, printable } from "../words.js";
 import { formatName } from "./tables/cells.js";
-import { UNKNOWN_MARK, UNTESTED_MARK } from "./importers/edge-list.js";
+import { UNKNOWN_MARK, UNTESTED_MARK, USED_LINKS_MARK } from "./importers/edge-list.js";
 
 /** `round,src,dst`. A fourth column is added only for what those three cannot say. */
 export function* formatEdgeList(trace: Trace): Generator<string> {
@@ -15,6 +15,7 @@ export function* formatEdgeList(trace: Trace): Generator<string> {
   const marked =
     origin !== "measured" ||
     untested.length > 0 ||
+    trace.usedLinksOnly ||
     countLinks(graphs).known.some((n) => n < graphs.rounds);
   const line = (round: number, src: number, dst: number, mark = ""): string =>
     `${firstRound + round},${names[src]},${names[dst]}${marked ? `,${mark}` : ""}\n`;
@@ -23,6 +24,7 @@ export function* formatEdgeList(trace: Trace): Generator<string> {
   for (const node of nodes.keys()) yield line(0, node, node, node === 0 ? origin : "");
   for (const node of untested.map((name) => nodes.indexOf(name)))
     yield line(0, node, node, UNTESTED_MARK);
+  if (trace.usedLinksOnly) yield line(0, 0, 0, USED_LINKS_MARK);
   for (let round = 0; round < graphs.rounds; round++) {
     let text = "";
     for (const dst of nodes.keys()) {
@@ -54,7 +56,7 @@ export function* formatK7(trace: Trace, channel?: number): Generator<string> {
     interframe_duration: roundMs,
   };
   yield `${JSON.stringify(header)}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n`;
-  const overall = countLinks(graphs);
+  const overall = countLinks(graphs, trace.usedLinksOnly);
   for (let from = 0; from < graphs.rounds; from += K7_WINDOW_ROUNDS) {
     const to = Math.min(from + K7_WINDOW_ROUNDS, graphs.rounds);
     const counts = countLinks(sliceRounds(graphs, from, to));
@@ -63,7 +65,8 @@ export function* formatK7(trace: Trace, channel?: number): Generator<string> {
       const ratio = deliveryRatio(counts, src, dst);
       // A link that never works is listed once, which also names every node.
       if (deliveryRatio(overall, src, dst) ? ratio === null : from > 0) continue;
-      const pdr = Number((ratio ?? 0).toFixed(4));
+      const measured = deliveryRatio(overall, src, dst) !== null;
+      const pdr = measured ? Number((ratio ?? 0).toFixed(4)) : "";
       yield `${date},${names[src]},${names[dst]},${channel ?? ""},,${pdr},${counts.known[dst]}\n`;
     }
   }

@@ -1,5 +1,5 @@
 import { bothWays } from "../model/graphs.js";
-import { selectTrace, type Trace } from "../model/trace.js";
+import { selectTrace, withoutEmptySeats, type Trace } from "../model/trace.js";
 import { list } from "../words.js";
 import { readRoundList, readTimedList } from "./importers/edge-list.js";
 import { looksBinary } from "./text/encoding.js";
@@ -13,7 +13,7 @@ import { readMatrix } from "./importers/matrix.js";
 import { readMercator } from "./importers/mercator.js";
 import { namedLayout } from "./tables/named-columns.js";
 import { isNative, readNative } from "./native/reader.js";
-import { checkReadOptions, refuseUnused, type ReadOptions } from "./tables/options.js";
+import { checkReadOptions, refuseUnused, type ReadOptions } from "./options.js";
 import { readRatios } from "./importers/ratios.js";
 import { Source } from "./text/source.js";
 import { Table } from "./tables/table.js";
@@ -29,11 +29,11 @@ const TABLE_READERS: Record<TableKind, (table: Table, options: ReadOptions) => P
 };
 
 /** Reads a trace in any format that we know, recognised by its content. "-" is standard input. */
-export function readTrace(path: string, options: ReadOptions = {}): Promise<Trace> {
-  return readTraceFor(path, options, []);
+export async function readTrace(path: string, options: ReadOptions = {}): Promise<Trace> {
+  return withoutEmptySeats(await readTraceFor(path, options, []));
 }
 
-/** The same, for a caller with a use of its own for some options, which are then never refused. */
+/** The same with any empty seats, for a caller that writes it again. The `used` options are never refused. */
 export async function readTraceFor(
   path: string,
   options: ReadOptions,
@@ -50,7 +50,10 @@ export async function readTraceFor(
         `${source.name}: the rounds do not come from times, so --round-ms only says how long they lasted`,
       );
     const trace = selectTrace({ ...whole, roundMs, origin }, options);
-    if (options.bothWays) return { ...trace, graphs: bothWays(trace.graphs), untested: undefined };
+    if (options.bothWays) {
+      const graphs = bothWays(trace.graphs);
+      return { ...trace, graphs, untested: undefined, usedLinksOnly: undefined };
+    }
     // A table of ratios leaves out dead links as a rule, so there it is no surprise.
     if (trace.untested && whole.origin !== "sampled")
       trace.warnings.push(

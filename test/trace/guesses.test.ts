@@ -52,15 +52,15 @@ describe.each(SPELLINGS)("with %s", (_, spell) => {
     ["a b -61dBm\nb a -64dBm\n", /gains .* dBm/],
     ["src dst rssi\na b -61\nb a -64\n", /gains .* dBm/],
     ["0 -61 -70\n-62 0 -80\n-71 -79 0\n", /gains .* dBm/],
-    ["2 3 80\n3 2 75\n2 5 40\n5 3 100\n", /--columns src=1,dst=2,percent=3$/],
-    ["a b 80\nb a 75\n", /--columns src=1,dst=2,percent=3$/],
+    ["2 3 80\n3 2 75\n2 5 40\n5 3 100\n", /could be percentages.*give --columns the numbers/],
+    ["a b 80\nb a 75\n", /could be percentages.*give --columns the numbers/],
     ["1 0.9 0.2\n0.8 1 0.7\n", /looks like a measurement/],
     ["1 7 21.5\n2 7 21.5\n3 8 22.5\n", /percentages, or some other measure/],
     ["1 7 301\n1 7 315\n2 8 322\n2 7 340\n", /4 of 6 nodes would never send/],
     ["round tx rx\n1 10 7\n2 20 16\n3 30 24\n", /no node would both send and receive/],
     ["1 a b 0\n2 b a 1\n", /nothing shows what these 4 columns are/],
     ["round src dst\n1700000000 a b\n1700000007 b a\n1700000019 a b\n1700000031 b a\n", /in leaps/],
-    ["round src dst\n15 a b\n30 b a\n45 a b\n", /steps of 15.*time=round --round-ms/],
+    ["round src dst\n15 a b\n30 b a\n45 a b\n", /steps of 15.*--columns time=1 and --round-ms/],
     ["node a b\na 1 0.5\nb 0.5 1\nsum 1.5 1.5\n", /the row "sum" has no column/],
     ["north barn gate 0.5\nbarn gate 0.5\ngate barn 0.5\n", /:[13]: /],
     ["node a b\na 1 0.5\nb 1.5 1\n", /:\d: a ratio must be from 0 to 1/],
@@ -146,12 +146,12 @@ describe("--columns", () => {
     [{ colour: 1 }, /"colour" is none of src, dst/],
   ])("%j is refused", (columns, cause) => expectInputError(read(TEXT, { columns }), cause));
 
-  test("the refusal shows the user's command with the file's headings, and it runs", async () => {
+  test("the refusal shows the user's command where the evidence is strong, and it runs", async () => {
     const path = scratchFile("mote A,mote B,quality\nx,y,0.9\ny,x,0.8\n");
-    const columns = "src=mote A,dst=mote B,ratio=quality";
+    const columns = "src=1,dst=2,ratio=3";
     const refused = await rootlock(["links", path]);
     expectRefusal(refused, /:1: the header has no column for the sender/);
-    expect(refused.stderr).toContain(`rootlock links ${path} --columns '${columns}'\n`);
+    expect(refused.stderr).toContain(`rootlock links ${path} --columns ${columns}\n`);
     const { json } = await rootlock(["links", path, "--columns", columns, "--json"]);
     expect(json.links[0]).toMatchObject({ src: "x", ratio: expect.closeTo(0.9, 1) });
   });

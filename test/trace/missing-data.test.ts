@@ -28,11 +28,11 @@ describe("a link that is reported on one day of twenty", () => {
   );
 
   test.each([
-    ["the file lists dead links", [row(0, "x,z", ""), row(0, "y,z", "", 0)]],
-    ["its sender is not reported either", [row(0, "z,x", "")]],
-  ])("is unknown after three of them if %s", async (_, more) => {
+    ["the file lists dead links", [row(0, "x,z", ""), row(0, "y,z", "", 0)], "?z"],
+    ["its sender is not reported either", [row(0, "z,x", "")], "?x"],
+  ])("is unknown after three of them if %s", async (_, more, receiver) => {
     const trace = await read(file("", ...more), DAILY);
-    expect(roundsOf(trace).map((round) => round.includes("?"))).toEqual(
+    expect(roundsOf(trace).map((round) => round.includes(receiver))).toEqual(
       listOf(20, (day) => day > 3),
     );
     expect(trace.derivation).toMatch(/1 live link .* went unreported/);

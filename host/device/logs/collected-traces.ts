@@ -5,7 +5,7 @@ import { dirname, format, parse } from "node:path";
 import { fileError, InputError } from "../../errors.js";
 import { isKnown, unknownNodes } from "../../model/graphs.js";
 import type { Origin, Trace } from "../../model/trace.js";
-import { readTrace } from "../../trace/read.js";
+import { readTraceFor } from "../../trace/read.js";
 import { writeTrace } from "../../trace/write.js";
 import { count } from "../../words.js";
 import { networkTag, type Network } from "../console/lines.js";
@@ -38,7 +38,7 @@ export async function readCollected(path: string): Promise<Trace | null> {
       `already exists, and ${cause}; choose another name, or --force replaces it`,
     );
   if (!(await stat(path)).isFile()) throw refusal("is not a plain file");
-  const trace = await readTrace(path).catch((error: unknown) => {
+  const trace = await readTraceFor(path, {}, []).catch((error: unknown) => {
     throw error instanceof InputError ? refusal(`cannot be added to (${error.message})`) : error;
   });
   if (!collectedFrom(trace)) throw refusal("is not from `rootlock collect`");

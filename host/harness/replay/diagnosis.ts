@@ -2,6 +2,7 @@
 import type { ConsensusSettings } from "../../../firmware/consensus/consensus.js";
 import { STAR_ROUNDS } from "../../model/check-voting.js";
 import { check, type CheckResult } from "../../model/check.js";
+import { unobservedNodes } from "../../model/graphs.js";
 import { neverHeardOf, unheardNodes } from "../../model/reach.js";
 import { lastRound, type Trace } from "../../model/trace.js";
 import { describeBreach, describeSplit, describeUnrooted } from "../../model/witnesses.js";
@@ -17,6 +18,11 @@ export function diagnose(
   inputs: number[],
   terminated: boolean,
 ): Cause[] {
+  const unobserved = unobservedNodes(played.graphs).map((node) => played.nodes[node]);
+  if (unobserved.length > 0) {
+    const message = `the trace never says what ${list(unobserved)} heard, so they were played as hearing nobody`;
+    return [{ assumption: "unknown-rows", round: played.firstRound, message }];
+  }
   if (isQuorum(settings.algorithm)) {
     const missing = terminated ? [] : missingMajorities(played, settings, inputs);
     if (settings.algorithm === "quorum") return missing;

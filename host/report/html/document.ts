@@ -54,6 +54,7 @@ function dataOf({ trace, check, phases, algorithm, plan }: Content): PageData {
     rounds: trace.graphs.rounds,
     diameter: check.diameter,
     heard: packed(trace.graphs.heard),
+    usedLinksOnly: trace.usedLinksOnly,
     phases,
     voting: algorithm === "voting",
     tradeOff: plan && tradeOffOf(plan),

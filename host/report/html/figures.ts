@@ -17,7 +17,9 @@ export function headlineFigures(
   const ofModel = {
     quorum: [],
     locking: [
-      [percent(stats.rootedShare), "of rounds have one root"],
+      stats.openRounds > 0
+        ? [count(stats.openRounds, "round"), "left open by unknown rows"]
+        : [percent(stats.rootedShare), "of rounds have one root"],
       // Any D holds, and says nothing, if no root lasts that long.
       longestStableRun < minDiameter
         ? [count(longestStableRun, "round"), "is the longest that a root lasts"]

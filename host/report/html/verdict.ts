@@ -41,6 +41,12 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
     plan?.evidence && plan.evidence.failureBound > NOTABLE_DOUBT
       ? ` The trace is short, though: a failure rate of up to ${percent(plan.evidence.failureBound)} could go unseen.`
       : "";
+  if (plan?.unknown)
+    return {
+      answer: "open",
+      headline: `The trace says too little to show whether these ${nodes} can agree.`,
+      details: [plan.unknown.message, facts],
+    };
   if (plan?.recommendation && plan.needs && !plan.needs.met)
     return {
       answer: "no",

@@ -32,6 +32,7 @@ export interface PageData {
   diameter: number;
   /** `Graphs.heard`, packed. */
   heard: string;
+  usedLinksOnly?: boolean;
   /** For each node; empty if there was no replay. */
   phases: Phase[][];
   voting: boolean;

@@ -94,7 +94,7 @@ export function createHeatMap({ counts, nodes }: Site): () => void {
 }
 
 function inWords({ src, dst, ratio, rounds, reverseRatio, bursts, longestBurst }: Link): string {
-  if (ratio === null) return `${src} → ${dst}: it is never known what ${dst} heard.`;
+  if (ratio === null) return `${src} → ${dst} was never measured.`;
   const back = reverseRatio === null ? "" : `, and ${percent(reverseRatio)} the way back`;
   const loss =
     bursts > 0

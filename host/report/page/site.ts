@@ -27,5 +27,5 @@ export async function unpack({ heard, ...data }: PageData): Promise<Site> {
   };
   const sequence = findRoots(graphs);
   const windows = [...stableRuns(sequence)].filter(({ from, to }) => to - from >= data.diameter);
-  return { ...data, graphs, counts: countLinks(graphs), sequence, windows };
+  return { ...data, graphs, counts: countLinks(graphs, data.usedLinksOnly), sequence, windows };
 }

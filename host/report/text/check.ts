@@ -6,6 +6,7 @@ import {
   describeSplit,
   describeUnrooted,
   describeUntested,
+  USED_LINKS_ONLY,
 } from "../../model/witnesses.js";
 import { count, list, nodeSet, span, table } from "../../words.js";
 
@@ -34,6 +35,7 @@ export function checkText(result: CheckResult): string[] {
     `${count(nodes.length, "node")}, ${count(rounds, `${origin} round`)} (${firstRound} to ${firstRound + rounds - 1}), D = ${diameter}, N = ${result.bound}`,
     ...(result.derivation ? [result.derivation] : []),
     ...(result.untested ? [`${describeUntested(nodes, result.untested)}.`] : []),
+    ...(result.usedLinksOnly ? [`${USED_LINKS_ONLY}.`] : []),
     "",
     ...conditionTable(locking),
     "",

@@ -13,6 +13,7 @@ const OTHER_WAYS =
 
 export function planText(result: PlanResult): string[] {
   const { nodes, rounds, origin, hardware, recommendation, candidates, written } = result;
+  if (result.unknown) return [planVerdict(result), result.unknown.message];
   const shown = leadingCandidates(result);
   const compared = comparedCandidates(result);
   const rest = candidates.length - shown.length;
@@ -33,7 +34,9 @@ export function planText(result: PlanResult): string[] {
   ];
 }
 
-export function planVerdict({ recommendation, algorithms, target, needs }: PlanResult): string {
+export function planVerdict(result: PlanResult): string {
+  const { recommendation, algorithms, target, needs } = result;
+  if (result.unknown) return "No verdict: the trace says too little to plan on.";
   if (!recommendation)
     return `No setting works: with ${algorithms.length > 1 ? "any algorithm" : `algorithm ${algorithms[0]}`}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
   const setting = describeSetting(recommendation);
@@ -63,7 +66,8 @@ export function planSentences(result: PlanResult): string[] {
   ];
 }
 
-export function remedySentences({ move, misfit }: PlanResult): string[] {
+export function remedySentences({ move, misfit, unknown }: PlanResult): string[] {
+  if (unknown) return [unknown.message];
   if (misfit)
     return [`The links are good enough, but the settings do not fit the board: ${misfit}.`];
   if (!move) return ["No one node is to blame."];

@@ -1,11 +1,19 @@
 /** Rows that each say that dst heard src, in a round or at a time. */
-import { addEdge, forgetRow, isOneWay, silentGraphs } from "../../model/graphs.js";
+import {
+  addEdge,
+  forgetNodes,
+  forgetRow,
+  hears,
+  isOneWay,
+  silentGraphs,
+} from "../../model/graphs.js";
 import { ORIGINS, selectedRounds, traceOf, untestedAmong } from "../../model/trace.js";
 import type { Origin, Trace } from "../../model/trace.js";
 import { checkChannel } from "./channels.js";
-import { checkGap, GapFinder } from "../text/gaps.js";
-import { checkSpan } from "../text/limits.js";
-import type { ReadOptions } from "../tables/options.js";
+import { paceWarnings, PeriodFinder, RestartFinder } from "./pace.js";
+import { checkGap, GapFinder } from "../gaps.js";
+import { checkSpan } from "../limits.js";
+import type { ReadOptions } from "../options.js";
 import type { Row } from "../tables/row.js";
 import type { Table } from "../tables/table.js";
 
@@ -13,6 +21,8 @@ import type { Table } from "../tables/table.js";
 export const UNKNOWN_MARK = "unknown";
 /** Likewise: the node may never have had a turn to send. */
 export const UNTESTED_MARK = "untested";
+/** Likewise, of the whole file: it lists only links in use. */
+export const USED_LINKS_MARK = "used-links-only";
 
 const BLOCK_ROWS = 1 << 16;
 const enum Says {
@@ -26,6 +36,9 @@ class Edges {
   first = Infinity;
   last = -Infinity;
   origin?: Origin;
+  usedLinksOnly?: true;
+  /** After `toTrace`: the deliveries in it, and the rows that named one of them again. */
+  readonly deliveries = { distinct: 0, repeated: 0 };
   readonly untested = new Set<number>();
   private readonly gaps: GapFinder;
   private readonly blocks: { when: Float64Array; what: Int32Array }[] = [];
@@ -35,6 +48,7 @@ class Edges {
   /** A round is `step` long. With a `channel`, rows for others only declare their nodes. */
   constructor(
     private readonly step: number,
+    private readonly pace: PeriodFinder | RestartFinder,
     private readonly channel?: number,
   ) {
     this.gaps = new GapFinder(step);
@@ -45,8 +59,11 @@ class Edges {
     const mark = row.text("mark");
     if (mark) this.origin ??= ORIGINS.find((origin) => origin === mark);
     if (mark === UNTESTED_MARK) this.untested.add(src);
+    if (mark === USED_LINKS_MARK) this.usedLinksOnly = true;
     this.gaps.add(when, row.line);
     const arrived = row.flag("received", true) && !row.flag("lost", false) && this.onChannel(row);
+    if (src !== dst && (arrived || this.channel === undefined))
+      this.pace.add(when, src, dst, row.line);
     const says = mark === UNKNOWN_MARK ? Says.Unknown : arrived ? Says.Heard : Says.Nothing;
     const at = this.length++ % BLOCK_ROWS;
     if (at === 0)
@@ -88,7 +105,10 @@ class Edges {
         if (round < 0 || round >= graphs.rounds) continue;
         const [src, dst] = [place[(what >> 12) & 0xfff], place[what & 0xfff]];
         if (pass === Says.Unknown) forgetRow(graphs, round, dst);
-        else if (src !== dst) addEdge(graphs, round, src, dst);
+        else if (src !== dst) {
+          this.deliveries[hears(graphs, round, src, dst) ? "repeated" : "distinct"]++;
+          addEdge(graphs, round, src, dst);
+        }
       }
     return traceOf(graphs, { nodes, firstRound: from, warnings: [...table.warnings(), ...gaps] });
   }
@@ -96,16 +116,19 @@ class Edges {
 
 export async function readRoundList(table: Table, options: ReadOptions): Promise<Trace> {
   const { name } = table.source;
-  const edges = new Edges(1, options.channel);
+  const restarts = new RestartFinder();
+  const edges = new Edges(1, restarts, options.channel);
   await table.read((row) => {
     edges.add(row.whole("round"), row);
     checkSpan(name, row.line, edges.rounds(), row.roster.names.length);
   });
   const trace = edges.toTrace(table, edges.first, options);
+  trace.warnings.push(...restarts.warnings(name, edges.deliveries));
   if (table.row.has("ratio") || table.row.has("loss"))
     trace.warnings.push(`${name}: each row counts as a delivery; the column of ratios is ignored`);
   const untested = [...edges.untested].map((node) => table.row.roster.names[node]);
-  return { ...trace, ...untestedAmong(untested), origin: edges.origin ?? "measured" };
+  const { origin = "measured", usedLinksOnly } = edges;
+  return { ...trace, ...untestedAmong(untested), origin, usedLinksOnly };
 }
 
 export async function readTimedList(table: Table, options: ReadOptions): Promise<Trace> {
@@ -119,13 +142,18 @@ export async function readTimedList(table: Table, options: ReadOptions): Promise
       `${guess}the rows have times and no rounds; give the length of a round with --round-ms${guess && ", or say otherwise with --columns"}`,
     );
   }
-  const edges = new Edges(Math.round(1000 * roundMs), options.channel);
+  const period = new PeriodFinder();
+  const edges = new Edges(Math.round(1000 * roundMs), period, options.channel);
   await table.read(() => {
     edges.add(row.time(), row);
     const remedy = "raise --round-ms, or name the unit in the header, as in time_ms";
     checkSpan(source.name, row.line, edges.rounds(), row.roster.names.length, remedy);
   });
   const trace = edges.toTrace(table, 1, options);
+  // A node that logged no reception may have kept no log.
+  if (!options.bothWays) forgetNodes(trace.graphs, row.roster.neverReceivers());
+  for (const text of paceWarnings(period.find() / 1000, roundMs))
+    trace.warnings.push(`${source.name}: ${text}`);
   if (row.assumedSeconds && edges.first % 1e6 === 0 && edges.last % 1e6 === 0)
     trace.warnings.push(
       `${source.name}: times were read as seconds; the header or --columns can name the unit, as in time_s or time_ms`,

@@ -3,10 +3,11 @@ import { addEdge, forgetRow, silentGraphs, sliceRounds, type Graphs } from "../.
 import { percentiles } from "../../model/percentile.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
-import { checkStray, GapFinder } from "../text/gaps.js";
+import { checkStray, GapFinder } from "../gaps.js";
 import { readLog, type Log, type Message } from "./iotlab-log.js";
-import { checkSpan } from "../text/limits.js";
-import type { ReadOptions } from "../tables/options.js";
+import { paceWarnings } from "./pace.js";
+import { checkSpan } from "../limits.js";
+import type { ReadOptions } from "../options.js";
 import type { Delimiter } from "../text/records.js";
 import type { Source } from "../text/source.js";
 
@@ -58,7 +59,7 @@ export async function readIotLab(
     .filter(({ name, first }) => first !== undefined && (options.nodes?.includes(name) ?? true));
   const { from, to, warning } = whileAllSend(senders, length, silence / seconds);
   const roundMs = options.roundMs ?? Number((1000 * seconds).toPrecision(3));
-  const warnings = [...warning, ...logWarnings(log)];
+  const warnings = [...warning, ...paceWarnings(1000 * period, roundMs), ...logWarnings(log)];
   return traceOf(sliceRounds(graphs, from, to + 1), {
     nodes,
     firstRound: from + 1,

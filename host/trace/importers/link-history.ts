@@ -16,6 +16,8 @@ const BURST_MICROS = 60e6;
 /** A ratio is trusted for this many of the usual intervals, or this share of the file's time. */
 const TRUSTED_INTERVALS = 3;
 const TRUSTED_SHARE = 0.1;
+/** A node that logs its own traffic may now and then have used two neighbours. */
+const MOSTLY = 0.75;
 
 function groupBy(
   all: Measurement[],
@@ -72,6 +74,19 @@ export function withDeadLinks(all: Measurement[]): Measurement[] {
     }
   }
   return all.concat(dead).sort((a, b) => a.micros - b.micros);
+}
+
+/**
+ * A survey hears one burst at several receivers, and tries both directions. A network that logs its
+ * own traffic has a receiver at a time, and says nothing of a direction that it does not use.
+ */
+export function listsUsedLinksOnly(all: Measurement[], nodeCount: number): boolean {
+  const bursts = [...groupBy(all, ({ src }) => src).values()].flatMap(burstsOf);
+  const single = bursts.filter((burst) => burst.every(({ dst }) => dst === burst[0].dst));
+  const links = byLink(all, nodeCount);
+  const lacksWayBack = ([{ src, dst }]: Measurement[]): boolean =>
+    !links.has(dst * nodeCount + src);
+  return single.length > MOSTLY * bursts.length && [...links.values()].some(lacksWayBack);
 }
 
 function widthOf({ channels }: Measurement): number {

@@ -1,11 +1,11 @@
 /** OpenWSN Mercator: senders take turns to send a burst, and each frame received is a row. */
-import { addEdge, silentGraphs } from "../../model/graphs.js";
+import { addEdge, forgetNodes, silentGraphs } from "../../model/graphs.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
 import { checkChannel } from "./channels.js";
-import { checkStray, GapFinder } from "../text/gaps.js";
-import { checkHeldRows, checkSpan } from "../text/limits.js";
-import type { ReadOptions } from "../tables/options.js";
+import { checkStray, GapFinder } from "../gaps.js";
+import { checkHeldRows, checkSpan } from "../limits.js";
+import type { ReadOptions } from "../options.js";
 import type { Table } from "../tables/table.js";
 
 interface Frame {
@@ -16,7 +16,10 @@ interface Frame {
   dst: number;
 }
 
-export async function readMercator(table: Table, { channel }: ReadOptions): Promise<Trace> {
+export async function readMercator(
+  table: Table,
+  { channel, bothWays }: ReadOptions,
+): Promise<Trace> {
   const { source } = table;
   const all: Frame[] = [];
   let burstLength = 0;
@@ -55,6 +58,7 @@ export async function readMercator(table: Table, { channel }: ReadOptions): Prom
   frames.forEach(({ packet, src, dst }, at) =>
     addEdge(graphs, sweeps[at] * burstLength + packet, place[src], place[dst]),
   );
+  if (!bothWays) forgetNodes(graphs, table.row.roster.neverReceivers());
   const senders = new Set(frames.map(({ src }) => place[src]));
   const where =
     channel === undefined && channels.length > 1

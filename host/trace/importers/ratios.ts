@@ -1,14 +1,20 @@
 /** Delivery ratios, fixed (`src dst probability`) or over time (K7), from which rounds are drawn. */
-import { silentGraphs } from "../../model/graphs.js";
+import { forgetNodes, silentGraphs } from "../../model/graphs.js";
 import { seededRandom } from "../../model/random.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
 import { channelsOf, checkChannel } from "./channels.js";
-import { checkStray, GapFinder } from "../text/gaps.js";
-import { checkHeldRows, checkSpan } from "../text/limits.js";
-import { byLink, narrowest, trustedMicros, withDeadLinks } from "./link-history.js";
+import { checkStray, GapFinder } from "../gaps.js";
+import { checkHeldRows, checkSpan } from "../limits.js";
+import {
+  byLink,
+  listsUsedLinksOnly,
+  narrowest,
+  trustedMicros,
+  withDeadLinks,
+} from "./link-history.js";
 import type { Measurement } from "./link-history.js";
-import type { ReadOptions } from "../tables/options.js";
+import type { ReadOptions } from "../options.js";
 import { Sampler } from "./sampler.js";
 import type { Table } from "../tables/table.js";
 
@@ -71,7 +77,15 @@ export function sampleRatios(
     sentences.push(
       `${count(stale.length, "live link")} (${list(stale, 3)}) went unreported for long, and what the receiver heard then is unknown.`,
     );
-  return traceOf(sampler.finish(), {
+  const graphs = sampler.finish();
+  const usedLinksOnly = omitsDeadLinks && listsUsedLinksOnly(chosen, nodes.length);
+  // Where a link that is not listed is dead, a node that is no receiver hears nobody.
+  const unobserved = table.row.roster
+    .neverReceivers()
+    .filter((node) => usedLinksOnly || table.unmeasuredReceivers.has(nodes[node]));
+  if (!options.bothWays) forgetNodes(graphs, unobserved);
+  return traceOf(graphs, {
+    ...(usedLinksOnly && { usedLinksOnly }),
     nodes,
     origin: "sampled",
     ...untestedAmong(table.row.roster.neverAs("src")),
@@ -105,7 +119,7 @@ async function readMeasurements(table: Table): Promise<{ all: Measurement[]; cha
   const spellings = new Map<string, number[]>();
   await table.read((row) => {
     const ratio = row.ratio();
-    if (ratio === undefined) return table.leaveOut(row.line);
+    if (ratio === undefined) return table.leaveOut(row.line, row.text("dst"));
     const channels = spellings.get(row.text("channel")) ?? channelsOf(row);
     spellings.set(row.text("channel"), channels);
     if (spellings.size > 10_000) throw row.error("the file has too many different channel lists");

@@ -12,8 +12,8 @@ import {
 } from "../../model/trace.js";
 import { count } from "../../words.js";
 import { CutOffError } from "../text/bytes.js";
-import { checkGap, GapFinder } from "../text/gaps.js";
-import { checkSpan, MAX_EVENTS } from "../text/limits.js";
+import { checkGap, GapFinder } from "../gaps.js";
+import { checkSpan, MAX_EVENTS } from "../limits.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./writer.js";
 import { isComment, isRow } from "../text/records.js";
 import type { Source } from "../text/source.js";
@@ -127,7 +127,8 @@ class NativeReader {
   }
 
   private readHeader(text: string): TraceHeader {
-    const { nodes, origin = "measured", roundMs, untested } = this.readJson(text, "the header");
+    const fields = this.readJson(text, "the header");
+    const { nodes, origin = "measured", roundMs, untested, usedLinksOnly } = fields;
     if (
       !Array.isArray(nodes) ||
       nodes.length === 0 ||
@@ -140,7 +141,12 @@ class NativeReader {
     const known = ORIGINS.find((name) => name === origin);
     if (!known) throw this.fault(`"origin" must be one of ${ORIGINS.join(", ")}`);
     const silent = Array.isArray(untested) ? nodes.filter((name) => untested.includes(name)) : [];
-    const header = { nodes, origin: known, ...untestedAmong(silent) };
+    const header = {
+      nodes,
+      origin: known,
+      ...untestedAmong(silent),
+      ...(usedLinksOnly === true && { usedLinksOnly }),
+    };
     if (roundMs === undefined) return header;
     if (typeof roundMs !== "number" || !(roundMs > 0))
       throw this.fault('"roundMs" must be a positive number');

@@ -5,14 +5,18 @@ import type { Trace, TraceEvent } from "../../model/trace.js";
 export const MAGIC = "rootlock-trace";
 export const VERSION = 1;
 
-export type TraceHeader = Pick<Trace, "nodes" | "origin" | "roundMs" | "untested">;
+export type TraceHeader = Pick<
+  Trace,
+  "nodes" | "origin" | "roundMs" | "untested" | "usedLinksOnly"
+>;
 
 export function digitsPerSet(nodeCount: number): number {
   return Math.ceil(nodeCount / 4);
 }
 
-export function formatHeader({ nodes, origin, roundMs, untested }: TraceHeader): string {
-  return `${MAGIC} ${VERSION}\n${JSON.stringify({ nodes, origin, roundMs, untested })}\n`;
+export function formatHeader(header: TraceHeader): string {
+  const { nodes, origin, roundMs, untested, usedLinksOnly } = header;
+  return `${MAGIC} ${VERSION}\n${JSON.stringify({ nodes, origin, roundMs, untested, usedLinksOnly })}\n`;
 }
 
 /** The line for round `index` of `graphs`, under the round number `label`. */

@@ -1,5 +1,6 @@
 /** What the cells of a column show of its meaning. A guess about a file rests on these. */
 import { epochUnit, isTime, parseNumber, parseShare } from "./cells.js";
+import { columnOf, type GridRow } from "./grid.js";
 
 /** A few bad cells do not change what a column is. They are refused later, with their line. */
 export function mostly(cells: string[], test: (cell: string) => boolean): boolean {
@@ -34,6 +35,45 @@ export function overlap(one: string[], other: string[]): number {
   const [a, b] = [new Set(one), new Set(other)];
   const shared = [...a].filter((cell) => b.has(cell)).length;
   return shared / (a.size + b.size - shared || 1);
+}
+
+/** A table of links names each pair of nodes once, and no node with itself. */
+export function mayListLinks(first: string[], second: string[]): boolean {
+  const receivers = new Set(second);
+  return (
+    new Set(first).size > 1 &&
+    first.every((cell, at) => receivers.has(cell) && cell !== second[at]) &&
+    new Set(first.map((cell, at) => `${cell} ${second[at]}`)).size === first.length
+  );
+}
+
+/** Three columns: each pair of nodes once, and a fraction. */
+export function areLinkRatios(rows: GridRow[]): boolean {
+  const [src, dst, values, more] = [0, 1, 2, 3].map((at) => columnOf(rows, at));
+  const fractions = values.every(isRatio) && values.some(isMeasurement);
+  return more.length === 0 && fractions && mayListLinks(src, dst);
+}
+
+/** Strengths, with nothing beside them that says when a message arrived. */
+export function areGains(rows: GridRow[]): boolean {
+  const cells = rows.flatMap((row) => row.cells);
+  const width = rows[0].cells.length;
+  const [src, dst, last] = [3, 2, 1].map((back) => columnOf(rows, width - back));
+  const ofLinks = width === 3 || (mayListLinks(src, dst) && !areTimes(columnOf(rows, 0)));
+  return mostly(cells, isGain) || (ofLinks && mostly(last, isGain));
+}
+
+/** Whether each link between those two columns goes up and down by turns. */
+export function areChangesOfState(rows: GridRow[], src: number, dst: number): boolean {
+  const states = new Map<string, string>();
+  const byTurns = rows.every(({ cells }) => {
+    const link = `${cells[src]} ${cells[dst]}`;
+    const state = cells.find((cell) => /^(up|down|(dis)?connect(ed)?)$/i.test(cell));
+    if (state === undefined || state === states.get(link)) return false;
+    states.set(link, state);
+    return true;
+  });
+  return byTurns && states.size < rows.length;
 }
 
 /** The step by which whole numbers go up, if it is too regular to be chance; otherwise 1. */

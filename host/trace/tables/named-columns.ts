@@ -4,7 +4,7 @@ import { list } from "../../words.js";
 import { isPercent, roleOf, type Role } from "./columns.js";
 import { findGrid, headerOf } from "./grid.js";
 import { findHeader, headers, kindOf, type Header, type Layout } from "./layout.js";
-import type { Columns } from "./options.js";
+import type { Columns } from "../options.js";
 import type { Source } from "../text/source.js";
 
 /** A meaning, and the column's heading or its number from 1. */
@@ -110,7 +110,7 @@ function withUnit(meaning: string, heading: string): string {
   return `time (${unit.exec(heading)?.[1] ?? ""})`;
 }
 
-export function describeColumns(headings: string[]): string {
+function describeColumns(headings: string[]): string {
   const shown = headings.map((heading) => JSON.stringify(heading.slice(0, 40)));
   return `the columns are ${list(shown, 16)}`;
 }

@@ -29,6 +29,11 @@ export class Roster {
     return this.names.filter((_, id) => !this.seen[role][id]).sort(compareNames);
   }
 
+  /** The places, in natural order, of the nodes that no row has as its receiver. */
+  neverReceivers(): number[] {
+    return this.sorted().place.filter((_, id) => !this.seen.dst[id]);
+  }
+
   lineOf(name: string): number {
     return this.lines[this.names.indexOf(name)];
   }

@@ -2,10 +2,11 @@
 import { InputError } from "../../errors.js";
 import { MAX_NODES } from "../../model/trace.js";
 import { count } from "../../words.js";
+import { parseName } from "./cells.js";
 import { checkLayout, checkNodes } from "./doubts.js";
 import type { GridRow } from "./grid.js";
 import type { Layout } from "./layout.js";
-import type { ReadOptions } from "./options.js";
+import type { ReadOptions } from "../options.js";
 import { isComment, splitQuotedLines, splitRecord } from "../text/records.js";
 import { Row } from "./row.js";
 import type { Source } from "../text/source.js";
@@ -17,6 +18,8 @@ const MOST_UNDATED_ROWS = 1_000_000;
 
 export class Table {
   readonly row: Row;
+  /** The receivers of the links that were left out. */
+  readonly unmeasuredReceivers = new Set<string>();
   private line = 0;
   private rows = 0;
   /** The lines of a record whose quote is still open. */
@@ -34,7 +37,7 @@ export class Table {
     private readonly options: ReadOptions,
   ) {
     this.row = new Row(source, layout, options.dateOrder);
-    this.notes = [...layout.notes, ...checkLayout(source, layout, options)];
+    this.notes = [...layout.notes, ...checkLayout(source, layout)];
   }
 
   /** Calls `take` for each row, which `row` then holds. */
@@ -55,7 +58,9 @@ export class Table {
   }
 
   /** Notes a link whose ratio is missing. */
-  leaveOut(line: number): void {
+  leaveOut(line: number, receiver = ""): void {
+    if (this.unmeasuredReceivers.size < MAX_NODES)
+      this.unmeasuredReceivers.add(parseName(receiver));
     this.leftOut.ratios++;
     this.leftOut.firstLine ||= line;
   }
