@@ -131,6 +131,7 @@ export type { CollectedTrace } from "./device/logs/collected-traces.js";
 export { startLab } from "./harness/lab/lab.js";
 export type { Lab, LabOptions } from "./harness/lab/lab.js";
 export type { InstanceRecord, Split } from "./harness/judging/ledger.js";
+export type { NodeRecord } from "./harness/timed/charge.js";
 export type { Print } from "./harness/timed/network.js";
 export type { Down, Outage, Press } from "./harness/timed/scenario.js";
 export { simulateTimed } from "./harness/timed/simulate.js";

@@ -2,15 +2,17 @@
 import { configFrom, configInUse, loadConfig } from "../project/config.js";
 import type { Config, ConfigFields } from "../project/config.js";
 import { InputError, wholeNumber } from "../errors.js";
+import { graphsFor } from "../harness/lab/playback.js";
 import { checkRosterSize } from "../harness/replay/settings.js";
 import { MAX_ROSTER } from "../project/limits.js";
-import { isEmptySeat, nodeId } from "../project/seats.js";
+import { compareNames } from "../model/trace.js";
+import { isEmptySeat } from "../project/seats.js";
 import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
 import { roundsOf } from "../harness/timed/scenario.js";
 import { timedText } from "../report/text/timed.js";
-import { simulate, type SimulateOptions } from "../simulate/simulate.js";
 import { readTrace } from "../trace/read.js";
 import { refuseOverwrite, writeTrace } from "../trace/write.js";
+import { modelledLinks, type ModelFlags } from "./modelled-links.js";
 import { readingOptions, type ReadingOptions } from "./options.js";
 import { answer, progress } from "./output.js";
 
@@ -19,11 +21,9 @@ type Overrides = Pick<
   "radio" | "decide" | "repeats" | "instanceRounds" | "everySeconds" | "wakeSeconds"
 >;
 
-export interface TimedFlags
-  extends Omit<SimulateOptions, "cut">, TimedOptions, Overrides, ReadingOptions {
+export interface TimedFlags extends ModelFlags, TimedOptions, Overrides, ReadingOptions {
   config?: string;
   board?: string;
-  cut?: string[];
   trace?: string;
   out?: string;
   json?: boolean;
@@ -40,24 +40,14 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
       ? undefined
       : await readTrace(flags.trace, { ...readingOptions(flags), seed });
   if (site) checkRosterSize(site.nodes.length);
-  const config = await configFor(flags, site?.nodes ?? flags.positions?.map(({ node }) => node));
-  const { nodeCount, repeats, diameter, bound, algorithm } = config;
-  const rounds = roundsOf(flags, config);
-  const model = {
+  const placed = flags.positions?.map(({ node }) => node).sort(compareNames);
+  const config = await configFor(flags, site?.nodes ?? placed);
+  const links = site ?? modelledLinks(flags, config, roundsOf(flags, config) * config.repeats);
+  const { trace, ...result } = await simulateTimed(config, {
     ...flags,
-    nodes: nodeCount,
-    cut: flags.cut?.map((node) => nodeId("--cut", node, config.nodes)),
-    rounds: rounds * repeats,
-    diameter,
-    bound,
-    algorithm,
-  };
-  const links = site ?? simulate(model);
-
-  const { trace, ...result } = await simulateTimed(
-    flags.positions ? { ...config, nodes: links.nodes } : config,
-    { ...flags, links: links.graphs, onProgress },
-  );
+    links: graphsFor(links, config.nodes),
+    onProgress,
+  });
   progress("");
   if (out !== undefined) await writeTrace(out, trace);
   const agreed = result.disagreements + result.invalidDecisions + result.revivedValues === 0;
@@ -79,8 +69,10 @@ function onProgress(share: number): void {
 /** The project, if there is one, with what the flags change in it. */
 async function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
   const { board, radio, diameter, bound, decide, repeats, instanceRounds } = flags;
-  const count =
-    flags.nodes === undefined ? undefined : wholeNumber("--nodes", flags.nodes, 1, MAX_ROSTER);
+  const isCounted = flags.nodes !== undefined && !flags.positions;
+  const count = isCounted
+    ? wholeNumber("--nodes", flags.nodes as number, 1, MAX_ROSTER)
+    : undefined;
   const algorithm = flags.algorithm as ConfigFields["algorithm"];
   const periods = {
     instanceRounds,

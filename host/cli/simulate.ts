@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { InputError } from "../errors.js";
-import { MODELS, SCENARIOS, type ScenarioName } from "../simulate/models.js";
+import { SCENARIOS, type ScenarioName } from "../simulate/models.js";
 import type { SweepOptions } from "../evidence/sweep/sweep.js";
+import { withLinkModels } from "./link-options.js";
 import {
   decideOption,
   decimal,
@@ -28,8 +29,6 @@ type Options = Omit<SweepOptions, "runs" | "positions" | "cut"> & {
 const SCENARIO_OPTIONS = ["scenario", "diameter", "bound", "out", "json"];
 
 const TIMED_GROUP = "Timed:";
-/** What a trace of the links leaves no room for. */
-const MODEL_GROUP = "Models:";
 
 export function simulateCommand(program: Command): void {
   const command = defineCommand(
@@ -43,9 +42,6 @@ export function simulateCommand(program: Command): void {
     "--sweep 1000 --max-nodes 8",
     "--scenario theorem-2",
   )
-    .addOption(
-      new Option("--model <name>", "what decides who hears whom (default: loss)").choices(MODELS),
-    )
     .option("--nodes <n>", "number of nodes (default: 5)", integer)
     .option("--rounds <count>", "number of rounds (default: 200; timed: 1000)", integer)
     .option("--seed <number>", "the same seed gives the same result (default: 1)", integer)
@@ -53,19 +49,8 @@ export function simulateCommand(program: Command): void {
     .addOption(desktopAlgorithmOption())
     .addOption(decideOption())
     .option("--diameter <D>", "dynamic diameter", integer)
-    .option("--bound <N>", "bound on the number of nodes (default: that number)", integer)
-    .optionsGroup(MODEL_GROUP)
-    .option("--loss <share>", "share of messages lost (default: 0; bursty: 0.2)", decimal)
-    .option("--burst <rounds>", "bursty: mean length of a bad spell (default: 5)", decimal)
-    .option("--good-loss <share>", "bursty: loss in a good spell (default: 0)", decimal)
-    .option("--bad-loss <share>", "bursty: loss in a bad spell (default: 1)", decimal)
-    .option("--positions <file>", "distance: a table of node, x, y in metres (default: at random)")
-    .option("--range <metres>", "distance: where half the messages arrive (default: 30)", decimal)
-    .option("--cut <node,…>", "partition, silent: which nodes (default: at random)", names)
-    .option("--from <round>", "partition, silent: first round of the outage", integer)
-    .option("--to <round>", "partition, silent: its last (default: the middle third)", integer)
-    .option("--stability <x>", "admissible: rounds with one root (default: enough)", integer)
-    .option("--stable-from <round>", "admissible: where they begin (default: late)", integer)
+    .option("--bound <N>", "bound on the number of nodes (default: that number)", integer);
+  withLinkModels(command)
     .optionsGroup(TIMED_GROUP)
     .option("--timed", "run the whole firmware on virtual boards")
     .option(
@@ -80,7 +65,12 @@ export function simulateCommand(program: Command): void {
     .option("--wake-seconds <s>", "let the network sleep, and meet this often", decimal)
     .option("--seconds <s>", "the length of the run, in place of --rounds", decimal)
     .option("--press <node@s,…>", "press a node's BTN for 100 ms at these times", presses)
-    .option("--down <node@from[-to],…>", "cut a node's power between these seconds", downs)
+    .option(
+      "--down <node@from[-to],…>",
+      "cut the power of a node, or of all, between these seconds",
+      spans,
+    )
+    .option("--deaf <node@from[-to],…>", "a node receives nothing, and is still heard", spans)
     .option("--intruder", "add a radio that forges, alters and plays back frames")
     .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
     .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)
@@ -125,7 +115,7 @@ function boots(text: string): number | number[] {
   return text.includes(",") ? names(text).map(decimal) : decimal(text);
 }
 
-const downs = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
+const spans = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
 
 async function run(options: Options, command: Command): Promise<void> {
   const refuse = (isStray: (name: string) => boolean, why: string): void => {
@@ -144,8 +134,6 @@ async function run(options: Options, command: Command): Promise<void> {
     command.options.find((option) => option.attributeName() === name)?.helpGroupHeading;
   if (!options.timed) refuse((name) => groupOf(name) === TIMED_GROUP, "needs --timed");
   else refuse((name) => name === "sweep", "does not go with --timed");
-  if ("trace" in options)
-    refuse((name) => name === "model" || groupOf(name) === MODEL_GROUP, "does not go with --trace");
 
   const { positionsFor, runModel, runScenario, runSweep } = await import("./simulate-modes.js");
   if (options.scenario) return runScenario(options.scenario, options);

@@ -70,13 +70,18 @@ const ASYMMETRY_DB = 2;
 /** The scale of the logistic curve from signal margin to delivery. */
 const FADING_DB = 2;
 
-/** Log-distance path loss with fixed shadowing. At `range`, the median link delivers half. */
+/**
+ * Log-distance path loss with fixed shadowing. At `range`, the median link delivers half. Of what
+ * would arrive, `loss` is lost besides.
+ */
 export function distanceLinks(
   random: Random,
   rounds: number,
   points: Point[],
   range: number,
+  loss = 0,
 ): Graphs {
+  numberBetween("--loss", loss, 0, 1);
   numberBetween("--range", range, 0.001, 1_000_000);
   const nodeCount = points.length;
   const delivery = new Float64Array(nodeCount ** 2);
@@ -93,7 +98,7 @@ export function distanceLinks(
   );
   return graphsFrom(
     { nodeCount, rounds },
-    (src, dst) => random() < delivery[dst * nodeCount + src],
+    (src, dst) => random() < (1 - loss) * delivery[dst * nodeCount + src],
   );
 }
 

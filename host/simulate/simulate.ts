@@ -78,7 +78,7 @@ type Option = keyof SimulateOptions;
 const TAKES: Record<Model, Option[]> = {
   loss: ["loss"],
   bursty: ["loss", "burst", "goodLoss", "badLoss"],
-  distance: ["positions", "range"],
+  distance: ["loss", "positions", "range"],
   partition: ["loss", "cut", "from", "to"],
   silent: ["loss", "cut", "from", "to"],
   admissible: ["stability", "stableFrom"],
@@ -131,7 +131,7 @@ function generate(random: Random, options: SimulateOptions): Graphs {
     case "distance": {
       const { nodeCount, rounds } = size(1, MAX_NODES);
       const points = options.positions ?? scatter(random, nodeCount, range / 2);
-      return distanceLinks(random, rounds, points, range);
+      return distanceLinks(random, rounds, points, range, loss);
     }
     case "partition":
     case "silent": {

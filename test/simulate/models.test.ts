@@ -166,6 +166,13 @@ describe("links", () => {
     expect(Math.abs(median(50) - 0.5)).toBeLessThan(0.15);
     expect(losses(50).some(([there, back]) => Math.abs(there - back) > 0.4)).toBe(true);
   });
+
+  test("lose a share besides what distance takes", () => {
+    const positions = [0, 1, 500].map((x, id) => ({ node: `${id}`, x, y: 0 }));
+    const trace = simulate({ positions, loss: 0.3, rounds: 2000 });
+    expect(lossOf(link(trace, 0, 1))).toBeCloseTo(0.3, 1);
+    expect(lossOf(link(trace, 0, 2))).toBe(1);
+  });
 });
 
 test.each([
@@ -176,7 +183,7 @@ test.each([
   [{ seed: -1 }, "--seed must be"],
   [
     { model: "chain", loss: 0.1 },
-    "--loss is for --model loss, bursty, partition, silent, not for chain",
+    "--loss is for --model loss, bursty, distance, partition, silent, not for chain",
   ],
   [{ burst: 3, stableFrom: 4 }, "--stable-from is for --model admissible, not for bursty"],
   [{ loss: 0.9, burst: 2 }, "raise --burst or lower --loss"],

@@ -32,6 +32,7 @@ export interface NodeWatcher extends Log {
 export interface Agenda {
   rounds: number;
   downs: { from: number; to: number; nodes: number[] }[];
+  deafs: Agenda["downs"];
   syncFrom: number;
 }
 
@@ -55,7 +56,7 @@ export class Onlooker {
   constructor(
     private readonly config: Config,
     private readonly settings: NodeSettings,
-    { rounds, downs, syncFrom }: Agenda,
+    { rounds, downs, deafs, syncFrom }: Agenda,
     joined: () => number,
     private readonly onEvent?: RunListener,
   ) {
@@ -63,7 +64,7 @@ export class Onlooker {
     // A node that comes back needs a moment, or a waking, to find the others.
     const rejoining = REJOINING_ROUNDS + 2 * settings.wakeRounds;
     const isExcused: Excuse = (node, from, to) =>
-      downs.some(
+      [...downs, ...deafs].some(
         (down) => down.nodes.includes(node) && down.from <= to + 1 && from < down.to + rejoining,
       );
     const wanted = (place: number): number =>

@@ -132,7 +132,8 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   return { ports, speed, warnings, press, close };
 }
 
-function labConfig({ config, board, nodes, trace }: LabOptions): Promise<Config> {
+/** The settings that a lab with these options goes by. */
+export function labConfig({ config, board, nodes, trace }: LabOptions): Promise<Config> {
   const path = configInUse(config);
   if (path !== undefined)
     return loadConfig(path, { board: board && isBoardFile(board) ? resolve(board) : board });

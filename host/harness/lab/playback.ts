@@ -2,6 +2,7 @@
 import { InputError } from "../../errors.js";
 import { hears, inducedGraphs, type Graphs } from "../../model/graphs.js";
 import type { Trace } from "../../model/trace.js";
+import { isEmptySeat } from "../../project/seats.js";
 import { count } from "../../words.js";
 import type { Propagation } from "../models/air.js";
 
@@ -9,11 +10,14 @@ const HEADER_BYTES = 8;
 
 /** The trace's graphs in the roster's order: by name if it has all of the names, else by place. */
 export function graphsFor(trace: Trace, nodes: string[]): Graphs {
-  const places = nodes.map((name) => trace.nodes.indexOf(name));
+  // An empty seat has no board, so any links will do for it.
+  const places = nodes.map((name, id) => (isEmptySeat(nodes, id) ? 0 : trace.nodes.indexOf(name)));
+  const isInOrder = trace.nodes.every((name, id) => name === nodes[id]);
+  if (trace.nodes.length === nodes.length && (isInOrder || places.includes(-1)))
+    return trace.graphs;
   if (!places.includes(-1)) return inducedGraphs(trace.graphs, places);
-  if (trace.nodes.length === nodes.length) return trace.graphs;
   throw new InputError(
-    `the trace has ${count(trace.nodes.length, "node")} and the lab has ${nodes.length}; give both the same number, or name the lab's nodes after some of the trace's`,
+    `the links are those of ${count(trace.nodes.length, "node")} and the roster has ${nodes.length}; give both the same number, or name the roster's nodes after some of theirs`,
   );
 }
 

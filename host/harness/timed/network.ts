@@ -42,11 +42,6 @@ export class Network extends Site<NetworkParts> {
     this.nodes = this.boards.map(() => null);
   }
 
-  /** The nodes that the user switches off at some time. */
-  get switchedOff(): Set<number> {
-    return new Set(this.parts.scenario.downs.flatMap(({ nodes }) => nodes));
-  }
-
   private get joinedCount(): number {
     return this.nodes.filter((node) => node && node.sync.reference !== Reference.None).length;
   }

@@ -4,37 +4,15 @@ import type { Config } from "../../project/config.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { maxRounds } from "../../model/trace.js";
 import { scheduleFor } from "../../project/schedule.js";
-import { nodeId } from "../../project/seats.js";
 import type { NoiseRates } from "./noise.js";
+import { plannedIn, type Outage, type Planned, type PlannedOptions } from "./planned.js";
 
-/** Rounds in a scenario count from 1 and go by true time, so they may have fractions. */
-export interface Outage {
-  from: number;
-  to: number;
-  /** Roster ids. */
-  nodes: number[];
-}
+export type { Down, Outage, Press } from "./planned.js";
 
-/** `node` is a name on the roster, or else a roster id. */
-export interface Press {
-  node: string | number;
-  seconds: number;
-}
-
-/** A time for which a node has no power. Without `to`, it stays off. */
-export interface Down {
-  node: string | number;
-  from: number;
-  to?: number;
-}
-
-export interface ScenarioOptions extends Partial<NoiseRates> {
+export interface ScenarioOptions extends PlannedOptions, Partial<NoiseRates> {
   /** The length of the run, as one or the other. Defaults to 1,000 rounds. */
   rounds?: number;
   seconds?: number;
-  /** Presses of `BTN`, each for 100 ms. */
-  press?: Press[];
-  down?: Down[];
   /** Each clock's rate swings this far either way once an hour. Defaults to 0. */
   wanderPpm?: number;
   /** Other people's Bluetooth advertisements each second. Defaults to 0. */
@@ -57,7 +35,7 @@ export interface ScenarioOptions extends Partial<NoiseRates> {
   syncFrom?: number;
 }
 
-export interface Scenario extends NoiseRates {
+export interface Scenario extends Planned, NoiseRates {
   rounds: number;
   driftsPpm: number[];
   jitterMs: number;
@@ -65,8 +43,6 @@ export interface Scenario extends NoiseRates {
   boots: number[];
   reboots: Outage[];
   partitions: Outage[];
-  downs: Outage[];
-  presses: { node: number; seconds: number }[];
   wanderPpm: number;
   crowd: number;
   intruder: boolean;
@@ -83,35 +59,6 @@ export function roundsOf({ rounds, seconds }: ScenarioOptions, config: Config): 
   const { roundMs } = scheduleFor(config);
   numberBetween("--seconds", seconds, 0.001, Math.floor((most * roundMs) / 1000));
   return Math.ceil((seconds * 1000) / roundMs);
-}
-
-/** What the user has planned, by the clock and by name. */
-function plannedIn(
-  options: ScenarioOptions,
-  config: Config,
-  rounds: number,
-): Pick<Scenario, "presses" | "downs"> {
-  const { roundMs } = scheduleFor(config);
-  const idOf = (flag: string, node: string | number): number => nodeId(flag, node, config.nodes);
-  const runSeconds = (rounds * roundMs) / 1000;
-  const within = (flag: string, seconds: number): number => {
-    if (numberBetween(`a time of ${flag}`, seconds, 0, Infinity) <= runSeconds) return seconds;
-    throw new InputError(
-      `${flag} at ${seconds} s is after the end of the run, which takes ${runSeconds.toFixed(1)} s; raise --seconds`,
-    );
-  };
-  const roundAt = (seconds: number): number => 1 + (seconds * 1000) / roundMs;
-  return {
-    presses: (options.press ?? []).map(({ node, seconds }) => ({
-      node: idOf("--press", node),
-      seconds: within("--press", seconds),
-    })),
-    downs: (options.down ?? []).map(({ node, from, to = Infinity }) => {
-      const down = { nodes: [idOf("--down", node)], from: roundAt(within("--down", from)) };
-      if (!(to >= from)) throw new InputError(`--down ${node}@${from}-${to} ends before it begins`);
-      return { ...down, to: roundAt(to) };
-    }),
-  };
 }
 
 export function drawScenario(options: ScenarioOptions, config: Config, random: Random): Scenario {

@@ -2,8 +2,6 @@
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { Config } from "../../project/config.js";
-import { energyOf, worstOf, type Energy } from "../../project/energy.js";
-import { configOfNode } from "../../project/mixed.js";
 import { inUsersUnits } from "../../project/values.js";
 import { settingsWarnings } from "../../project/warnings.js";
 import { checkFit } from "../../project/fit.js";
@@ -12,6 +10,7 @@ import type { Graphs } from "../../model/graphs.js";
 import { checkSeed, seededRandom, type Random } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
+import { chargeOf, type ChargeFigures } from "./charge.js";
 import type { InstanceFigures, InstanceRecord } from "../judging/ledger.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import type { RunListener } from "../judging/run-events.js";
@@ -31,7 +30,7 @@ export interface TimedOptions extends ScenarioOptions {
   onEvent?: RunListener;
 }
 
-export interface TimedResult extends SyncFigures, InstanceFigures {
+export interface TimedResult extends SyncFigures, InstanceFigures, ChargeFigures {
   nodes: string[];
   rounds: number;
   seed: number;
@@ -40,16 +39,12 @@ export interface TimedResult extends SyncFigures, InstanceFigures {
   instanceRounds: number;
   /** The round in which the last node first booted. */
   lastBootRound: number;
-  /** The share of a node's time with power for which its radio was on, averaged over the nodes. */
-  radioOnShare: number;
-  /** For the node that draws most. Null if a board's file gives no currents. */
-  meanMa: number | null;
-  batteryDays: number | null;
-  partsMa: Energy["partsMa"] | null;
   /** Summed over nodes and boots. */
   counters: Required<Counters>;
   /** The roster ids of the nodes that `down` names. */
   switchedOff: number[];
+  /** The same for `deaf`. */
+  deafened: number[];
   /** Frames that the intruder sent. */
   intruderFrames: number;
   /** What the applications printed, in order of time. */
@@ -104,15 +99,20 @@ export async function simulateWith(
     rounds,
     seed,
     lastBootRound,
+    switchedOff: scenario.switchedOff,
+    deafened: [...new Set(scenario.deafs.flatMap(({ nodes }) => nodes))],
+    ...chargeOf(network.boards, config, scenario.switchedOff),
     ...outcomeOf(network, config, settings),
   };
 }
+
+type Planned = "nodes" | "rounds" | "seed" | "lastBootRound" | "switchedOff" | "deafened";
 
 function outcomeOf(
   network: Network,
   config: Config,
   { roundMs, guardMs, instanceRounds }: NodeSettings,
-): Omit<TimedResult, "nodes" | "rounds" | "seed" | "lastBootRound"> {
+): Omit<TimedResult, Planned | keyof ChargeFigures> {
   const { onlooker, boards, counters, prints } = network;
   const { graphs, ledger, sync } = onlooker;
   const total = (name: keyof Counters): number =>
@@ -132,7 +132,6 @@ function outcomeOf(
     ...sync.figures(graphs.rounds),
     ...figures,
     splits: figures.splits.map((split) => ({ ...split, sides: split.sides.map(shown) })),
-    ...powerOf(network, config),
     counters: {
       damaged: total("damaged"),
       otherNetwork: total("otherNetwork"),
@@ -141,7 +140,6 @@ function outcomeOf(
       missedSlots: total("missedSlots"),
       forged: total("forged"),
     },
-    switchedOff: [...network.switchedOff],
     intruderFrames: network.intruder?.frames ?? 0,
     faults: [...onlooker.faults, ...new Set(misuses)],
     flashWrites: Math.max(...boards.map(({ storage }) => storage.writes)),
@@ -154,26 +152,5 @@ function outcomeOf(
       decisions: record.decisions.map((decision) => decision && shown(decision)),
     })),
     trace: traceOf(graphs, { nodes: config.nodes, roundMs, events }),
-  };
-}
-
-/** A node that `--down` switches off is left out if any other is not: its run is mostly its boot. */
-function powerOf(
-  { boards, switchedOff }: Network,
-  config: Config,
-): Pick<TimedResult, "radioOnShare" | "meanMa" | "batteryDays" | "partsMa"> {
-  const powered = boards.flatMap((board, id) => {
-    const [usage, its] = [board.usage(), configOfNode(config, id)];
-    return usage ? [{ id, usage, config: its, energy: energyOf(its, usage) }] : [];
-  });
-  const living = powered.filter(({ id }) => !switchedOff.has(id));
-  const counted = living.length > 0 ? living : powered;
-  const worst = counted.length > 0 ? worstOf(counted) : null;
-  const onShares = counted.reduce((sum, { usage }) => sum + usage.receiving + usage.sending, 0);
-  return {
-    radioOnShare: onShares / (counted.length || 1),
-    meanMa: worst?.meanMa ?? null,
-    batteryDays: worst?.batteryDays ?? null,
-    partsMa: worst?.partsMa ?? null,
   };
 }

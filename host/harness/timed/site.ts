@@ -18,6 +18,7 @@ import { indexOf } from "./bursts.js";
 import { Intruder } from "./intruder.js";
 import { Noise } from "./noise.js";
 import type { RunHappening } from "../judging/run-events.js";
+import { isDuring } from "./planned.js";
 import type { Scenario } from "./scenario.js";
 
 export interface SiteParts {
@@ -51,7 +52,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     const { timeline } = this;
     this.noise = new Noise(scenario, settings, random);
     const air = (this.air = new Air(timeline, {
-      reach: (packet) => this.launch(packet),
+      reach: (packet) => this.launch(packet) & ~this.deafNodes,
       distort: ({ bytes }) => this.noise.distort(bytes),
     }));
     const { jitterMs, wanderPpm } = scenario;
@@ -91,6 +92,13 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
 
   protected get trueRound(): number {
     return 1 + this.timeline.nowMs / this.parts.settings.roundMs;
+  }
+
+  private get deafNodes(): number {
+    let deaf = 0;
+    for (const outage of this.parts.scenario.deafs)
+      if (isDuring(outage, this.trueRound)) for (const id of outage.nodes) deaf |= 1 << id;
+    return deaf;
   }
 
   /** The key is the run's own, so that no result depends on the project's. */
@@ -165,8 +173,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
 
     const place = this.onBurst(packet);
     const pass = Math.floor(indexOf(packet) / settings.burstsPerMessage);
-    const now = this.trueRound;
-    const cuts = scenario.partitions.filter((cut) => cut.from <= now && now < cut.to);
+    const cuts = scenario.partitions.filter((cut) => isDuring(cut, this.trueRound));
     const graph = links ? (Math.max(place, 0) * settings.repeats + pass) % links.rounds : 0;
     let reach = 0;
     for (let to = 0; to < settings.nodeCount; to++) {

@@ -1,6 +1,7 @@
 /** What `simulate --timed` prints. */
 import type { Config } from "../../project/config.js";
 import { RADIOS } from "../../project/radios.js";
+import { namedSeats } from "../../project/seats.js";
 import type { TimedResult } from "../../harness/timed/simulate.js";
 import type { Split } from "../../harness/judging/ledger.js";
 import { upperMedian } from "../../model/percentile.js";
@@ -42,7 +43,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
       ...result.splits.slice(0, MOST_SPLITS).map((split) => ["split", splitText(split, result)]),
       [
         "network",
-        `${count(config.nodeCount, "node")}: ${config.board.name}, ${RADIOS[config.radio].name}${application}`,
+        `${count(result.nodeRecords.length, "node")}: ${config.board.name}, ${RADIOS[config.radio].name}${application}`,
       ],
       ["run", `${count(rounds, "round")} of ${roundMs} ms, seed ${result.seed}`],
       ...syncRows(result),
@@ -84,7 +85,8 @@ function splitText({ from, to, sides }: Split, { nodes, roundMs }: Result): stri
   return `rounds ${from} to ${to} (${secondsAt(from - 1)} to ${secondsAt(to)} s): ${held.join(", while ")}`;
 }
 
-function energyRows({ meanMa, batteryDays, partsMa }: Result, { batteryMah }: Config): string[][] {
+function energyRows(result: Result, { batteryMah }: Config): string[][] {
+  const { meanMa, batteryDays, partsMa, nodeRecords } = result;
   if (meanMa === null || batteryDays === null || partsMa === null)
     return [["battery", "no estimate: the board's file gives no currents"]];
   const shares = Object.entries(partsMa)
@@ -94,10 +96,11 @@ function energyRows({ meanMa, batteryDays, partsMa }: Result, { batteryMah }: Co
       ([part, ma]) => `${PARTS[part as keyof typeof PARTS]} ${Math.round((100 * ma) / meanMa)}%`,
     );
   const days = count(Math.round(batteryDays), "day");
+  const worst = nodeRecords.find((node) => node.meanMa === meanMa)?.name;
   return [
     [
       "battery",
-      `${days} on ${batteryMah.toLocaleString("en")} mAh: the worst node draws ${Number(meanMa.toPrecision(3))} mA`,
+      `${days} on ${batteryMah.toLocaleString("en")} mAh: the worst node, ${worst}, draws ${Number(meanMa.toPrecision(3))} mA`,
     ],
     ["charge", shares.join(", ")],
   ];
@@ -128,7 +131,8 @@ function verdict(result: Result, { survey, algorithm, keyFile }: Config): string
     return `Nothing was decided${instances === 0 ? " by the end of the run" : ""}. That takes more than half of the roster, able to reach each other.`;
   if (instances === 0)
     return `The nodes found each other, but no instance finished: one takes ${count(result.instanceRounds, "round")}.`;
-  return `Every node${result.switchedOff.length > 0 ? " with power" : ""} knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
+  const powered = result.switchedOff.length > 0 ? " with power" : "";
+  return `Every node${result.deafened.length > 0 ? " that could hear" : powered} knew the decision in ${decidedInstances} of ${count(instances, "instance")}, with no disagreement.`;
 }
 
 function syncRows(result: Result): string[][] {
@@ -147,11 +151,13 @@ function syncRows(result: Result): string[][] {
   ];
 }
 
-function decisionRows({ instanceRecords, roundMs, switchedOff }: Result): string[][] {
+function decisionRows(result: Result): string[][] {
+  const { instanceRecords, roundMs, nodes, switchedOff, deafened } = result;
+  const awaited = namedSeats(nodes).filter((id) => ![...switchedOff, ...deafened].includes(id));
   const waits = instanceRecords
     .map(({ from, decisions }) => ({
       from,
-      decisions: decisions.filter((_, id) => !switchedOff.includes(id)),
+      decisions: awaited.map((id) => decisions[id]),
     }))
     .filter(({ decisions }) => decisions.length > 0 && !decisions.includes(null))
     .map(({ from, decisions }) => Math.max(...decisions.map((one) => one?.round ?? 0)) - from + 1)

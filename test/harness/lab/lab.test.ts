@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { startLab } from "../../../host/harness/lab/lab.js";
 import { graphsFor } from "../../../host/harness/lab/playback.js";
-import { addEdge, silentGraphs } from "../../../host/model/graphs.js";
+import { addEdge, hears, silentGraphs } from "../../../host/model/graphs.js";
 import { traceOf } from "../../../host/model/trace.js";
 import { readTrace } from "../../../host/trace/read.js";
 import { ask, atEnd, expectPlayed, folder, site, until } from "../../support/boards.js";
@@ -123,7 +124,24 @@ test("a trace's nodes go by name if the roster's are among them, and else by pla
   const trace = traceOf(graphs, { nodes: ["a", "b", "c"] });
   expect([...graphsFor(trace, ["c", "a"]).heard]).toEqual([1, 3]);
   expect([...graphsFor(trace, ["x", "y", "z"]).heard]).toEqual([5, 2, 4]);
-  expect(() => graphsFor(trace, ["x", "y"])).toThrow(/the trace has 3 nodes and the lab has 2/);
+  expect(() => graphsFor(trace, ["x", "y"])).toThrow(/those of 3 nodes and the roster has 2/);
+});
+
+test("the lab plays a link model, by the project's names", async () => {
+  const cwd = folder();
+  await run(cwd, "init", ".", "--board", "mdbt42q", "--nodes", "well,gate,barn");
+  writeFileSync(join(cwd, "field.csv"), "node,x,y\nbarn,0,0\ngate,900,0\nwell,1,0\n");
+  const { ports } = await labProcess(cwd, "--positions", "field.csv", "--loss", "0.5");
+  await run(cwd, "flash", "--survey", "--port", ...ports);
+  await run(cwd, "record", "--rounds", 60, "--out", "lab.trace", "--port", ports[0]);
+  const { graphs, nodes } = await readTrace(join(cwd, "lab.trace"));
+  const timesHeard = (name) =>
+    [...Array(graphs.rounds).keys()].filter((round) =>
+      hears(graphs, round, nodes.indexOf(name), nodes.indexOf("well")),
+    ).length;
+  expect(timesHeard("gate")).toBe(0);
+  expect(timesHeard("barn")).toBeGreaterThan(10);
+  expect(timesHeard("barn")).toBeLessThan(50);
 });
 
 test("a lab outside a project says what its boards are, and can be told", async () => {
