@@ -4,6 +4,7 @@ import { clockPpmRule, listBoards, loopMsRule, pinsRule } from "./boards.js";
 import { ALGORITHMS, DECIDE_RULES, MAX_DIAMETER, MAX_ROSTER, VALUE_BYTES } from "./limits.js";
 import { MAX_LOG_KB } from "./log-size.js";
 import { boardsRule } from "./mixed.js";
+import { namedValuesRule } from "./named-values.js";
 import { RADIO_IDS } from "./radios.js";
 import { schemaOf, type Table } from "./schema/fields.js";
 import { between, choice, either, flag, listOf, refined, rule } from "./schema/rules.js";
@@ -57,6 +58,20 @@ export const CONFIG_FIELDS = {
       "How many nodes there is room for. Within it, a node is added by flashing its board alone.",
   },
   app: { rule: text, about: "The application, a .ts or .js file. Only a survey can do without." },
+  state: {
+    rule: namedValuesRule,
+    about:
+      "Named values that all nodes share and keep: each a boolean, a list of choices, or a range. It needs quorum.",
+  },
+  founding: {
+    rule: whole(0, 1_000_000),
+    default: 0,
+    about: "How often `state` has been founded anew. Boards of another founding are not heard.",
+  },
+  expirySeconds: {
+    rule: between(1, 30 * 86_400),
+    about: "How long a change of `state` is tried for. By default 600, or four wakings if longer.",
+  },
   values: {
     rule: valuesRule,
     about: "The range and step of what the application proposes. By default it counts from 0.",

@@ -9,6 +9,7 @@ import { CONFIG_FIELDS } from "./config-fields.js";
 import { MAX_ROSTER } from "./limits.js";
 import { defaultLogKb } from "./log-size.js";
 import type { Hardware, OtherBoard } from "./mixed.js";
+import type { WrittenValues } from "./named-values.js";
 import { RADIOS, type RadioId } from "./radios.js";
 import { Fields, type Checked } from "./schema/fields.js";
 import { readJsonFile } from "./schema/json-file.js";
@@ -45,6 +46,7 @@ interface Written {
   nodes: number | (string | null)[];
   boards?: Record<string, string | OtherBoard>;
   values?: Omit<Values, "step"> & { step?: number };
+  state?: WrittenValues;
 }
 
 /** The fields of rootlock.json as a user writes them. */
@@ -175,6 +177,9 @@ function contradictionIn(config: Config): [string, string] | undefined {
     return ["everySeconds", 'everySeconds 0, for instances on request, needs algorithm "quorum"'];
   if (everySeconds !== undefined && instanceRounds !== undefined)
     return ["everySeconds", "everySeconds and instanceRounds set the same thing; keep one"];
+  if (config.state && algorithm !== "quorum") return ["state", 'state needs "algorithm": "quorum"'];
+  if (config.state && config.values)
+    return ["values", "values is for propose and decided, which state replaces; keep one"];
   if (!RADIOS[config.radio].wired) return undefined;
   const own = wiringFault(config.pins);
   if (own) return ["pins", own];

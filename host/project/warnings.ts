@@ -26,7 +26,7 @@ function* scheduleWarnings(config: Config): Generator<string> {
     yield `roundMs ${config.roundMs} is too short for the slots and the time to compute, so a round takes ${roundMs} ms; set that, or leave it out`;
   if (survey) return;
   const emptySeats = config.nodeCount - namedSeats(config.nodes).length;
-  if (emptySeats > 0 && (onDemand || config.decide === "unanimous"))
+  if (emptySeats > 0 && !config.state && (onDemand || config.decide === "unanimous"))
     yield `${count(emptySeats, "seat is", "seats are")} empty, and a decision needs ${onDemand ? "a majority of all" : "all"} ${config.nodeCount}; only \`state\` leaves empty seats out`;
   if (wakeSeconds && !wakeRounds)
     yield `wakeSeconds ${wakeSeconds} leaves no time to sleep between meetings with rounds of ${roundMs} ms, so the nodes stay awake`;
