@@ -71,6 +71,8 @@ export function simulateCommand(program: Command): void {
       spans,
     )
     .option("--deaf <node@from[-to],…>", "a node receives nothing, and is still heard", spans)
+    .option("--replace <node@s,…>", "a blank board takes that seat", presses)
+    .option("--join <node@s,…>", "a node that was not there at the founding is added", presses)
     .option("--intruder", "add a radio that forges, alters and plays back frames")
     .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
     .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)
@@ -88,6 +90,7 @@ export function simulateCommand(program: Command): void {
       boots,
     )
     .option("--reboots <count>", "so many nodes lose power for up to 10 rounds", integer)
+    .option("--cut-writes <share>", "writes to flash during which the power fails", decimal)
     .option("--partitions <count>", "so many splits of up to 100 rounds", integer)
     .option("--bit-error-rate <share>", "bits flipped, past the radio's own CRC", decimal)
     .option("--noise <share>", "frames cut, frames repeated and frames of other networks", decimal)

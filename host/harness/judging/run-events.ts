@@ -3,6 +3,8 @@
 export type RunHappening =
   | { type: "power"; on: boolean }
   | { type: "press" }
+  /** A blank board has taken the seat, or a cut in mid-compaction may have taken its files. */
+  | { type: "wiped"; by: "replacement" | "compaction" }
   /** The node has put its message on the air, in its slot. */
   | { type: "sent" }
   /**

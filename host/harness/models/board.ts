@@ -8,9 +8,9 @@ import type { Air } from "./air.js";
 import { VirtualBluetooth } from "./bluetooth.js";
 import { sha256 } from "./crypto.js";
 import { Duty } from "./duty.js";
+import { InterruptibleStorage } from "./interruptible-storage.js";
 import { Nrf24Chip } from "./nrf24-chip.js";
 import { Processor, type ProcessorOptions } from "./processor.js";
-import { VirtualStorage } from "./storage.js";
 import { Watchdog } from "./watchdog.js";
 import { Wiring } from "./wiring.js";
 
@@ -36,7 +36,7 @@ const CRYPTO = { SHA256: (data: Uint8Array): ArrayBuffer => sha256(bytesOf(data)
 
 export class VirtualBoard {
   readonly processor: Processor;
-  readonly storage: VirtualStorage;
+  readonly storage: InterruptibleStorage;
   readonly watchdog: Watchdog;
   readonly radio: Nrf24Chip | VirtualBluetooth;
   /** Null for a radio that is part of the board. */
@@ -49,7 +49,7 @@ export class VirtualBoard {
     const { air, id, config, timeline } = options;
     const processor = (this.processor = new Processor(options));
     this.watchdog = new Watchdog(timeline, processor);
-    this.storage = new VirtualStorage(config.board.storageKb * 1024, config.board.pageKb);
+    this.storage = new InterruptibleStorage(config.board.storageKb * 1024, config.board.pageKb);
     this.storage.onErase = (pages) => void (processor.nowMs += pages * PAGE_ERASE_MS);
     if (config.radio === "ble") this.radio = new VirtualBluetooth(options, processor);
     else {
@@ -63,6 +63,7 @@ export class VirtualBoard {
   reset(): void {
     const { nowMs } = this.options.timeline;
     this.processor.reset();
+    this.storage.reset();
     this.watchdog.reset();
     this.wiring?.clearWatch();
     this.radio.reset(nowMs);

@@ -3,7 +3,13 @@ import type { Storage } from "../../../firmware/board/platform.js";
 import { HEADER_BYTES, storedBytes } from "../../project/storage-size.js";
 
 const NAME_CHARACTERS = 28;
-const ERASED = 0xff;
+export const ERASED = 0xff;
+
+export interface StoredFile {
+  /** Null for trash. */
+  name: string | null;
+  bytes: Buffer;
+}
 
 export interface StorageStats {
   totalBytes: number;
@@ -25,26 +31,24 @@ export class VirtualStorage implements Storage {
   erasedPages = 0;
   onWrite: (name: string) => void = () => {};
   onErase: (pages: number) => void = () => {};
-  /** What is in flash, in order: files, and the trash that they became. */
-  private laidDown: Buffer[] = [];
-  private readonly files = new Map<string, Buffer>();
-  private trashBytes = 0;
-  private trashCount = 0;
+  /** What is in flash, in order. */
+  protected laidDown: StoredFile[] = [];
+  protected readonly pageBytes: number;
 
   constructor(
     readonly capacityBytes = 40 * 1024,
-    private readonly pageKb = 4,
-  ) {}
+    pageKb = 4,
+  ) {
+    this.pageBytes = pageKb * 1024;
+  }
 
   read(name: string, offset = 0, length = 0): string | undefined {
     const from = Math.max(offset, 0);
-    return this.files
-      .get(stored(name))
-      ?.toString("latin1", from, length > 0 ? from + length : undefined);
+    return this.find(name)?.bytes.toString("latin1", from, length > 0 ? from + length : undefined);
   }
 
   readArrayBuffer(name: string): ArrayBuffer | undefined {
-    const file = this.files.get(stored(name));
+    const file = this.find(name)?.bytes;
     return file && new Uint8Array(file).buffer;
   }
 
@@ -53,7 +57,7 @@ export class VirtualStorage implements Storage {
     const bytes = typeof data === "string" ? Buffer.from(data, "latin1") : Buffer.from(data as []);
     const fileBytes = size || bytes.length;
     if (fileBytes === 0) throw new Error("Can't create zero length file");
-    let file = this.files.get(stored(name));
+    let file = this.find(name)?.bytes;
     if (offset === 0 && !(file?.length === fileBytes && isErased(file))) {
       if (file?.length === fileBytes && file.equals(bytes)) return true;
       this.erase(name);
@@ -70,38 +74,27 @@ export class VirtualStorage implements Storage {
   }
 
   erase(name: string): void {
-    const file = this.files.get(stored(name));
-    if (!file) return;
-    this.files.delete(stored(name));
-    this.trashBytes += storedBytes(file.length);
-    this.trashCount++;
+    const file = this.find(name);
+    if (file) file.name = null;
   }
 
   eraseAll(): void {
-    this.files.clear();
     this.laidDown = [];
-    this.trashBytes = this.trashCount = 0;
   }
 
   list(pattern?: RegExp | string): string[] {
-    return [...this.files.keys()].filter((name) => pattern === undefined || name.match(pattern));
+    const names = this.laidDown.flatMap(({ name }) => name ?? []);
+    return names.filter((name) => pattern === undefined || name.match(pattern));
   }
 
   /** Erases every page from the first with trash to the last in use, and writes the files back. */
   compact(): void {
-    if (this.trashCount === 0) return;
-    const live = new Set(this.files.values());
-    const pageAfter = (files: Buffer[]): number =>
-      files.reduce((sum, { length }) => sum + storedBytes(length), 0) / 1024 / this.pageKb;
-    const firstTrash = this.laidDown.findIndex((file) => !live.has(file));
-    const pages =
-      Math.ceil(pageAfter(this.laidDown)) -
-      Math.floor(pageAfter(this.laidDown.slice(0, firstTrash)));
-    this.laidDown = this.laidDown.filter((file) => live.has(file));
+    if (!this.laidDown.some(isTrash)) return;
+    const pages = Math.ceil(sizeOf(this.laidDown) / this.pageBytes) - this.firstPageWithTrash;
+    this.laidDown = this.laidDown.filter((file) => !isTrash(file));
     this.compactions++;
     this.erasedPages += pages;
     this.onErase(pages);
-    this.trashBytes = this.trashCount = 0;
   }
 
   /** What can be written without compacting. */
@@ -110,11 +103,21 @@ export class VirtualStorage implements Storage {
   }
 
   getStats(): StorageStats {
-    const { capacityBytes: totalBytes, trashBytes, trashCount } = this;
-    let fileBytes = 0;
-    for (const file of this.files.values()) fileBytes += storedBytes(file.length);
-    const freeBytes = totalBytes - fileBytes - trashBytes;
-    return { totalBytes, freeBytes, fileBytes, fileCount: this.files.size, trashBytes, trashCount };
+    const trash = this.laidDown.filter(isTrash);
+    const [usedBytes, trashBytes] = [sizeOf(this.laidDown), sizeOf(trash)];
+    return {
+      totalBytes: this.capacityBytes,
+      freeBytes: this.capacityBytes - usedBytes,
+      fileBytes: usedBytes - trashBytes,
+      fileCount: this.laidDown.length - trash.length,
+      trashBytes,
+      trashCount: trash.length,
+    };
+  }
+
+  protected get firstPageWithTrash(): number {
+    const before = this.laidDown.slice(0, this.laidDown.findIndex(isTrash));
+    return Math.floor(sizeOf(before) / this.pageBytes);
   }
 
   /** The one step that changes a file's bytes, which a test can have fail or cut short. */
@@ -122,23 +125,35 @@ export class VirtualStorage implements Storage {
     file.set(bytes, offset);
   }
 
+  private find(name: string): StoredFile | undefined {
+    const wanted = stored(name);
+    return this.laidDown.findLast((file) => file.name === wanted);
+  }
+
   private create(name: string, fileBytes: number): Buffer | undefined {
     const needed = storedBytes(fileBytes);
-    if (needed > this.getFree()) {
+    const { freeBytes, trashBytes, trashCount } = this.getStats();
+    if (needed > freeBytes) {
       // The interpreter leaves the headers of trash out of this estimate.
-      if (needed >= this.getFree() + this.trashBytes - HEADER_BYTES * this.trashCount)
-        return undefined;
+      if (needed >= freeBytes + trashBytes - HEADER_BYTES * trashCount) return undefined;
       this.compact();
     }
-    const file = Buffer.alloc(fileBytes, ERASED);
-    this.files.set(stored(name), file);
-    this.laidDown.push(file);
-    return file;
+    const bytes = Buffer.alloc(fileBytes, ERASED);
+    this.laidDown.push({ name: stored(name), bytes });
+    return bytes;
   }
 }
 
 function stored(name: string): string {
   return name.slice(0, NAME_CHARACTERS);
+}
+
+function isTrash({ name }: StoredFile): boolean {
+  return name === null;
+}
+
+function sizeOf(files: StoredFile[]): number {
+  return files.reduce((sum, { bytes }) => sum + storedBytes(bytes.length), 0);
 }
 
 function isErased(bytes: Uint8Array): boolean {

@@ -5,6 +5,7 @@ import { Reference } from "../../../firmware/sync/timebase.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import type { Packet } from "../models/air.js";
+import type { VirtualBoard } from "../models/board.js";
 import type { ApplicationFactory } from "./applications.js";
 import { indexOf } from "./bursts.js";
 import { startMeteredNode } from "./metered-node.js";
@@ -26,6 +27,16 @@ export interface Print {
 }
 
 export const MOST_PRINTS = 100_000;
+
+/** Code runs on past a cut in mid-write to the end of its task, and what it does there never happened. */
+function untilCut<Calls extends object>({ storage }: VirtualBoard, calls: Calls): Calls {
+  if (!storage.interruption) return calls;
+  const guarded = Object.entries(calls).map(([name, call]) => [
+    name,
+    (...given: unknown[]) => (storage.isCut ? undefined : call(...given)),
+  ]);
+  return Object.fromEntries(guarded);
+}
 
 export class Network extends Site<NetworkParts> {
   readonly onlooker: Onlooker;
@@ -58,11 +69,11 @@ export class Network extends Site<NetworkParts> {
       onButton: (listener) => void this.buttons[self].push(listener),
       print: (text) => {
         const seconds = Math.round(board.processor.nowMs * 10) / 1e4;
-        if (this.prints.length < MOST_PRINTS)
+        if (this.prints.length < MOST_PRINTS && !board.storage.isCut)
           this.prints.push({ node: config.nodes[self], seconds, text });
       },
     });
-    const watcher = this.onlooker.watch(self, board.processor);
+    const watcher = untilCut(board, this.onlooker.watch(self, board.processor));
     const node = startMeteredNode({ config, settings, board, globals, self, application, watcher });
     this.nodes[self] = node;
     this.counters.push(node.counters);

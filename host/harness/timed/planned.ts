@@ -32,6 +32,10 @@ export interface PlannedOptions {
   down?: Down[];
   /** Times for which a node receives nothing, and is still heard. */
   deaf?: Down[];
+  /** A blank board takes the node's seat, which ends any time for which the old one is down or deaf. */
+  replace?: Press[];
+  /** The same for a node that was not there at the founding, and has had no board. */
+  join?: Press[];
 }
 
 export interface Planned {
@@ -39,6 +43,8 @@ export interface Planned {
   /** An empty seat is down throughout. */
   downs: Outage[];
   deafs: Outage[];
+  /** Joins are among them. */
+  replacements: { node: number; round: number }[];
   /** The nodes that are named as down at some time. A cut to all of them names none. */
   switchedOff: number[];
 }
@@ -67,26 +73,43 @@ export function plannedIn(options: PlannedOptions, config: Config, rounds: numbe
     );
   }
 
-  function outages(flag: string, spans: Down[] = []): Outage[] {
-    return spans.map(({ node, from, to = Infinity }) => {
-      const ids = isAll(node) ? [...nodes.keys()] : [idOf(flag, node)];
-      if (!(to >= within(flag, from)))
-        throw new InputError(`${flag} ${node}@${from}-${to} ends before it begins`);
-      return { nodes: ids, from: roundAt(from), to: roundAt(to) };
-    });
+  function moments(flag: string, given: Press[] = []): Planned["presses"] {
+    return given.map(({ node, seconds }) => ({
+      node: idOf(flag, node),
+      seconds: within(flag, seconds),
+    }));
   }
 
-  const presses = (options.press ?? []).map(({ node, seconds }) => ({
-    node: idOf("--press", node),
-    seconds: within("--press", seconds),
-  }));
-  const downs = outages("--down", options.down);
-  const named = options.down?.filter(({ node }) => !isAll(node)) ?? [];
+  const inRounds = (flag: string, given?: Press[]): Planned["replacements"] =>
+    moments(flag, given).map(({ node, seconds }) => ({ node, round: roundAt(seconds) }));
+  const joins = inRounds("--join", options.join);
+  const replacements = [...joins, ...inRounds("--replace", options.replace)];
+
+  function outage(flag: string, { node, from, to = Infinity }: Down): Outage {
+    const ids = isAll(node) ? [...nodes.keys()] : [idOf(flag, node)];
+    if (!(to >= within(flag, from)))
+      throw new InputError(`${flag} ${node}@${from}-${to} ends before it begins`);
+    const ends = replacements
+      .filter((next) => !isAll(node) && next.node === ids[0] && next.round > roundAt(from))
+      .map(({ round }) => round);
+    return { nodes: ids, from: roundAt(from), to: Math.min(roundAt(to), ...ends) };
+  }
+
+  for (const { node, round } of joins)
+    if (replacements.filter((other) => other.node === node && other.round <= round).length > 1)
+      throw new InputError(`--join: ${nodes[node]} has a board by then; use --replace`);
+  const { down = [], deaf = [] } = options;
+  const named = down.filter(({ node }) => !isAll(node));
   const emptySeats = [...nodes.keys()].filter((id) => isEmptySeat(nodes, id));
   return {
-    presses,
-    downs: [...downs, { nodes: emptySeats, from: 0, to: Infinity }],
-    deafs: outages("--deaf", options.deaf),
+    presses: moments("--press", options.press),
+    downs: [
+      ...down.map((span) => outage("--down", span)),
+      ...joins.map(({ node, round }) => ({ nodes: [node], from: 0, to: round })),
+      { nodes: emptySeats, from: 0, to: Infinity },
+    ],
+    deafs: deaf.map((span) => outage("--deaf", span)),
+    replacements,
     switchedOff: [...new Set(named.map(({ node }) => idOf("--down", node)))],
   };
 }

@@ -31,6 +31,8 @@ export interface ScenarioOptions extends PlannedOptions, Partial<NoiseRates> {
   reboots?: number | Outage[];
   /** Times for which nodes are cut off from the rest, or how many to draw. */
   partitions?: number | Outage[];
+  /** The share of writes to flash during which the power fails, for up to 10 rounds. Defaults to 0. */
+  cutWrites?: number;
   /** The figures for sync leave out the rounds before this one, so as to time a recovery. */
   syncFrom?: number;
 }
@@ -45,12 +47,13 @@ export interface Scenario extends Planned, NoiseRates {
   partitions: Outage[];
   wanderPpm: number;
   crowd: number;
+  cutWrites: number;
   intruder: boolean;
   syncFrom: number;
 }
 
 const MOST_OUTAGES = 10_000;
-const LONGEST = { rebootRounds: 10, partitionRounds: 100 };
+export const LONGEST = { rebootRounds: 10, partitionRounds: 100 };
 
 export function roundsOf({ rounds, seconds }: ScenarioOptions, config: Config): number {
   const most = Math.floor(maxRounds(config.nodeCount) / config.repeats);
@@ -110,6 +113,7 @@ export function drawScenario(options: ScenarioOptions, config: Config, random: R
     ...plannedIn(options, config, rounds),
     wanderPpm: numberBetween("--wander-ppm", options.wanderPpm ?? 0, 0, 10_000),
     crowd: numberBetween("--crowd", options.crowd ?? 0, 0, 2000),
+    cutWrites: numberBetween("--cut-writes", options.cutWrites ?? 0, 0, 1),
     intruder: options.intruder ?? false,
     syncFrom: numberBetween("syncFrom", options.syncFrom ?? 0, 0, rounds),
     jitterMs: numberBetween("--jitter-ms", options.jitterMs ?? 1, 0, 1000),

@@ -1,13 +1,9 @@
 /** Virtual boards in one air, and what a scenario does to them. What they run is left to a subclass. */
-import { KeyFile } from "../../../firmware/board/platform.js";
-import { LogFile } from "../../../firmware/log/stored.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import { PROGRAM_FILE, storedKey } from "../../device/console/files.js";
 import { hears, type Graphs } from "../../model/graphs.js";
-import { randomBelow, type Random } from "../../model/random.js";
+import type { Random } from "../../model/random.js";
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
-import { storedBytes } from "../../project/storage-size.js";
 import { PRESS_MS } from "../hardware/pins.js";
 import { Air, type Packet } from "../models/air.js";
 import { startCrowd } from "../models/bluetooth.js";
@@ -15,11 +11,12 @@ import { VirtualBoard } from "../models/board.js";
 import { POWER_ON_MS } from "../models/nrf24-chip.js";
 import { Timeline } from "../models/timeline.js";
 import { indexOf } from "./bursts.js";
+import { drawKey, flash, type Flashing } from "./flashing.js";
 import { Intruder } from "./intruder.js";
 import { Noise } from "./noise.js";
 import type { RunHappening } from "../judging/run-events.js";
-import { isDuring } from "./planned.js";
-import type { Scenario } from "./scenario.js";
+import { isDuring, type Outage } from "./planned.js";
+import { LONGEST, type Scenario } from "./scenario.js";
 
 export interface SiteParts {
   config: Config;
@@ -30,9 +27,6 @@ export interface SiteParts {
   random: Random;
 }
 
-/** What stands in for the bundle in Storage, so that a node has no more room than on a board. */
-const PROGRAM_BYTES = 18 * 1024;
-
 export abstract class Site<Parts extends SiteParts = SiteParts> {
   readonly timeline = new Timeline();
   readonly boards: VirtualBoard[];
@@ -41,6 +35,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
   protected readonly buttons: ((pressed: boolean) => void)[][];
   private readonly air: Air;
   private readonly noise: Noise;
+  private readonly key: Flashing["key"];
   /** A board has power once every outage that it is in has ended, the wait for its boot too. */
   private readonly outages: number[];
   private readonly booted = new Set<number>();
@@ -64,7 +59,8 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     );
     this.buttons = this.boards.map(() => []);
     this.outages = this.boards.map(() => 1);
-    this.flashAll();
+    this.key = settings.keyed ? drawKey(random) : undefined;
+    for (const id of this.boards.keys()) this.fitOut(id);
     if (scenario.intruder) this.intruder = new Intruder(settings, config.algorithm, air, random);
     startCrowd(shared, scenario.crowd);
     this.plan();
@@ -101,36 +97,42 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     return deaf;
   }
 
-  /** The key is the run's own, so that no result depends on the project's. */
-  private flashAll(): void {
-    const { config, settings, random } = this.parts;
-    const anyByte = (): number => randomBelow(random, 256);
-    const key =
-      settings.keyed && storedKey(Uint8Array.from({ length: +KeyFile.KeyBytes }, anyByte));
-    this.boards.forEach(({ storage, watchdog }, id) => {
-      if (key) storage.write(KeyFile.Name, key);
-      const logBytes = configOfNode(config, id).logKb * 1024;
-      for (const [name, bytes] of [
-        [PROGRAM_FILE, PROGRAM_BYTES],
-        [LogFile.Name, logBytes],
-      ] as const)
-        if (bytes > 0 && storedBytes(bytes) < storage.getFree()) storage.write(name, " ", 0, bytes);
-      storage.writes = 0;
-      watchdog.onBite = () => {
-        this.tell(id, { type: "fault", message: "the watchdog restarted the board" });
-        this.cutPower(id);
-        this.restorePower(id);
-      };
-    });
+  private fitOut(id: number): void {
+    const { scenario, random } = this.parts;
+    const { storage, watchdog, processor } = this.boards[id];
+    this.flash(id);
+    watchdog.onBite = () => {
+      this.tell(id, { type: "fault", message: "the watchdog restarted the board" });
+      this.cutPower(id);
+      this.restorePower(id);
+    };
+    if (scenario.cutWrites === 0) return;
+    storage.interruption = {
+      random,
+      strikes: () => this.booted.has(id) && random() < scenario.cutWrites,
+      onCut: (inCompaction) => {
+        if (inCompaction) this.tell(id, { type: "wiped", by: "compaction" });
+        const from = 1 + processor.nowMs / this.parts.settings.roundMs;
+        this.planOutage({ nodes: [id], from, to: from + random() * LONGEST.rebootRounds });
+      },
+    };
+  }
+
+  private flash(id: number): void {
+    flash(this.boards[id].storage, { config: configOfNode(this.parts.config, id), key: this.key });
+  }
+
+  private replace(id: number): void {
+    this.cutPower(id);
+    this.flash(id);
+    this.tell(id, { type: "wiped", by: "replacement" });
+    this.restorePower(id);
   }
 
   private plan(): void {
-    const { boots, reboots, downs, presses } = this.parts.scenario;
-    for (const { from, to, nodes } of [...downs, ...reboots])
-      for (const id of nodes) {
-        this.atRound(from, () => this.cutPower(id));
-        this.atRound(Math.max(from, to), () => this.restorePower(id));
-      }
+    const { boots, reboots, downs, presses, replacements } = this.parts.scenario;
+    for (const { node, round } of replacements) this.atRound(round, () => this.replace(node));
+    for (const outage of [...downs, ...reboots]) this.planOutage(outage);
     boots.forEach((round, id) => this.atRound(round, () => this.restorePower(id)));
     for (const { node, seconds } of presses)
       for (const pressed of [true, false])
@@ -138,6 +140,13 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
           if (pressed) this.tell(node, { type: "press" });
           this.buttons[node].forEach((listener) => listener(pressed));
         });
+  }
+
+  private planOutage({ from, to, nodes }: Outage): void {
+    for (const id of nodes) {
+      this.atRound(from, () => this.cutPower(id));
+      this.atRound(Math.max(from, to), () => this.restorePower(id));
+    }
   }
 
   private cutPower(id: number): void {

@@ -55,3 +55,27 @@ test("an empty seat has no board, and nothing can be planned for it", async () =
   expect(result.syncedByRound).not.toBeNull();
   await expect(run({ seats: 4 }, { deaf: [{ node: 3, from: 1 }] })).rejects.toThrow("is empty");
 });
+
+test("a replacement ends the old board's outage, and a node that joins has no board before", async () => {
+  const result = await run(
+    { nodes: [...NODES, "pond"] },
+    {
+      down: [{ node: "barn", from: 10 }],
+      replace: [{ node: "barn", seconds: 30 }],
+      join: [{ node: "pond", seconds: 40 }],
+    },
+  );
+  const senders = (from, to) => new Set(result.between("sent", from, to).map(({ node }) => node));
+  expect([senders(10, 30), senders(30, 40), senders(40, 60)].map(({ size }) => size)).toEqual([
+    2, 3, 4,
+  ]);
+  expect(result.between("wiped", 0, 60).map(({ node }) => node)).toEqual([1, 3]);
+  const twice = [20, 10].map((seconds) => ({ node: "well", seconds }));
+  await expect(run({}, { join: twice })).rejects.toThrow("well has a board by then");
+});
+
+test("a board whose every write is cut never gets to send or decide", async () => {
+  const result = await run({}, { cutWrites: 1, seconds: 20 });
+  expect(result.between("power", 0, 20).length).toBeGreaterThan(12);
+  expect([...result.between("sent", 0, 20), ...result.between("decision", 0, 20)]).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { runOnInterpreter } from "../../../host/harness/replay/interpreter.js";
+import { InterruptibleStorage } from "../../../host/harness/models/interruptible-storage.js";
 import { VirtualStorage } from "../../../host/harness/models/storage.js";
 import { randomBelow, seededRandom } from "../../../host/model/random.js";
 import { testOnEspruino } from "../../support/cli.js";
@@ -19,6 +20,47 @@ test("trash is compacted only when a write needs its room", () => {
   expect(storage.compactions).toBe(1);
   expect(() => storage.write("other", "x".repeat(600))).toThrow("Unable to find or create");
   expect(storage.list()).toEqual(["file"]);
+});
+
+/** What `read` finds after each of many cuts during `write`, on Storage that `prepare` has filled. */
+function afterCuts(prepare, write, read) {
+  const random = seededRandom(1);
+  return Array.from({ length: 300 }, () => {
+    const storage = new InterruptibleStorage(1000, 0.25);
+    prepare(storage);
+    let inCompaction;
+    storage.interruption = { random, strikes: () => true, onCut: (its) => (inCompaction = its) };
+    write(storage);
+    storage.write("later", "x");
+    storage.reset();
+    expect(storage.read("later")).toBeUndefined();
+    return read(storage, inCompaction);
+  });
+}
+
+test("a cut leaves the old file, none, or the new one up to a word that is half written", () => {
+  const found = afterCuts(
+    (storage) => storage.write("file", "aaaa"),
+    (storage) => storage.write("file", "BBBBBBBB"),
+    (storage) => storage.read("file"),
+  );
+  const blank = "\xff".repeat(4);
+  const wordsOf = (text = "none") =>
+    text
+      .match(/[^]{4}/g)
+      .map((word) => (["aaaa", "BBBB", "none", blank].includes(word) ? word : "?"));
+  expect(new Set(found.map((text) => wordsOf(text).join("")))).toEqual(
+    new Set(["aaaa", "none", blank + blank, `?${blank}`, "BBBB?", "BBBBBBBB"]),
+  );
+});
+
+test("a cut in mid-compaction cuts short or loses the files that move, and says so", () => {
+  const found = afterCuts(
+    (storage) => [..."abcb"].forEach((name, at) => storage.write(name, `${at}`.repeat(200))),
+    (storage) => storage.write("new", "x".repeat(100)),
+    (storage, inCompaction) => `${inCompaction} ${storage.read("b")?.replace(/(.)\1+/g, "$1")}`,
+  );
+  expect(new Set(found)).toEqual(new Set(["false 3", "true 3\xff", "true undefined"]));
 });
 
 testOnEspruino("random calls get the same answers as on the interpreter", async () => {
