@@ -25,11 +25,18 @@ export interface Problem {
     | "storage"
     | "settings"
     | "key"
+    | "stranger"
     | "link"
+    | "absent"
     | "fault";
   message: string;
   /** What to do. */
   remedy: string;
+}
+
+/** A problem of nodes that are not attached, or of several together. */
+export interface NetworkProblem extends Problem {
+  nodes: string[];
 }
 
 /** Whatever could not be found out is null. */
@@ -64,7 +71,7 @@ export interface ExaminedBoard {
 }
 
 export interface DoctorResult {
-  /** No board has a problem. */
+  /** There is a good sign of every node of the roster, and no problem. */
   ok: boolean;
   /** For a bug report: the releases of Rootlock and Node, and the operating system. */
   host: { rootlock: string; node: string; platform: string };
@@ -72,6 +79,10 @@ export interface DoctorResult {
   config: string | null;
   seconds: number;
   boards: ExaminedBoard[];
+  /** Those that are not a single attached board's. */
+  problems: NetworkProblem[];
+  /** What there was too little evidence for. */
+  notJudged: string[];
   /** What `write` has set. */
   written: { loopMs: number } | null;
   warnings: string[];

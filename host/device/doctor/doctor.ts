@@ -9,17 +9,20 @@ import { readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
 import { pinWarnings } from "../../project/pins.js";
 import { baudsFor } from "../console/baud.js";
+import type { Status } from "../console/lines.js";
 import { checkSeconds } from "../console/port-options.js";
 import { choosePorts } from "../console/ports.js";
 import { reflashWarnings } from "../flash/reflash.js";
 import { sleepMs } from "../logs/sleep.js";
+import { WARM_UP_ROUNDS } from "../logs/warm-up.js";
 import { boardProblems } from "./board-problems.js";
 import type { DoctorOptions, DoctorResult, ExaminedBoard } from "./doctor-options.js";
 import { Examination } from "./examination.js";
 import { compareBoards, type Expected } from "./network-problems.js";
 
 const SECONDS = { least: 10, most: 90 };
-const WANTED_ROUNDS = 8;
+const WANTED_ROUNDS = 12;
+const WANTED_MEETINGS = 3;
 /** The least that rootlock.json takes. */
 const LEAST_LOOP_MS = 0.001;
 
@@ -31,25 +34,26 @@ export async function doctor(options: DoctorOptions = {}): Promise<DoctorResult>
   const config = place === undefined ? undefined : await loadConfig(place);
   const warnings = config ? pinWarnings(config) : [];
   const key = config && (await expectedKey(config, warnings));
-  const examinations = (await choosePorts(options)).map((port) => new Examination(port));
+  const examinations = (await choosePorts(options)).map((port) => new Examination(port, config));
   const boards = examinations.map(({ result }) => result);
   const seconds = await examine(examinations, baudsFor(config, options.baud), options);
 
   for (const one of examinations) one.result.problems.push(...boardProblems(one, config));
-  compareBoards(examinations, { config, key });
-  for (const { node, running, radio, rounds } of boards)
-    if (running && !radio?.fault && rounds === 0)
-      warnings.push(`node ${node} held no round in ${seconds} s; raise --seconds to see its links`);
+  const { problems, undecided, notJudged } = compareBoards(examinations, { config, key });
   const path = place === undefined ? null : await configFileAt(place);
   const written =
     options.write && config && path ? await writeLoopMs(path, config, boards, warnings) : null;
   const { version } = JSON.parse(await readFile(packageFile("package.json"), "utf8"));
   return {
-    ok: boards.every(({ problems }) => problems.length === 0),
+    ok:
+      problems.length + undecided.length === 0 &&
+      boards.every((board) => board.problems.length === 0),
     host: { rootlock: version, node: process.version, platform: process.platform },
     config: path,
     seconds,
     boards,
+    problems,
+    notJudged,
     written,
     warnings,
   };
@@ -80,9 +84,7 @@ async function examine(
   try {
     await all((one) => one.begin(bauds));
     if (examinations.every(({ error }) => error !== undefined)) return 0;
-    const wantedMs = examinations.map(({ result: { network } }) =>
-      network ? sleepMs(network) + WANTED_ROUNDS * network.roundMs : 0,
-    );
+    const wantedMs = examinations.map(({ status }) => (status ? listeningMs(status) : 0));
     seconds ??= Math.min(
       Math.ceil(Math.max(SECONDS.least, ...wantedMs.map((ms) => ms / 1000))),
       SECONDS.most,
@@ -97,6 +99,12 @@ async function examine(
   } finally {
     await all((one) => one.close());
   }
+}
+
+/** A node that has just booted, or that sleeps, takes longer to show its links. */
+function listeningMs({ network, upRounds }: Status): number {
+  const rounds = WANTED_ROUNDS + Math.max(WARM_UP_ROUNDS - upRounds, 0);
+  return WANTED_MEETINGS * sleepMs(network) + rounds * network.roundMs;
 }
 
 /** The slowest board's, rounded up. A kind of board that is not attached counts as it did before. */

@@ -2,6 +2,9 @@
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { KeyFile } from "../../../firmware/board/platform.js";
 import { readWiringNote } from "../../bundle/wiring-note.js";
+import { members } from "../../model/graphs.js";
+import type { Config } from "../../project/config.js";
+import { namesOf } from "../../project/seats.js";
 import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, uncaught, withStorage } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
@@ -9,8 +12,11 @@ import { PROGRAM_FILE } from "../console/files.js";
 import { inspect, type Inspection } from "../console/inspect.js";
 import { isHeardSet, parseLine, type Status } from "../console/lines.js";
 import { boardFault } from "../console/ports.js";
+import { withPresentNames } from "../console/project.js";
 import { countedSince } from "../logs/attachment.js";
+import { WarmUp } from "../logs/warm-up.js";
 import type { ExaminedBoard } from "./doctor-options.js";
+import { heardCount, type Listener } from "./link-problems.js";
 import { clockBetween, measureLoopMs, readClock, type Reading } from "./timing.js";
 
 /** Enough of a bundle's end to hold its wiring note. */
@@ -29,6 +35,9 @@ export class Examination {
   /** Of its key file. It is only ever compared, and stays out of the result. */
   keyChecksum?: number;
   rebooted = false;
+  /** By id, what other nodes have heard, as far as their messages brought that here. */
+  readonly relayed = new Map<number, Listener>();
+  private warmUp?: WarmUp;
   private board?: BoardConsole;
   private firstReading?: Reading;
   private countedBefore?: Counters;
@@ -36,7 +45,10 @@ export class Examination {
   /** Set while the node prints its rounds only because we have asked it to. */
   private watching = false;
 
-  constructor(port: string) {
+  constructor(
+    port: string,
+    private readonly project?: Config,
+  ) {
     const unknown = { node: null, board: null, version: null, serial: null, network: null };
     const unmeasured = { variables: null, storage: null, loopMs: null, clock: null, radio: null };
     const unheard = { lastFault: null, key: null, dropped: null, rounds: 0, heard: {} };
@@ -120,7 +132,8 @@ export class Examination {
       Buffer.from(String(base64), "base64").toString() || null;
     const status = parseLine(String(line));
     if (status?.kind !== "status") return undefined;
-    const { id, network } = (this.status = status);
+    const { id, network } = (this.status = withPresentNames(status, this.project));
+    this.warmUp ??= new WarmUp(network.nodes.length, status.upRounds);
     const lastFault = text(last) ?? result.lastFault;
     Object.assign(result, { node: network.nodes[id] ?? null, network, running, lastFault });
     if (!running) return undefined;
@@ -130,7 +143,9 @@ export class Examination {
     if (oldFault) result.lastFault = null;
     if (result.rounds === 0)
       result.heard = Object.fromEntries(
-        network.nodes.filter((_, other) => other !== id).map((name) => [name, 0]),
+        namesOf(network.nodes)
+          .filter((name) => name !== result.node)
+          .map((name) => [name, 0]),
       );
     return Object(counters);
   }
@@ -141,11 +156,25 @@ export class Examination {
     const report = parseLine(line);
     if (!report) result.lastFault = uncaught(line) ?? result.lastFault;
     if (report?.kind === "status") this.rebooted = true;
-    if (report?.kind !== "heard" || !isHeardSet(report.set, id, network.nodes.length)) return;
-    result.rounds++;
-    network.nodes.forEach((name, other) => {
-      if (other !== id && report.set & (1 << other)) result.heard[name]++;
+    if (report?.kind === "heard") {
+      this.warmUp?.add(report.reference, report.set);
+      this.tally(result, id, report.set);
+    }
+    if (report?.kind !== "relayed") return;
+    network.nodes.forEach((node, other) => {
+      const listener = this.relayed.get(other) ?? { node, rounds: 0, heard: {} };
+      this.relayed.set(other, listener);
+      this.tally(listener, other, report.sets[other]);
     });
+  }
+
+  /** Adds a round in which node `id` heard `set`. */
+  private tally(listener: Omit<Listener, "node">, id: number, set: number): void {
+    const { nodes } = (this.status as Status).network;
+    if (!this.warmUp?.over || !isHeardSet(set, id, nodes.length)) return;
+    listener.rounds++;
+    for (const other of members([set]))
+      if (other !== id) listener.heard[nodes[other]] = heardCount(listener, nodes[other]) + 1;
   }
 
   private async step(work: (board: BoardConsole) => Promise<void>): Promise<void> {

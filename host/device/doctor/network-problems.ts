@@ -1,15 +1,15 @@
 /** What keeps boards that are each well from working together, and what to do about it. */
-import { InputError } from "../../errors.js";
 import type { Config } from "../../project/config.js";
-import { traitsOf } from "../../project/node-names.js";
-import { scheduleFor } from "../../project/schedule.js";
+import { namesOf } from "../../project/seats.js";
 import { count, list } from "../../words.js";
 import { storedKey } from "../console/files.js";
-import { checksumOf, networkTag, type Network } from "../console/lines.js";
+import { checksumOf, isSameNetwork, networkTag, type Network } from "../console/lines.js";
+import { networkFor } from "../console/project.js";
 import type { ExaminedBoard, Problem } from "./doctor-options.js";
 import type { Examination } from "./examination.js";
+import { judgeLinks, type LinkVerdict } from "./link-problems.js";
 
-/** Fewer rounds prove nothing of a link, and fewer strange frames may be noise. */
+/** Fewer strange frames may be noise. */
 const ENOUGH = 3;
 const FLASH_AGAIN = "run `rootlock flash` for it, in the project that the others are from";
 
@@ -20,8 +20,8 @@ export interface Expected {
   key?: Uint8Array | null;
 }
 
-/** Adds to each board's problems, and says whose key it has. */
-export function compareBoards(examinations: Examination[], { config, key }: Expected): void {
+/** Adds to each board's problems, and says whose key it has. Returns what is no one board's. */
+export function compareBoards(examinations: Examination[], { config, key }: Expected): LinkVerdict {
   const flashed = examinations.filter(({ status }) => status);
   const boards = flashed.map(({ result }) => result);
   compareKeys(flashed, key);
@@ -30,13 +30,35 @@ export function compareBoards(examinations: Examination[], { config, key }: Expe
   // An attached board that is amiss explains the strange frames that the others hear.
   const explained = boards.some(({ problems }) => problems.some(misleads));
   for (const board of well) {
-    const others = well.filter((other) => other !== board);
-    const twin = others.find(({ node }) => node === board.node);
-    const found = twin
-      ? twinProblem(twin)
-      : ((explained ? undefined : strangerProblem(board)) ?? linkProblem(board, others));
+    const twin = well.find((other) => other !== board && other.node === board.node);
+    const found = twin ? twinProblem(twin) : explained ? undefined : strangerProblem(board);
     if (found) board.problems.push(found);
   }
+  return judgeNetwork(examinations, well);
+}
+
+function judgeNetwork(examinations: Examination[], well: ExaminedBoard[]): LinkVerdict {
+  const attached = well.map(({ node }) => node as string);
+  const amiss = examinations
+    .map(({ result }) => result.node)
+    .filter((node) => !attached.includes(node as string));
+  const relayed = examinations
+    .filter(({ result }) => well.includes(result))
+    .flatMap((one) => [...one.relayed.values()]);
+  const verdict = judgeLinks({
+    nodes: namesOf(well[0]?.network?.nodes ?? []).filter((node) => !amiss.includes(node)),
+    attached,
+    listeners: [
+      ...well.map(({ node, rounds, heard }) => ({ node: node as string, rounds, heard })),
+      ...relayed.filter(({ node }) => !attached.includes(node)),
+    ],
+  });
+  const problems = verdict.problems.filter(({ nodes, ...problem }) => {
+    const board = nodes.length === 1 && well.find(({ node }) => node === nodes[0]);
+    if (board) board.problems.push(problem);
+    return !board;
+  });
+  return { ...verdict, problems };
 }
 
 function isolates(problem: Problem): boolean {
@@ -73,13 +95,13 @@ function compareKeys(flashed: Examination[], key: Expected["key"]): void {
 
 function compareSettings(boards: ExaminedBoard[], config?: Config): void {
   const networkOf = (board: ExaminedBoard): Network => board.network as Network;
-  const model = commonest(boards, (board) => networkTag(networkOf(board)));
+  const model = commonest(boards, (board) => networkTag({ ...networkOf(board), nodes: [] }));
   for (const board of boards) {
     const its = networkOf(board);
     // A survey is as good as the project's own firmware, if the others run it too.
     const project = config && networkFor({ ...config, survey: networkOf(model).survey });
     const expected = project ?? networkOf(model);
-    if (networkTag(its) === networkTag(expected)) continue;
+    if (isSameNetwork(its, expected)) continue;
     const differences = (["networkId", "nodes", "diameter", "roundMs", "survey"] as const)
       .filter((name) => String(its[name]) !== String(expected[name]))
       .map((name) => `${name} ${its[name]}, not ${expected[name]}`);
@@ -92,52 +114,29 @@ function compareSettings(boards: ExaminedBoard[], config?: Config): void {
   }
 }
 
-/** What a board that is flashed from `config` says of itself, if that can be built. */
-function networkFor(config: Config): Network | undefined {
-  try {
-    const traits = traitsOf(config);
-    const { networkId, fingerprint, diameter, instanceRounds, roundMs } = scheduleFor(config);
-    const { nodes, survey } = config;
-    return { networkId, fingerprint, nodes, diameter, instanceRounds, roundMs, survey, ...traits };
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
-}
-
 function twinProblem({ node, port }: ExaminedBoard): Problem {
   const remedy = "flash one of them --as another node";
   return { kind: "firmware", message: `it is node ${node}, and so is ${port}`, remedy };
 }
 
-function strangerProblem({ dropped, heard }: ExaminedBoard): Problem | undefined {
-  const { forged = 0, otherConfiguration = 0 } = dropped?.lately ?? {};
+function strangerProblem({ dropped, heard, rounds }: ExaminedBoard): Problem | undefined {
+  const { forged = 0, otherConfiguration = 0, damaged = 0 } = dropped?.lately ?? {};
   const unheard = Object.keys(heard).filter((name) => heard[name] === 0);
   const suspects = unheard.length > 0 ? `; it does not hear ${list(unheard)}` : "";
-  const remedy = "attach the other nodes too, and flash any that differs again";
-  if (forged >= ENOUGH)
-    return {
-      kind: "key",
-      message: `it refused ${count(forged, "frame")} from a node with another key or other settings, or from a stranger${suspects}`,
-      remedy: `${remedy}; if the frames are a neighbour's, choose another networkId`,
-    };
-  if (otherConfiguration < ENOUGH) return undefined;
-  const message = `it dropped ${count(otherConfiguration, "frame")} from a node with other settings${suspects}`;
-  return { kind: "settings", message, remedy };
-}
-
-/** A missing link is no fault in itself: only a node that none of the attached ones is linked to. */
-function linkProblem(board: ExaminedBoard, others: ExaminedBoard[]): Problem | undefined {
-  const listeners = others.filter(({ rounds }) => rounds >= ENOUGH);
-  if (board.rounds < ENOUGH || listeners.length === 0) return undefined;
-  const deaf = Object.values(board.heard).every((rounds) => rounds === 0);
-  const mute = listeners.every(({ heard }) => !heard[board.node as string]);
-  if (!deaf && !mute) return undefined;
-  const both = "it hears nobody, and no attached node hears it";
-  return {
-    kind: "link",
-    message: deaf ? (mute ? both : "it hears nobody") : "no attached node hears it",
-    remedy:
-      "bring it nearer, check its aerial and the radio's supply, and flash all boards with one radio and channel",
-  };
+  const remedy =
+    unheard.length > 0
+      ? `attach ${list(unheard)} too, and \`doctor\` compares the key and the settings`
+      : "switch off any board that was replaced; if the frames are a neighbour's, choose another networkId";
+  if (otherConfiguration >= ENOUGH) {
+    const message = `it dropped ${count(otherConfiguration, "frame")} from a node with other settings${suspects}`;
+    return { kind: "settings", message, remedy };
+  }
+  if (forged >= ENOUGH) {
+    const message = `it refused ${count(forged, "frame")}, and cannot tell whether they had another key or other settings, or were damaged${suspects}`;
+    return { kind: "stranger", message, remedy };
+  }
+  // To a node with no key, the frames of a node that has one all look damaged.
+  if (damaged < Math.max(ENOUGH, rounds / 2) || unheard.length === 0) return undefined;
+  const message = `it dropped ${count(damaged, "frame")}, and cannot tell whether they were damaged or had a key or other settings${suspects}`;
+  return { kind: "stranger", message, remedy };
 }

@@ -1,7 +1,7 @@
 import { lowBits } from "../../../firmware/consensus/packing.js";
 
 /** Nodes that boot together share one clock within so many rounds. */
-const WARM_UP_ROUNDS = 30;
+export const WARM_UP_ROUNDS = 30;
 
 /**
  * Tells when a node's rounds begin to be about the site. Just after a boot, a node that is not

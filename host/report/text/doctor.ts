@@ -1,6 +1,7 @@
 /** What `doctor` prints. */
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { DoctorResult, ExaminedBoard } from "../../device/doctor/doctor-options.js";
+import { namesOf } from "../../project/seats.js";
 import { count, table } from "../../words.js";
 
 const CAUSES: Record<string, string> = {
@@ -12,16 +13,29 @@ const CAUSES: Record<string, string> = {
 };
 const KEYS = { none: "none", same: "the network's", other: "not the network's" };
 
-export function doctorText({ boards, written, config }: DoctorResult): string[] {
-  const problems = boards.flatMap((board) => board.problems.map((one) => ({ ...one, board })));
+export function doctorText(result: DoctorResult): string[] {
+  const { ok, boards, notJudged, written, config } = result;
+  const problems = [
+    ...boards.flatMap(({ node, port, problems }) =>
+      problems.map((one) => ({ ...one, whose: node === null ? port : `node ${node}` })),
+    ),
+    ...result.problems.map(({ nodes, ...one }) => ({
+      ...one,
+      whose: `${nodes.length > 1 ? "nodes" : "node"} ${nodes.join(", ")}`,
+    })),
+  ];
+  const allWell = ok
+    ? "No problem found."
+    : "There is too little evidence to say that all is well.";
   return [
     ...boards.flatMap((board) => [...boardText(board), ""]),
     ...linksText(boards),
-    problems.length > 0 ? `${count(problems.length, "problem")}:` : "No problem found.",
-    ...problems.flatMap(({ board: { node, port }, message, remedy }) => [
-      `  ${node === null ? port : `node ${node}`}: ${message}`,
+    problems.length > 0 ? `${count(problems.length, "problem")}:` : allWell,
+    ...problems.flatMap(({ whose, message, remedy }) => [
+      `  ${whose}: ${message}`,
       `    To do: ${remedy}.`,
     ]),
+    ...notJudged.map((what) => `Not judged: ${what}.`),
     ...(written ? [`Wrote loopMs ${written.loopMs} to ${config}.`] : []),
   ];
 }
@@ -66,7 +80,7 @@ function droppedText({ missedSlots, ...frames }: Counters): string {
 
 function linksText(boards: ExaminedBoard[]): string[] {
   const listeners = boards.filter(({ rounds }) => rounds > 0);
-  const senders = [...new Set(listeners.flatMap(({ network }) => network?.nodes ?? []))];
+  const senders = [...new Set(listeners.flatMap(({ network }) => namesOf(network?.nodes ?? [])))];
   if (senders.length < 2) return [];
   const rows = listeners.map(({ node, heard, rounds }) => [
     node as string,

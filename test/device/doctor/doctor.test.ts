@@ -6,6 +6,8 @@ import { buildFirmware } from "../../../host/bundle/build.js";
 import { doctor } from "../../../host/device/doctor/doctor.js";
 import { clockBetween } from "../../../host/device/doctor/timing.js";
 import { flash } from "../../../host/device/flash/flash.js";
+import { addEdge, silentGraphs } from "../../../host/model/graphs.js";
+import { traceOf } from "../../../host/model/trace.js";
 import { loadConfig } from "../../../host/project/config.js";
 import { doctorText } from "../../../host/report/text/doctor.js";
 import { ask, expectNoKey, folder, interpreter, project, site } from "../../support/boards.js";
@@ -30,10 +32,10 @@ async function running(fields = {}, options = {}) {
 }
 
 /** A busy computer slows the lab down, so this listens for longer until it has seen enough rounds. */
-async function listening(options) {
+async function listening(options, least = 12) {
   const result = await doctor(options);
-  if (result.boards.every(({ rounds }) => rounds > 5)) return result;
-  return listening({ ...options, seconds: 2 * options.seconds });
+  if (result.boards.every(({ rounds, radio }) => rounds >= least || radio.fault)) return result;
+  return listening({ ...options, seconds: 2 * options.seconds }, least);
 }
 
 beforeAll(async () => {
@@ -67,7 +69,7 @@ describe.concurrent("in the lab", () => {
   test("swapped wires and a full Storage are named, each on its own board", async () => {
     const options = await running({}, { plant: { 0: { wiring: "misoMosiSwapped" } } });
     await ask(options.ports[2], FILL_STORAGE);
-    const result = await doctor(options);
+    const result = await listening(options);
     expect(kinds(result)).toEqual([["radio"], [], ["storage"]]);
     expect(doctorText(result).join("\n")).toMatch(
       /node 0: .*MISO and MOSI swapped.*\n.*MISO to D15[^]*node 2: Storage is full/,
@@ -87,7 +89,7 @@ describe.concurrent("in the lab", () => {
   test("other settings are named, on a board that is attached or only heard", async () => {
     const options = await running();
     await flash({ config: await project(OTHER), ports: [options.ports[1]] });
-    const result = await doctor(options);
+    const result = await listening(options);
     expect(kinds(result)).toEqual([[], ["settings"], []]);
     expect(result.boards[1].problems[0].message).toMatch(/other settings.*diameter 1, not 2/);
     const alone = await listening({ ...options, ports: [options.ports[0]] });
@@ -99,7 +101,7 @@ describe.concurrent("in the lab", () => {
     const other = await project(KEYED);
     await flash({ config: other, ports: [options.ports[2]] });
     const results = [
-      await doctor(options),
+      await listening(options),
       // From a folder with no project.
       (
         await rootlock(["doctor", "--json", "--seconds", 1, "--port", ...options.ports], {
@@ -114,12 +116,50 @@ describe.concurrent("in the lab", () => {
       for (const config of [options.config, other])
         await expectNoKey(config, JSON.stringify(result));
     }
+    const [{ problems }] = (await listening({ ...options, ports: [options.ports[0]] })).boards;
+    expect(problems[0].message).toMatch(
+      /cannot tell whether they had another key or other settings/,
+    );
   });
 
   test("another channel shows as a node that nobody hears", async () => {
     const options = await running();
     await flash({ config: await project(OTHER_CHANNEL), ports: [options.ports[0]] });
     expect(kinds(await listening(options))).toEqual([["link"], [], []]);
+  });
+
+  test("a lone board, and a neighbour that has stopped, are no sound network", async () => {
+    const options = await running();
+    const alone = { ...options, ports: [options.ports[0]] };
+    expect(await listening(alone)).toMatchObject({ ok: true, problems: [], notJudged: [] });
+    await ask(options.ports[2], "rootlock.stop()");
+    // What it heard before is still being relayed for some rounds.
+    await listening(alone);
+    const one = await listening(alone);
+    expect([one.ok, kinds(one)]).toEqual([false, [[]]]);
+    expect(doctorText(one).join("\n")).toMatch(/1 problem:\n {2}node 2: there is no sign of it/);
+    await ask(options.ports[1], "rootlock.stop()");
+    await listening(alone);
+    expect(doctorText(await listening(alone)).join("\n")).toMatch(
+      /node 0: it hears nobody[^]*nodes 1, 2: there is no sign/,
+    );
+  });
+
+  test("a node whose only link delivers one round in 14 is named", async () => {
+    const graphs = silentGraphs(3, 14);
+    for (let round = 0; round < 14; round++)
+      for (const [a, b] of round === 0
+        ? [
+            [0, 1],
+            [1, 2],
+          ]
+        : [[0, 1]]) {
+        addEdge(graphs, round, a, b);
+        addEdge(graphs, round, b, a);
+      }
+    const options = await running({}, { trace: traceOf(graphs), speed: 50 });
+    const result = await listening(options, 30);
+    expect([result.ok, kinds(result)]).toEqual([false, [[], [], ["link"]]]);
   });
 
   test("a blank board and a missing port are told apart", async () => {
