@@ -20,11 +20,8 @@ export const enum LogBytes {
   Most = 0x100000,
   /** More than any block, so that this many erased bytes in a row are past the end. */
   Blank = 144,
-}
-
-/** Under `quorum` the rest of a log is kept for decisions, which may be days apart. */
-export const enum LogShare {
-  QuorumRounds = 0.75,
+  /** How far back a line is looked for. */
+  Recent = 512,
 }
 
 export const enum Block {
@@ -47,17 +44,21 @@ export interface StoredLog {
   add(reference: number, round: number, heard: number, decision?: number): void;
   /** Writes the rounds that are waiting, and then `line` if there is one. Throws when full. */
   flush(line?: string): void;
-  usedBytes(): number;
+  /** Whether `line` is among the last few. */
+  endsWith(line: string): boolean;
+  usedShare(): number;
+  /** An old log keeps its size, whatever the settings now say. */
+  fileBytes: number;
 }
 
 /**
- * Goes on from the end of the log, or makes one of `fileBytes`. `heading` says whose rounds follow.
+ * Goes on from the end of the log, or makes one of `newBytes`. `heading` says whose rounds follow.
  * It is written with the first of them, so a board that keeps rebooting does not fill its log.
  */
 export function openStoredLog(
   storage: Storage,
   crc32: Crc32,
-  fileBytes: number,
+  newBytes: number,
   nodeCount: number,
   heading: string,
 ): StoredLog {
@@ -69,7 +70,8 @@ export function openStoredLog(
   let decidedAt = 0;
   let end = 0;
 
-  if (!storage.read(LogFile.Name, 0, 1)) storage.write(LogFile.Name, LogFile.Start, 0, fileBytes);
+  if (!storage.read(LogFile.Name, 0, 1)) storage.write(LogFile.Name, LogFile.Start, 0, newBytes);
+  const fileBytes = (storage.read(LogFile.Name) as string).length;
   // A binary search for the last word in use, which may be part of a write that lost its power.
   for (let step = LogBytes.Most / 2; step > 2; step /= 2) {
     const rest = storage.read(LogFile.Name, end + step, LogBytes.Blank);
@@ -123,5 +125,10 @@ export function openStoredLog(
     }
   }
 
-  return { add, flush, usedBytes: () => end };
+  function endsWith(line: string): boolean {
+    const recent = storage.read(LogFile.Name, Math.max(end - LogBytes.Recent, 0), LogBytes.Recent);
+    return (recent || "").indexOf(line) >= 0;
+  }
+
+  return { add, flush, endsWith, usedShare: () => end / fileBytes, fileBytes };
 }

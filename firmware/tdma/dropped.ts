@@ -11,6 +11,11 @@ export interface Counters {
   forged?: number;
 }
 
+export const enum Twin {
+  /** The host knows this fault by its text. */
+  Fault = "another board sends with this node's id",
+}
+
 export interface Tally {
   /**
    * Counts a burst that is not of this network as it is set up. `syndrome` is how its checksum

@@ -35,6 +35,6 @@ export interface RoundParts {
   sweep(): unknown;
   marks: Marks;
   link: Link;
-  health: { radioFault?: string };
+  health: { radioFault?: string; quietRounds?: number };
   fault(message: string): void;
 }

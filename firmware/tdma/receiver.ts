@@ -49,6 +49,8 @@ export interface ReceiverParts {
   onMessage(sender: number, kind: number): void;
   /** A frame has moved the clock to another round or reference. */
   onJump(): void;
+  /** A sound burst has come with this node's own id. */
+  onOwnId(): void;
 }
 
 /** `onFrame` is most of a node's work, so all that is rare has a function of its own. */
@@ -88,11 +90,16 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     );
   }
 
+  function noteIfOwn(): void {
+    if (sender === parts.self) parts.onOwnId();
+  }
+
   /** Whether a burst that is not in step counts all the same, once the clock has seen it. */
   function admit(atMs: number): boolean {
     if (!isOfOurNetwork()) {
       const otherId = (received[Frame.NetworkAt] ^ settings.networkId) * Frame.EachByte;
-      tally.count(syndrome, otherId & mask);
+      if (!syndrome && sender === parts.self) noteIfOwn();
+      else tally.count(syndrome, otherId & mask);
       return false;
     }
     if (sync.observe(header, words[1], startOf(header, words[1], atMs))) onJump();
@@ -127,7 +134,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     inbox.set.bind(inbox, fragments[0])) as () => void;
 
   function takeWhole(atMs: number): void {
-    if (isRepeat()) return;
+    if (isRepeat()) return noteIfOwn();
     if (isBetterGuide()) keepAsBest(atMs);
     copyWhole();
     deliver();
@@ -142,7 +149,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     if (header !== expected) {
       if (indexOf(header) % settings.burstsPerMessage) return;
       expected = fragment = 0;
-      if (isRepeat()) return;
+      if (isRepeat()) return noteIfOwn();
       if (isBetterGuide()) keepAsBest(atMs);
     }
     inbox.set(fragments[fragment], fragment * settings.fragmentBytes);

@@ -4,7 +4,7 @@ import { RadioMs } from "../radios/radio.js";
 import { createSync } from "../sync/sync.js";
 import { hasClock } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";
-import { createCounters } from "./dropped.js";
+import { createCounters, Twin } from "./dropped.js";
 import type { Counters } from "./dropped.js";
 import { Mask } from "./frame.js";
 import type { RoundParts, RoundUser } from "./parts.js";
@@ -29,7 +29,7 @@ const enum Limit {
 }
 
 export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
-  const { settings, self, clock, marks, link, fault } = parts;
+  const { settings, self, clock, marks, link, health, fault } = parts;
   const { roundMs, activeMs } = settings;
   /** Others go on in a numbering for this long after its reference has died, so the mark allows for it. */
   const coastRounds = Mask.Age * (settings.wakeRounds || 1);
@@ -38,6 +38,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   /** Whether the node had a clock as this round began, and whether it has listened since. */
   let joined = false;
   let listening = false;
+  let heardOwnId = false;
 
   function renewMark(): void {
     markedRound = marks.raise(MarkOn.Rounds, time.round + coastRounds) - coastRounds;
@@ -52,7 +53,8 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (time.round >= markedRound) renewMark();
     const marked = time.round < markedRound;
     const kind = user.beginRound(time.reference, time.round, marked);
-    if (care.works && mayBeFollowed(marked) && rhythm.maySend()) {
+    if (health.quietRounds) health.quietRounds--;
+    else if (care.works && mayBeFollowed(marked) && rhythm.maySend()) {
       sender.load(kind);
       if (care.scanning) radio.listen();
     }
@@ -92,11 +94,17 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     return listening && care.works && lateMs < settings.slotMs;
   }
 
+  function tellOfTwin(): void {
+    heardOwnId = false;
+    fault(Twin.Fault);
+  }
+
   function endRound(lateMs: number): void {
     if (settings.sharedTime && link.makeWay) link.makeWay(roundMs - activeMs);
     const heard = receiver.endRound();
     if (!heard) return takeUpRound();
     pauseRadio(heard);
+    if (heardOwnId) tellOfTwin();
     if (joined) user.endRound(listenedThrough(lateMs) ? heard : 0);
     if (lateMs > Limit.CatchUp * roundMs) return catchUp();
     const rounds = rhythm.roundsToNext(heard);
@@ -148,6 +156,9 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     inbox: user.inbox,
     onMessage: user.onMessage,
     onJump,
+    onOwnId() {
+      heardOwnId = true;
+    },
   });
 
   clock.onSet = (byMs) => {

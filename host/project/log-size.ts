@@ -1,6 +1,7 @@
 /** How large a board's log is, and how many rounds go in it. */
 import { alignUp, nodeSetBytes } from "../../firmware/consensus/packing.js";
-import { Block, LogBytes, LogShare } from "../../firmware/log/stored.js";
+import { LogShare } from "../../firmware/log/room.js";
+import { Block, LogBytes } from "../../firmware/log/stored.js";
 import type { NodeSettings } from "../../firmware/settings.js";
 import type { Board } from "./boards.js";
 
@@ -37,7 +38,7 @@ export interface LogCapacity {
 /**
  * The rounds that a log takes in a network with no loss and no requests. A block spans a run of round
  * numbers, slept through or not, and holds one decision. Under `quorum` a decision is a line instead,
- * which ends the block, and the last quarter of the log takes no rounds.
+ * which ends the block. The rest of the log is kept for changed values and faults.
  */
 export function logCapacity(bytes: number, pace: LogPace): LogCapacity {
   const { onDemand, instanceRounds, wakeRounds, meetRounds } = pace;
@@ -45,7 +46,7 @@ export function logCapacity(bytes: number, pace: LogPace): LogCapacity {
   const placeOf = (round: number): number => (instanceRounds ? round % instanceRounds : Infinity);
   const isAwake = (round: number): boolean =>
     !wakeRounds || round % wakeRounds < meetRounds || placeOf(round) < decidingRounds + meetRounds;
-  let left = (onDemand ? LogShare.QuorumRounds : 1) * bytes - HEADING_BYTES;
+  let left = (onDemand ? LogShare.QuorumRounds : LogShare.Rounds) * bytes - HEADING_BYTES;
   let [rounds, round, blockEnd, decided] = [0, 0, 0, false];
   for (; ; round = isAwake(round + 1) ? round + 1 : alignUp(round + 1, wakeRounds)) {
     const decides = placeOf(round) === decidingRounds - 1;

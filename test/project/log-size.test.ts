@@ -9,8 +9,6 @@ import { logCapacity } from "../../host/project/log-size.js";
 import { RADIOS } from "../../host/project/radios.js";
 import { radios } from "../support/timed.js";
 
-const LOG_BYTES = 6 * 1024;
-
 test.each([
   {},
   { instanceRounds: 12 },
@@ -22,6 +20,7 @@ test.each([
   { algorithm: "quorum", everySeconds: 60, wakeSeconds: 15 },
 ])("a log under %j holds the stated rounds, and lasts the stated time", async (fields) => {
   const { stations, wait, settings, config } = await radios("nrf24", 3, { nodes: 3, ...fields });
+  const logBytes = (settings.onDemand ? 18 : 6) * 1024;
   stations.forEach(({ board }, id) => {
     const globals = board.globals();
     board.storage.write(ID_FILE, `${id}`);
@@ -31,11 +30,11 @@ test.each([
         createRadio: () => RADIOS.nrf24.create(globals, config, settings),
         createConsensus: FACTORIES[config.algorithm],
         application: { propose: () => 100 + id, decided() {} },
-        logBytes: LOG_BYTES,
+        logBytes,
       }),
     );
   });
-  const stated = logCapacity(LOG_BYTES, settings);
+  const stated = logCapacity(logBytes, settings);
   wait(1.3 * stated.spanRounds * settings.roundMs);
   const file = Buffer.from(stations[0].board.storage.read(LogFile.Name), "latin1");
   const rounds = parseStoredLog(file)

@@ -7,7 +7,7 @@ import { storedBytes } from "../../project/storage-size.js";
 import type { Origin } from "../../model/trace.js";
 import { STORAGE_MS, withStorage, type Remote } from "./commands.js";
 import { BOOT_FILE, LOADERS, SAVED_FILES } from "./files.js";
-import { checksumOf, newerVersion, parseLine, type Status } from "./lines.js";
+import { checksumOf, newerVersion, parseLine, type Report, type Status } from "./lines.js";
 import { BoardError } from "./ports.js";
 
 /** How a bundle begins that the Espruino IDE has saved. */
@@ -134,12 +134,14 @@ export interface RunningNode {
   lastFault: string | null;
   counters: Counters;
   origin: Origin;
+  /** Its newest decision. Null if it has made none since its boot, or its firmware keeps none. */
+  present: Report | null;
 }
 
 /** The node that is running on a board, or null. `first` is an expression to evaluate if there is one. */
 export async function askNode(remote: Remote, first = "0"): Promise<RunningNode | null> {
   const reply = await remote.ask(
-    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped,process.env.EMULATED]`,
+    `global.rootlock&&rootlock.node&&[${first},rootlock.describe(),btoa(rootlock.lastFault||""),rootlock.dropped,process.env.EMULATED,rootlock.present&&rootlock.present()]`,
   );
   if (!Array.isArray(reply)) return null;
   const [, line, fault] = reply.map(String);
@@ -150,6 +152,7 @@ export async function askNode(remote: Remote, first = "0"): Promise<RunningNode 
       lastFault: Buffer.from(fault, "base64").toString() || null,
       counters: Object(reply[3]),
       origin: originOf(reply[4]),
+      present: parseLine(String(reply[5])) ?? null,
     };
   throw new BoardError(
     newerVersion(line)

@@ -1,4 +1,5 @@
 /** What is wrong with a board by itself, and what to do about it. */
+import { Twin } from "../../../firmware/tdma/dropped.js";
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { wiresOf } from "../../project/pins.js";
@@ -158,6 +159,13 @@ const storage: Check = ({ result, inspection, status }, config) => {
 
 const fault: Check = ({ result: { running, lastFault } }) => {
   if (!running || !lastFault) return undefined;
+  if (lastFault === Twin.Fault)
+    return {
+      kind: "settings",
+      message:
+        "it has heard another board with its id, which drains batteries and can split a decision",
+      remedy: "switch one of the two off, or flash it --as another node; then restart this one",
+    };
   const remedy = lastFault.startsWith("the log has stopped")
     ? "`rootlock collect --erase` empties a log that is full"
     : "`rootlock watch` shows whether it goes on; a reboot clears it";

@@ -22,8 +22,12 @@ const PARTING_MS = 1500;
 const DISCOVERY_MS = 2000;
 /** Lines that wait while a node is asked who it is. */
 const MOST_HELD_LINES = 200;
+/** What is left of a node's line when its start, or the rest, has been damaged. */
+const NODE_LINE = /RL\d [a-z] |( -?\d+){5}\s*$/;
 
 export interface WatchListener {
+  /** A damaged line may have had news, so the node is then asked again, and `attached` called. */
+  wantsPresent?: boolean;
   /** The node has answered. `fresh` unless it has been running and attached since the last time. */
   attached(node: RunningNode, fresh: boolean): void;
   report(report: Exclude<Report, Status>): void;
@@ -126,6 +130,7 @@ export class Watch {
 
   private async follow(board: BoardConsole): Promise<void> {
     let heardMs = 0;
+    let dueMs = Infinity;
     let wake = (): void => undefined;
     const printed = new PrintedText();
     /** Unset until the board has first replied: what came before may be left from long ago. */
@@ -150,6 +155,11 @@ export class Watch {
         heardMs = performance.now();
         this.listener.report(report);
       } else if (!report && text !== undefined) this.listener.printed?.(text);
+      if (!report && this.listener.wantsPresent && NODE_LINE.test(line)) {
+        // Not at once, or a bad cable would keep the node busy with answers.
+        dueMs = Math.min(dueMs, performance.now() + SILENT_MS);
+        wake();
+      }
     };
     board.listen(take);
     let ended = false;
@@ -160,11 +170,13 @@ export class Watch {
       held?.splice(0).forEach(take);
       const patienceMs = Math.max(SILENT_MS, SILENT_ROUNDS * network.roundMs) + sleepMs(network);
       heardMs = performance.now();
-      while (this.status && !ended && performance.now() - heardMs < patienceMs)
+      const leftMs = (): number => Math.min(heardMs + patienceMs, dueMs) - performance.now();
+      while (this.status && !ended && leftMs() > 0)
         await new Promise<void>((done) => {
-          const timer = setTimeout(done, heardMs + patienceMs - performance.now());
+          const timer = setTimeout(done, leftMs());
           wake = () => (clearTimeout(timer), done());
         });
+      dueMs = Infinity;
     }
   }
 

@@ -1,7 +1,7 @@
 /** `rootlock collect`: the logs in the boards' Storage, as a trace or added to one. */
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { LogFile, LogShare } from "../../../firmware/log/stored.js";
+import { LogFile } from "../../../firmware/log/stored.js";
 import { fileError } from "../../errors.js";
 import { blockBytes } from "../../project/log-size.js";
 import { SMALL_FILES_BYTES } from "../../project/storage-size.js";
@@ -20,6 +20,8 @@ import { parseStoredLog } from "./stored-log.js";
 import { checkWritable } from "./trace-file.js";
 
 const LOG_SIZE = `(s.read("${LogFile.Name}")||"").length`;
+/** Firmware that does not name its share took rounds up to here under `quorum`, and else to the end. */
+const FORMER_QUORUM_SHARE = 0.75;
 
 export interface CollectOptions extends PortOptions {
   /** The trace to write. If `collect` wrote it before, the logs are merged into it. */
@@ -143,11 +145,11 @@ async function readLog(
   const { nodes } = status.network;
   result.node = nodes[status.id];
   const usedBytes = writtenBytes(bytes);
+  const room = withStorage(`[${LOG_SIZE},global.rootlock&&rootlock.roundsShare]`);
+  const [fileBytes, share] = Object.values(Object(await board.ask(room, STORAGE_MS))).map(Number);
+  const roundsShare = share || (status.network.algorithm ? FORMER_QUORUM_SHARE : 1);
   result.full =
-    status.network.algorithm === "quorum"
-      ? usedBytes >=
-        LogShare.QuorumRounds * Number(await board.ask(withStorage(LOG_SIZE), STORAGE_MS))
-      : bytes.length - usedBytes < blockBytes(nodes.length);
+    usedBytes >= Math.min(roundsShare * fileBytes, fileBytes - blockBytes(nodes.length) + 1);
   const faults = sections.flatMap(({ entries }) =>
     entries.flatMap((entry) => (entry.kind === "fault" ? [entry.message] : [])),
   );

@@ -1,21 +1,12 @@
 /** `rootlock watch`: the attached boards' prints, decisions and faults, as they come. */
 import { InputError, numberBetween } from "../../errors.js";
-import type { Status } from "../console/lines.js";
 import { checkSeconds, MOST_SECONDS, type PortOptions } from "../console/port-options.js";
 import { boardFault, choosePorts } from "../console/ports.js";
 import { accessFor } from "../console/project.js";
-import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
-import { decisionEvent } from "./events.js";
+import { keepDiscovering, Watch } from "./attachment.js";
+import { listenerFor, type WatchedBoard, type WatchEvent } from "./watch-events.js";
 
-type Happening =
-  | { type: "print"; text: string }
-  /** In the application's units. Null says that the instance ended without a decision. */
-  | { type: "decision"; instance: number; value: number | null }
-  | { type: "fault" | "detached"; message: string }
-  | { type: "attached" | "reboot" };
-
-/** `time` is when this computer heard of it, in ISO 8601. */
-export type WatchEvent = { time: string; node: string; port: string } & Happening;
+export type { WatchEvent };
 
 export interface WatchOptions extends PortOptions {
   /** Stop after this long. By default it goes on until `signal`. */
@@ -31,13 +22,11 @@ export interface WatchOptions extends PortOptions {
 export interface WatchResult {
   /** Every port had a node at some time. */
   ok: boolean;
-  boards: { port: string; node: string | null; error: string | null }[];
+  boards: WatchedBoard[];
 }
 
-type WatchedBoard = WatchResult["boards"][number];
-
 export async function watch(options: WatchOptions): Promise<WatchResult> {
-  const { seconds, signal, press: presses = [] } = options;
+  const { seconds, signal, onNotice, press: presses = [] } = options;
   checkSeconds(seconds);
   for (const press of presses)
     numberBetween("a time of --press", press.seconds, 0, seconds ?? MOST_SECONDS);
@@ -48,10 +37,18 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   let fail: (error: unknown) => void = end;
   const ended = new Promise<void>((done, failed) => ([end, fail] = [done, failed]));
 
+  function onEvent(event: WatchEvent): void {
+    try {
+      options.onEvent(event);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
   function attach(port: string): void {
     if ([...watches.keys()].some((board) => board.port === port)) return;
     const board = { port, node: null, error: null };
-    const one = new Watch(port, access, listenerFor(board, options, fail));
+    const one = new Watch(port, access, listenerFor(board, { onEvent, onNotice }));
     one.finished.catch(fail);
     watches.set(board, one);
   }
@@ -99,49 +96,4 @@ async function pressOn(one: Watch, node: string, { onNotice }: WatchOptions): Pr
     .press()
     .then((done) => (done ? null : "it is no lab board, so press it by hand"), boardFault);
   if (fault) onNotice?.(`the button of node ${node} was not pressed: ${fault}`);
-}
-
-function listenerFor(
-  board: WatchedBoard,
-  { onEvent, onNotice }: WatchOptions,
-  fail: (error: unknown) => void,
-): WatchListener {
-  const { port } = board;
-  /** Set while a node is attached. */
-  let status: Status | undefined;
-  let lastFault: string | null = null;
-
-  function tell(happening: Happening): void {
-    try {
-      onEvent({ time: new Date().toISOString(), node: board.node as string, port, ...happening });
-    } catch (error) {
-      fail(error);
-    }
-  }
-
-  return {
-    attached(node, fresh) {
-      const type = status ? "reboot" : "attached";
-      status = node.status;
-      Object.assign(board, { node: status.network.nodes[status.id], error: null });
-      if (fresh) tell({ type });
-      // A fault from before is told once. Its line may have been cut shorter than this.
-      const message = node.lastFault;
-      if (message && !(lastFault && message.startsWith(lastFault)))
-        tell({ type: "fault", message });
-      lastFault = message;
-    },
-    report(report) {
-      if (report.kind === "fault") tell({ type: "fault", message: (lastFault = report.message) });
-      else if (status && (report.kind === "outcome" || report.kind === "decision"))
-        tell(decisionEvent(status.network, report));
-    },
-    printed: (text) => tell({ type: "print", text }),
-    lost(cause) {
-      if (status) tell({ type: "detached", message: cause });
-      else if (board.node === null && cause !== board.error) onNotice?.(`${port}: ${cause}`);
-      status = undefined;
-      board.error = cause;
-    },
-  };
 }

@@ -4,6 +4,7 @@ import type { Log } from "../../../firmware/log/log.js";
 import type { Node } from "../../../firmware/node.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { Reference } from "../../../firmware/sync/timebase.js";
+import { Twin } from "../../../firmware/tdma/dropped.js";
 import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";
@@ -34,6 +35,8 @@ export interface Agenda {
   downs: { from: number; to: number; nodes: number[] }[];
   deafs: Agenda["downs"];
   syncFrom: number;
+  noise: number;
+  intruder: boolean;
 }
 
 const REJOINING_ROUNDS = 8;
@@ -51,12 +54,14 @@ export class Onlooker {
   private readonly calendar: Calendar;
 
   private readonly rounds: number;
+  /** Whether the run sends the nodes' own frames again, as a second board with their id would. */
+  private readonly playsBack: boolean;
 
   /** `joined` is how many nodes have a clock just now. */
   constructor(
     private readonly config: Config,
     private readonly settings: NodeSettings,
-    { rounds, downs, deafs, syncFrom }: Agenda,
+    { rounds, downs, deafs, syncFrom, noise, intruder }: Agenda,
     joined: () => number,
     private readonly onEvent?: RunListener,
   ) {
@@ -77,6 +82,7 @@ export class Onlooker {
               ),
           ).length;
     this.rounds = rounds;
+    this.playsBack = noise > 0 || intruder;
     this.graphs = silentGraphs(nodeCount, rounds);
     this.calendar = new Calendar(settings.roundMs);
     this.sync = new SyncWatch(settings, wanted, joined);
@@ -158,6 +164,7 @@ export class Onlooker {
         tell({ type: "decision", instance, value: inUsersUnits(this.config.values, value) });
       },
       fault: (message) => {
+        if (message === Twin.Fault && this.playsBack) return;
         this.faults.add(`node ${name}: ${message}`);
         tell({ type: "fault", message });
       },

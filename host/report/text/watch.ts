@@ -13,7 +13,7 @@ function whatHappened(event: WatchEvent): string {
     case "print":
       return `> ${event.text}`;
     case "decision":
-      return `decided ${event.value ?? "nothing"} in instance ${event.instance}`;
+      return `${event.held ? "has " : ""}decided ${event.value ?? "nothing"} in instance ${event.instance}`;
     case "fault":
       return `FAULT: ${event.message}`;
     case "attached":

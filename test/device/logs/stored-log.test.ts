@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { formatLine } from "../../../firmware/log/lines.js";
+import { LogShare } from "../../../firmware/log/room.js";
 import { openStoredLog } from "../../../firmware/log/stored.js";
 import { bundleScript } from "../../../host/bundle/bundle.js";
 import { downloadLog } from "../../../host/device/logs/download.js";
@@ -37,7 +38,7 @@ test("a log that grows between two reads is fetched with no hole, wherever it en
       let grown = false;
       async function read(_, at) {
         const chunk = fileOf(storage).subarray(at, at + chunkBytes);
-        const isLast = at + chunkBytes > log.usedBytes();
+        const isLast = at + chunkBytes > log.usedShare() * log.fileBytes;
         if (isLast && !grown) addBlocks(4);
         grown ||= isLast;
         return chunk;
@@ -106,7 +107,11 @@ describe("the log in Storage", () => {
       );
       const rounds = entriesOf(fileOf(storage)).map(({ round }) => round);
       expect(rounds).toEqual(range(0, rounds.length));
-      const stated = logCapacity(12 * 1024, { nodeCount, diameter: 2, instanceRounds: 48 }).rounds;
+      const stated = logCapacity((12 * 1024) / LogShare.Rounds, {
+        nodeCount,
+        diameter: 2,
+        instanceRounds: 48,
+      }).rounds;
       expect(rounds.length / stated).toBeGreaterThanOrEqual(1);
       expect(rounds.length / stated).toBeLessThan(1.03);
       expect(storage.getStats().trashBytes).toBe(0);

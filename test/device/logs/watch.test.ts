@@ -21,6 +21,13 @@ const APP = `
 export function propose(): number { return -9.25; }
 export function decided(value: number | null): void { print(">", value, "°C"); }`;
 
+const COUNTING = `
+import { request } from "rootlock/app";
+let wanted: number | null = null;
+(global as any).want = (value: number) => { wanted = value; request(); };
+export function propose(): number | null { return wanted; }
+export function decided(): void {}`;
+
 async function running() {
   const values = { min: -40, max: 20, step: 0.25 };
   const { config, ports } = await site({ nodes: ["gate", "barn"], values }, { speed: 20 });
@@ -38,6 +45,7 @@ describe.concurrent("watch", () => {
     const result = watch({ ports: [ports[0], port], signal: controller.signal, onEvent });
     const next = (node, type, from = events.length) =>
       until(() => events.slice(from).find((event) => event.node === node && event.type === type));
+    await next("barn", "decision");
     const decision = await next("barn", "decision");
     expect(decision).toMatchObject({ port, value: -9.25 });
     expect(watchText(decision)).toMatch(
@@ -106,6 +114,38 @@ describe.concurrent("watch", () => {
     expect(notices).toEqual([expect.stringMatching(/node barn was not pressed: it is no lab/)]);
     controller.abort();
     await result;
+  });
+
+  test("gives the present decision on attaching, and after a line that was damaged", async () => {
+    const fields = { nodes: 2, algorithm: "quorum", everySeconds: 0 };
+    const { config, ports } = await site(fields, { speed: 20 });
+    writeFileSync(join(config, "app.ts"), COUNTING);
+    await flash({ config, ports });
+    const decide = async (value) => {
+      await ask(ports[1], `want(${value})`);
+      await until(async () =>
+        `${await ask(ports[0], "rootlock.present()")}`.includes(` ${value} `),
+      );
+    };
+    const toHost = (text) => text.replace(/(RL1 d .* )203( \d+\r)/, "$1999$2");
+    const { port, pull, plug } = await cable(ports[0], { toHost });
+    const [events, controller] = [[], new AbortController()];
+    const onEvent = (event) => events.push(event);
+    const told = (value) => until(() => events.find((event) => event.value === value));
+    await decide(201);
+    const result = watch({ ports: [port], signal: controller.signal, onEvent });
+    await told(201);
+    pull();
+    await decide(202);
+    plug();
+    await told(202);
+    await ask(ports[1], "want(203)");
+    await told(203);
+    controller.abort();
+    await result;
+    expect(events.filter(({ type }) => type === "decision")).toMatchObject(
+      [201, 202, 203].map((value) => ({ value, held: true })),
+    );
   });
 
   test("with no node anywhere it says why, and ends", async () => {

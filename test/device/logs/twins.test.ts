@@ -1,0 +1,31 @@
+/** Two boards with one id, seen through one of them. */
+import { expect, test, vi } from "vitest";
+import { doctor } from "../../../host/device/doctor/doctor.js";
+import { flash } from "../../../host/device/flash/flash.js";
+import { watch } from "../../../host/device/logs/watch.js";
+import { ask, site, until } from "../../support/boards.js";
+
+vi.mock("../../../host/bundle/build.js", async (original) =>
+  (await import("../../support/build-once.js")).buildingOnce(original),
+);
+
+const TWIN = "another board sends with this node's id";
+
+test("the board that comes later reports it, and doctor finds it from the other", async () => {
+  const { config, ports } = await site({ nodes: 3, algorithm: "quorum" }, { speed: 20 });
+  await flash({ config, ports });
+  await until(() => ask(ports[1], "rootlock.present()"));
+  expect(await ask(ports[1], "rootlock.lastFault")).toBeFalsy();
+  await ask(ports[2], "setTimeout(()=>rootlock.assign(1),100)");
+
+  const controller = new AbortController();
+  const onEvent = ({ message }) => message === TWIN && controller.abort();
+  await watch({ ports: [ports[2]], onEvent, signal: controller.signal, seconds: 20 });
+  expect(controller.signal.aborted).toBe(true);
+
+  await ask(ports[1], "delete rootlock.lastFault");
+  const { boards } = await doctor({ config, ports: [ports[1]], seconds: 2 });
+  expect(boards[0].problems.map(({ message }) => message)).toContainEqual(
+    expect.stringMatching(/heard another board with its id/),
+  );
+});
