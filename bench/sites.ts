@@ -1,6 +1,7 @@
 /** Hard sites for the timed simulator. The tests run a few seeds of each, and the benchmark many. */
 import type { Link } from "../firmware/app/application.js";
 import type { ApplicationFactory } from "../host/harness/timed/applications.js";
+import { LONGEST, type Outage } from "../host/harness/timed/scenario.js";
 import {
   simulateTimed,
   simulateWith,
@@ -130,6 +131,39 @@ function restlessApplication(
   };
 }
 
+/** A weak battery: for a third of the time a node has power for up to 20 rounds, again and again. */
+function brownOuts(random: Random, node: number, rounds: number): Outage[] {
+  const outages: Outage[] = [];
+  const first = 1 + (random() * 2 * rounds) / 3;
+  for (let from = first; from < first + rounds / 3; from += 1 + 20 * random())
+    outages.push({ from, to: from + random(), nodes: [node] });
+  return outages;
+}
+
+/** Every kind of fault, within the first so many rounds. */
+export function mishaps(random: Random, config: Config, rounds: number): TimedOptions {
+  const anyNode = (): number => randomBelow(random, config.nodeCount);
+  const seconds = (rounds * scheduleFor(config).roundMs) / 1000;
+  const outages = (count: number, longest: number, nodes: () => number[]): Outage[] =>
+    Array.from({ length: count }, () => {
+      const from = 1 + random() * rounds;
+      return { from, to: from + random() * longest, nodes: nodes() };
+    });
+  const anyGroup = (): number[] =>
+    randomOrder(random, config.nodeCount).slice(0, 1 + randomBelow(random, config.nodeCount - 1));
+  return {
+    reboots: [
+      ...outages(6, LONGEST.rebootRounds, () => [anyNode()]),
+      ...brownOuts(random, anyNode(), rounds),
+    ],
+    partitions: outages(2, LONGEST.partitionRounds, anyGroup),
+    replace: [0, 1].map(() => ({ node: anyNode(), seconds: random() * seconds })),
+    cutWrites: 0.02,
+    bitErrorRate: 1e-4,
+    noise: 0.02,
+  };
+}
+
 export const FAULT_KINDS = ["unanimous", "quorum", "unanimous asleep", "quorum asleep"] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
@@ -156,16 +190,8 @@ export async function runFaults(
   });
   const wakeSeconds = isAsleep ? (16 * scheduleFor(awake).roundMs) / 1000 : undefined;
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());
-  const options = {
-    seed,
-    rounds,
-    links,
-    reboots: 6,
-    partitions: 2,
-    bitErrorRate: 1e-4,
-    noise: 0.02,
-  };
   const config = { ...awake, wakeSeconds };
+  const options = { seed, rounds, links, ...mishaps(random, config, rounds) };
   if (!isQuorum) return { ...(await simulateTimed(config, options)), forgotten: 0 };
   const forgetful = new Set<number>();
   const run = await simulateWith(config, options, (...given) =>

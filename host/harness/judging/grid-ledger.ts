@@ -8,6 +8,10 @@ type Hold = [from: number, to: number];
 export class GridLedger extends Ledger {
   private readonly holds = new Map<InstanceRecord, Map<number, Hold>>();
   private readonly takingPart: boolean[] = [];
+  /** By seat: how many boards it has had before this one. */
+  private readonly formerBoards: number[] = [];
+  /** By reference, and by how far its numbers lead the trace's: the board that began that numbering. */
+  private readonly numberings = new Map<string, number>();
 
   constructor(
     nodeCount: number,
@@ -17,15 +21,21 @@ export class GridLedger extends Ledger {
     super(nodeCount, isExcused);
   }
 
-  override attend({ node, reference, round, place }: Moment, takingPart: boolean): void {
+  override attend(at: Moment, takingPart: boolean): void {
+    const { node, round, place } = at;
     this.takingPart[node] = takingPart;
-    const record = this.records.get(`${reference} ${Math.floor(round / this.instanceRounds)}`);
+    const record = this.records.get(this.keyOf(at, Math.floor(round / this.instanceRounds)));
     const holds = record && this.holds.get(record);
     holds?.set(node, [holds.get(node)?.[0] ?? place + 1, place + 1]);
   }
 
-  protected recordOf({ reference, round, place }: Moment, instance: number): InstanceRecord {
-    const key = `${reference} ${instance}`;
+  override replace(node: number): void {
+    this.formerBoards[node] = (this.formerBoards[node] ?? 0) + 1;
+  }
+
+  protected recordOf(at: Moment, instance: number): InstanceRecord {
+    const { reference, round, place } = at;
+    const key = this.keyOf(at, instance);
     const known = this.records.get(key);
     if (known) return known;
     const from = place + 1 - (round % this.instanceRounds);
@@ -65,6 +75,15 @@ export class GridLedger extends Ledger {
       recent.push(record);
     }
     return splits.sort((a, b) => a.from - b.from);
+  }
+
+  /** A blank board numbers its rounds from the start again, and those are new instances. */
+  private keyOf({ reference, round, place }: Moment, instance: number): string {
+    const numbering = (slip: number): string => `${reference} ${round - place + slip}`;
+    const known = [0, 1, -1].map(numbering).find((key) => this.numberings.has(key));
+    const board = known ? this.numberings.get(known) : this.formerBoards[reference];
+    this.numberings.set(numbering(0), board ?? 0);
+    return `${reference} ${board ?? 0} ${instance}`;
   }
 
   private clashOf(first: InstanceRecord, second: InstanceRecord): Split | undefined {

@@ -87,6 +87,9 @@ export abstract class Ledger {
   /** A node has ended a round. */
   attend?(at: Moment, takingPart: boolean): void;
 
+  /** A blank board has taken the node's seat. */
+  replace?(node: number): void;
+
   /** Those that began within a run of so many rounds. */
   list(rounds: number): InstanceRecord[] {
     return [...this.records.values()].filter(({ from }) => from <= rounds);

@@ -83,6 +83,8 @@ export class Network extends Site<NetworkParts> {
     const node = this.parts.config.nodes[id];
     this.parts.onEvent?.({ node: id, atMs: this.timeline.nowMs, ...happening });
     if (happening.type === "fault") this.onlooker.faults.add(`node ${node}: ${happening.message}`);
+    if (happening.type === "wiped" && happening.by === "replacement")
+      this.onlooker.ledger.replace?.(id);
     if (happening.type !== "power") return;
     if (happening.on) this.onlooker.event(Math.floor(this.trueRound) - 1, "boot", { node });
     else this.nodes[id] = null;
