@@ -42,7 +42,7 @@ function listener() {
   const sync = createSync(settings, 0, 0);
   sync.advance(100);
   sync.advance(ROUND - sync.time.round);
-  const [received, messages] = [new Uint8Array(burstBytes), []];
+  const [received, messages, ownIds] = [new Uint8Array(burstBytes), [], []];
   const counters = { damaged: 0, otherNetwork: 0, otherConfiguration: 0, otherRound: 0 };
   const receiver = createReceiver({
     ...{ settings, sync, counters, received },
@@ -55,6 +55,7 @@ function listener() {
       consensus.receive(sender);
     },
     onJump: () => receiver.beginRound(),
+    onOwnId: () => ownIds.push(true),
   });
   receiver.beginRound();
   const hear = (...frames) =>
@@ -62,7 +63,7 @@ function listener() {
       received.set(frame);
       receiver.onFrame(sync.time.startMs + at);
     });
-  return { hear, messages, counters, receiver, consensus, sync };
+  return { hear, messages, counters, receiver, consensus, sync, ownIds };
 }
 
 test("a message counts once all its fragments are in, and once only", () => {
@@ -73,6 +74,15 @@ test("a message counts once all its fragments are in, and once only", () => {
   hear(frameOf(1), frameOf(1), frameOf(2), frameOf(3));
   expect(messages).toEqual([[3, ...MESSAGE]]);
   expect(receiver.endRound()).toBe(0b1001);
+});
+
+test("a sound burst with this node's own id is told of, in step or not, and nothing else is", () => {
+  const { hear, ownIds, counters } = listener();
+  hear(frameOf(0), frameOf(1), frameOf(0), frameOf(0, { sender: 0, fingerprint: 5 }));
+  expect(ownIds).toHaveLength(0);
+  hear(frameOf(0, { sender: 0 }), frameOf(0, { sender: 0, round: ROUND + 9 }));
+  expect(ownIds).toHaveLength(2);
+  expect(counters.otherConfiguration).toBe(0);
 });
 
 test.each([
