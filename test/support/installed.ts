@@ -30,8 +30,10 @@ export async function tarball() {
   return join(source, output.trim().split("\n").at(-1));
 }
 
-export async function gitUrl() {
-  const source = copyOfSource("dist");
+export const gitUrl = () => committed(copyOfSource("dist"));
+
+/** Makes a repository of a folder, and returns its URL. */
+export async function committed(source) {
   const who = ["user.name=test", "user.email=test@example.invalid", "commit.gpgsign=false"];
   const commit = [...who.flatMap((setting) => ["-c", setting]), "commit", "-m", "test"];
   for (const args of [["init"], ["add", "."], commit]) await run(source, "git", ...args);
