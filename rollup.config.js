@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
-import { minify } from "terser";
 // `tsc` runs first, because the plugin for the interpreter is part of the host tool:
 // `rootlock build` puts users' firmware through the same one.
 import { espruino } from "./dist/host/bundle/espruino-plugin.js";
@@ -20,17 +19,18 @@ function notices(moduleIds) {
 
 /** The script of an HTML page, with the libraries that it draws with. */
 function pageScript(folder, name) {
-  const renderChunk = async (code, { moduleIds }) =>
-    notices(moduleIds) +
-    (await minify(code, { compress: false, format: { comments: false } })).code;
   function generateBundle() {
     const source = readFileSync("node_modules/uplot/dist/uPlot.min.css");
     this.emitFile({ type: "asset", fileName: "plot.css", source });
   }
   return {
     input: `dist/host/report/${folder}/main.js`,
-    plugins: [nodeResolve({ browser: true }), { name: "page", renderChunk, generateBundle }],
-    output: { file: `dist/browser/${name}.js`, format: "iife" },
+    plugins: [nodeResolve({ browser: true }), { name: "style-of-plots", generateBundle }],
+    output: {
+      file: `dist/browser/${name}.js`,
+      format: "iife",
+      banner: ({ moduleIds }) => notices(moduleIds),
+    },
   };
 }
 
@@ -48,4 +48,5 @@ export default [
     output: { file: "dist/espruino/core.js", format: "iife", name: "Rootlock", strict: false },
   },
   pageScript("page", "report"),
+  pageScript("network", "network"),
 ];

@@ -41,6 +41,8 @@ export type { Obstacle } from "./plan/obstacles.js";
 export { report } from "./report/html/report.js";
 export type { ReportOptions } from "./report/html/report.js";
 export type { ReportResult } from "./report/html/result.js";
+export { simulateToPage } from "./report/html/run-page.js";
+export type { RunPageOptions } from "./report/html/run-page.js";
 export type { Verdict } from "./report/html/verdict.js";
 
 export { check } from "./model/check.js";

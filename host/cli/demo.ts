@@ -2,7 +2,6 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { simulateTimed } from "../harness/timed/simulate.js";
 import { addEdge, silentGraphs } from "../model/graphs.js";
 import { seededRandom } from "../model/random.js";
 import { traceOf, type Trace } from "../model/trace.js";
@@ -12,7 +11,10 @@ import { planText } from "../report/text/plan.js";
 import { replayText } from "../report/text/replay.js";
 import { timedText } from "../report/text/timed.js";
 import { report } from "../report/html/report.js";
+import { simulateToPage } from "../report/html/run-page.js";
 import { printLines } from "./output.js";
+
+const NETWORK_PAGE = "rootlock-demo-network.html";
 
 /** Where each node stands, in metres, and how far its radio carries. */
 const FARM = [
@@ -41,7 +43,10 @@ async function alarmText({ nodes, graphs }: Trace): Promise<string[]> {
   try {
     await init(folder, { example: "alarm", nodes });
     const config = await loadConfig(folder);
-    const result = await simulateTimed(config, {
+    const result = await simulateToPage(config, {
+      page: NETWORK_PAGE,
+      title: "An alarm on a farm",
+      positions: FARM.map(({ name, x, y }) => ({ node: name, x, y, z: 0 })),
       links: graphs,
       seconds: 60,
       press: [{ node: "barn", seconds: 20 }],
@@ -56,7 +61,7 @@ async function alarmText({ nodes, graphs }: Trace): Promise<string[]> {
 const farm = farmTrace(400);
 printLines([
   "Five nodes on a farm have lossy, lopsided links. The pond's is dead, and at 20 s someone presses the barn's button.",
-  ...["", "$ rootlock simulate --timed", ...(await alarmText(farm))],
+  ...["", `$ rootlock simulate --timed --page ${NETWORK_PAGE}`, ...(await alarmText(farm))],
 ]);
 
 const { out, replay, plan } = await report(farm, {
@@ -70,5 +75,6 @@ printLines([
   ...["", "Which settings give an answer within 30 s, and half a year on two AA cells?"],
   ...(plan ? ["", "$ rootlock plan", ...planText(plan)] : []),
   ...(replay ? ["", "$ rootlock replay", ...replayText(replay)] : []),
-  ...["", "$ rootlock report", `Wrote ${out}. Open it in a browser.`],
+  ...["", "$ rootlock report", `Wrote ${out}.`],
+  ...["", `Open ${NETWORK_PAGE} in a browser to see the alarm at work, and ${out} for the plan.`],
 ]);

@@ -41,7 +41,7 @@ test("where the setting diameter is not the trace's D, the verdict says why", as
 test("a trace that is too long for a page names --from and --to", () =>
   expectInputError(report(traceOf(silentGraphs(1024, 513)), { out: "none" }), /--from and --to/));
 
-test("the demonstration ends by writing a page", () => {
+test("the demonstration ends by writing both pages", () => {
   const cwd = scratchFolder();
   const output = execFileSync(process.execPath, [join(ROOT, "dist/host/cli/demo.js")], { cwd });
   expect(String(output)).toMatch(
@@ -50,6 +50,7 @@ test("the demonstration ends by writing a page", () => {
   expect(readFileSync(join(cwd, "rootlock-demo.html"), "utf8")).toContain(
     "These 5 nodes can agree.",
   );
+  expect(readFileSync(join(cwd, "rootlock-demo-network.html"), "utf8")).toContain('id="lanes"');
 });
 
 describeInChromium((visit) => {

@@ -1,3 +1,4 @@
+import { printable } from "../../words.js";
 import { COLOURS } from "./colours.js";
 
 export type Pen = CanvasRenderingContext2D;
@@ -33,7 +34,7 @@ export function snapshot(pen: Pen): () => void {
 
 /** Long names, such as addresses, tend to differ at the end. */
 export function shorten(name: string): string {
-  const characters = [...name];
+  const characters = [...printable(name)];
   return characters.length > MOST_LABEL_CHARACTERS
     ? `…${characters.slice(1 - MOST_LABEL_CHARACTERS).join("")}`
     : name;

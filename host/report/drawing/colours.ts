@@ -21,3 +21,20 @@ export function ramp(share: number): string {
   const along = 2 * share - stop;
   return `rgb(${STOPS[stop].map((from, at) => Math.round(from + along * (STOPS[stop + 1][at] - from)))})`;
 }
+
+export const LANE_COLOURS = {
+  up: "#eef1f4",
+  starting: "#b5dcf4",
+  awake: "#b5dcf4",
+  down: "#fbdcc6",
+  silent: "#fbdcc6",
+  absentText: "#8f3900",
+  told: "#007a59",
+};
+
+/** How a link is drawn that delivers at least so much. Width and dashes say what colour does. */
+export const LINK_GRADES = [
+  { least: 0, colour: COLOURS.unrooted, width: 1.5, dashed: true },
+  { least: 0.5, colour: COLOURS.stable, width: 2, dashed: false },
+  { least: 0.75, colour: COLOURS.root, width: 3, dashed: false },
+];

@@ -38,7 +38,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
   const { radioOnShare, intruderFrames } = result;
   return [
     ...printLines(result),
-    verdict(result, config) + (overloaded ? " The boards cannot keep up: raise loopMs." : ""),
+    timedVerdict(result, config) + (overloaded ? " The boards cannot keep up: raise loopMs." : ""),
     ...table([
       ...result.splits.slice(0, MOST_SPLITS).map((split) => ["split", splitText(split, result)]),
       [
@@ -76,7 +76,7 @@ function printLines({ prints }: Result): string[] {
   return [...table(rows), ...(left > 0 ? [`  and ${left} more, which --json lists`] : [])];
 }
 
-function splitText({ from, to, sides }: Split, { nodes, roundMs }: Result): string {
+export function splitText({ from, to, sides }: Split, { nodes, roundMs }: Result): string {
   const secondsAt = (round: number): string => ((round * roundMs) / 1000).toFixed(0);
   const held = sides.map(({ nodes: ids, value }) => {
     const names = ids.map((id) => nodes[id]).join(", ");
@@ -106,7 +106,7 @@ function energyRows(result: Result, { batteryMah }: Config): string[][] {
   ];
 }
 
-function verdict(result: Result, { survey, algorithm, keyFile }: Config): string {
+export function timedVerdict(result: Result, { survey, algorithm, keyFile }: Config): string {
   const remedy =
     result.intruderFrames > 0 && keyFile === undefined
       ? "A key keeps an intruder out: rootlock key."
