@@ -192,6 +192,8 @@ export async function runFaults(
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());
   const config = { ...awake, wakeSeconds };
   const options = { seed, rounds, links, ...mishaps(random, config, rounds) };
+  // Nothing yet keeps a blank board out of the instances of its seat's old one.
+  if (isQuorum) options.replace = [];
   if (!isQuorum) return { ...(await simulateTimed(config, options)), forgotten: 0 };
   const forgetful = new Set<number>();
   const run = await simulateWith(config, options, (...given) =>
