@@ -59,6 +59,14 @@ export interface SleepSettings {
   rouseMs: number;
 }
 
+/** How the radio is tuned, if it can be. */
+export interface RadioSettings {
+  /** How many channels the network hops over; 1 if it stays on one. */
+  channelCount: number;
+  dataRateKbps: number;
+  powerDbm: number;
+}
+
 /** What may differ between the nodes of a network. */
 export interface OwnSettings {
   /** How many rounds, or instances of `quorum`, one write to flash covers at most. */
@@ -77,7 +85,13 @@ export interface OwnSettings {
 }
 
 export interface NodeSettings
-  extends ConsensusSettings, FrameSettings, TimingSettings, SleepSettings, OwnSettings {
+  extends
+    ConsensusSettings,
+    FrameSettings,
+    RadioSettings,
+    TimingSettings,
+    SleepSettings,
+    OwnSettings {
   /** Whether nodes open instances when they like, as under `quorum`. */
   onDemand: boolean;
   /** Instances begin in the rounds whose numbers are multiples of this; with 0, only on request. */

@@ -123,11 +123,8 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   const setCe = [() => (ce = 0), () => (ce = 1)];
   const toSending = (): boolean => (written = true);
   globals[pins.ce] = { write: { bind: bind((level) => setCe[level as number]) } };
-  // All that the driver reads of the registers: a payload's width, and that both queues are empty.
-  const send = (data: Uint8Array): number[] => [
-    Chip.Idle,
-    data[0] === 0x11 ? Chip.FrameBytes : 0x11,
-  ];
+  // Each register holds what the driver asks after, and both queues are empty.
+  const send = (asked: string): string => (asked[0] === "\x17" ? "\x2e\x11" : asked);
   const write = (command: number, data: unknown): unknown =>
     command === Chip.WritePayload
       ? (loaded = data as Uint8Array)

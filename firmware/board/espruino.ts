@@ -11,7 +11,8 @@ export interface Spi {
   /** Holds `select` low for the transfer, and returns the bytes that came back. */
   send(data: number, select: Pin): number;
   send(data: Uint8Array, select: Pin): Uint8Array;
-  write(command: number, data: number | ArrayLike<number>, select: Pin): void;
+  send(data: string, select: Pin): string;
+  write(command: number, data: number | string | ArrayLike<number>, select: Pin): void;
 }
 
 export interface AdvertisingOptions {

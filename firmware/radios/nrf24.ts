@@ -1,62 +1,33 @@
-/** The nRF24L01+ as a plain broadcast radio: 32-byte frames at 1 Mbit/s, with no acknowledgements. */
+/** The nRF24L01+ as a plain broadcast radio: 32-byte frames, with no acknowledgements. */
 import type { Espruino, Pin, Spi } from "../board/espruino.js";
 import type { NodeSettings } from "../settings.js";
+import { Bits, Command, Payload, Preset, presetsFor, Register } from "./nrf24-registers.js";
 import type { Radio } from "./radio.js";
 
 export interface Nrf24Options {
   /** 2400 MHz plus this many. */
   channel: number;
+  /** Those to hop over, of which `channel` is the first. */
+  channels?: number[];
   /** The names of the SPI port and of the pins. */
   pins: Record<"spi" | "sck" | "miso" | "mosi" | "csn" | "ce" | "irq", string>;
 }
 
-const enum Command {
-  Write = 0x20,
-  ReadPayload = 0x61,
-  WritePayload = 0xa0,
-  FlushTx = 0xe1,
-  FlushRx = 0xe2,
-  /** Only fetches STATUS. */
-  Nothing = 0xff,
-}
-
-const enum Register {
-  Config = 0x00,
-  AutoAcknowledge = 0x01,
-  EnabledPipes = 0x02,
-  AddressWidth = 0x03,
-  Retransmission = 0x04,
-  Channel = 0x05,
-  RfSetup = 0x06,
-  Status = 0x07,
-  RxAddress = 0x0a,
-  TxAddress = 0x10,
-  PayloadWidth = 0x11,
-  FifoStatus = 0x17,
-  DynamicPayloads = 0x1c,
-  Features = 0x1d,
-}
-
-const enum Bits {
-  /** Powered up, a two-byte CRC, and the IRQ pin for arrivals only. */
-  ConfigTx = 0x3e,
-  ConfigRx = 0x3f,
-  ConfigOff = 0x3d,
-  /** In STATUS. */
-  Arrived = 0x40,
-  Sent = 0x20,
-  AllFlags = 0x70,
-  RxEmpty = 0x0e,
-  /** In FIFO_STATUS. */
-  TxEmpty = 0x10,
-}
-
 const enum Limit {
-  FrameBytes = 32,
   /** The receive queue holds three frames. */
   Queued = 3,
-  /** A frame takes half a millisecond, which this many reads outlast on any board. */
+  /** At 1 Mbit/s a frame takes half a millisecond, which this many reads outlast on any board. */
   Polls = 12,
+  /** Between two frames of a burst the sender settles for 0.13 ms. */
+  GapMs = 0.3,
+}
+
+/** Registers are read back a few at a time, so that no pause is long. */
+const enum Audit {
+  /** So many after each round in which nothing arrived. */
+  Presets = 3,
+  /** While frames arrive only the address to send to can be wrong, and it is read this rarely. */
+  Checks = 4,
 }
 
 /** What is known of arrivals since the last check. */
@@ -86,15 +57,27 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
+  const presets = presetsFor(settings, options.channel);
+  let nextPreset = 0;
+  let servedChecks = 0;
+
+  function isFrameWaiting(): boolean {
+    return !(readStatus() & Bits.RxEmpty);
+  }
+
+  /** Gives the next frame of a burst the time to arrive, and says whether it has. */
+  function awaitFrame(): boolean {
+    const untilSeconds =
+      board.getTime() + (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps) / 1000;
+    while (board.getTime() < untilSeconds) if (isFrameWaiting()) return true;
+    return isFrameWaiting();
+  }
 
   /** Last frame first, since each one's STATUS lands on the end of the frame before. */
   function readFrames(at: number): void {
     const frame = readPayload();
-    if (at < burstBytes - Limit.FrameBytes) {
-      let polls: number = Limit.Polls;
-      while (polls && readStatus() & Bits.RxEmpty) polls--;
-      if (polls) readFrames(at + Limit.FrameBytes);
-    }
+    const isLast = at === burstBytes - Payload.Bytes;
+    if (!isLast && (isFrameWaiting() || awaitFrame())) readFrames(at + Payload.Bytes);
     setReply(frame, at);
   }
 
@@ -103,7 +86,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
    * of its own, unless it has set the flag again, and has no time of arrival.
    */
   function onEdge(edge: { time: number; left?: number }): void {
-    if (burstBytes > Limit.FrameBytes) readFrames(0);
+    if (burstBytes > Payload.Bytes) readFrames(0);
     else setReply(readPayload());
     clearFlags();
     arrivals = Arrivals.Served;
@@ -117,15 +100,15 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     if (left > 1) onEdge({ time: NaN, left: left - 1 });
   }
 
-  function read(register: Register): Uint8Array {
-    return spi.send(new Uint8Array([register, 0]), csn);
+  function isLost(place: number): boolean {
+    return spi.send(presets[place], csn).substr(1) !== presets[place].substr(1);
   }
 
   /** Writes every register that matters, since another program may have had the chip before us. */
   function configure(): string | undefined {
     // Functions that are declared here take no memory between calls.
-    function write(register: Register, value: number | number[]): void {
-      spi.write(Command.Write | register, value, csn);
+    function write(preset: string): void {
+      spi.write(Command.Write | preset.charCodeAt(0), preset.substr(1), csn);
     }
 
     function named<Part>(role: keyof Nrf24Options["pins"]): Part {
@@ -147,15 +130,14 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       const send = spi.send as (data: unknown, select: Pin) => never;
       readPayload = send.bind(
         spi,
-        new Uint8Array(1 + Limit.FrameBytes).fill(Command.ReadPayload),
+        new Uint8Array(1 + Payload.Bytes).fill(Command.ReadPayload),
         csn,
       );
       readStatus = send.bind(spi, Command.Nothing, csn);
       clearFlags = bound(Command.Write | Register.Status, Bits.AllFlags);
       toSending = bound(Command.Write | Register.Config, Bits.ConfigTx);
       toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
-      if (burstBytes === Limit.FrameBytes)
-        writePayload = bound(Command.WritePayload, radio.sending);
+      if (burstBytes === Payload.Bytes) writePayload = bound(Command.WritePayload, radio.sending);
       csn.write(1);
       named<Pin>("irq").mode("input_pullup");
       spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
@@ -164,23 +146,9 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       watch = board.setWatch(onEdge, named("irq"), { repeat: true, edge: "falling" });
     }
 
-    // It starts unlike the preamble and changes level often, as the data sheet advises.
-    const address = [0x52, 0x4c, 0x6b, 0x39, 0xd3];
     attach();
     ceLow();
-    // The chip ignores all for 100 ms after power comes on. If it took the first write, it took the rest.
-    write(Register.PayloadWidth, Limit.FrameBytes);
-    write(Register.AutoAcknowledge, 0);
-    write(Register.Retransmission, 0);
-    write(Register.DynamicPayloads, 0);
-    write(Register.Features, 0);
-    write(Register.EnabledPipes, 1);
-    write(Register.AddressWidth, 3);
-    write(Register.RxAddress, address);
-    write(Register.TxAddress, address);
-    write(Register.Channel, options.channel);
-    // 1 Mbit/s at 0 dBm.
-    write(Register.RfSetup, 6);
+    presets.forEach(write);
     spi.write(Command.FlushTx, [], csn);
     spi.write(Command.FlushRx, [], csn);
     clearFlags();
@@ -188,42 +156,66 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     loaded = sending = false;
     arrivals = Arrivals.None;
 
-    const width = read(Register.PayloadWidth)[1];
-    configured = width === Limit.FrameBytes;
-    if (configured) return;
+    // The chip ignores all for 100 ms after power comes on. If it took the first write, it took the rest.
+    const fault = faultOfWidth(spi.send(presets[0], csn).charCodeAt(1));
+    configured = !fault;
+    return fault;
+  }
+
+  function faultOfWidth(width: number): string | undefined {
     if (width === 255) return "nRF24 reads 255: MISO and MOSI swapped, or no chip";
-    return width
-      ? "nRF24 reads back wrongly: check SCK, MOSI and wire length"
-      : "nRF24 reads 0: check power, CSN and MISO";
+    if (width === 0) return "nRF24 reads 0: check power, CSN and MISO";
+    if (width !== Payload.Bytes) return "nRF24 reads back wrongly: check SCK, MOSI and wire length";
+    if (settings.dataRateKbps === 250 && isLost(Preset.RfSetup))
+      return "nRF24 has no 250 kbit/s: only the nRF24L01+ does";
+  }
+
+  /** CONFIG needs no reading back, because each `send` and each waking writes it again. */
+  function findsLostPreset(): boolean {
+    for (let left: number = Audit.Presets; left; left--) {
+      nextPreset = (nextPreset + 1) % Preset.Count;
+      if (isLost(nextPreset)) return true;
+    }
+    return false;
+  }
+
+  function mendPresets(): string {
+    return configure() || "nRF24 was reset, or lost a register: check its power supply";
   }
 
   function examine(): string | undefined {
     if (!configured) return configure();
-    const fifo = read(Register.FifoStatus);
-    let fault;
-    // CONFIG would not show a reset, because `send` writes it again.
-    if (read(Register.PayloadWidth)[1] !== Limit.FrameBytes)
-      fault = "nRF24 was reset: check its power supply";
-    else if (!loaded && !(fifo[1] & Bits.TxEmpty)) fault = "nRF24 does not send: check CE";
-    else if (arrivals === Arrivals.Unserved) fault = "nRF24 does not interrupt: check IRQ";
-    arrivals = fifo[0] & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
-    return fault && (configure() || fault);
+    if (findsLostPreset()) return mendPresets();
+    const fifo = spi.send(String.fromCharCode(Register.FifoStatus, 0), csn);
+    const isStuck = !loaded && !(fifo.charCodeAt(1) & Bits.TxEmpty);
+    if (isStuck) return configure() || "nRF24 does not send: check CE";
+    if (arrivals === Arrivals.Unserved) return configure() || "nRF24 does not interrupt: check IRQ";
+    arrivals = fifo.charCodeAt(0) & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
   }
 
   radio.check = () => {
     if (arrivals !== Arrivals.Served || !configured) return examine();
-    // Only a chip that is wired and set up brings frames.
+    // Only a chip that is wired and set up to listen brings frames.
     arrivals = Arrivals.None;
+    servedChecks = (servedChecks + 1) % Audit.Checks;
+    if (!servedChecks && isLost(Preset.TxAddress)) return mendPresets();
   };
+  if (settings.channelCount > 1)
+    radio.tune = (index) => {
+      const channel = (options.channels as number[])[index];
+      presets[Preset.Channel] = String.fromCharCode(Register.Channel, channel);
+      ceLow();
+      spi.write(Command.Write | Register.Channel, channel, csn);
+    };
   // The data sheet allows registers and payloads to be written in standby only.
   radio.prepare = () => {
     ceLow();
     if (loaded) spi.write(Command.FlushTx, [], csn);
-    if (burstBytes > Limit.FrameBytes)
-      for (let at = 0; at < burstBytes; at += Limit.FrameBytes)
+    if (burstBytes > Payload.Bytes)
+      for (let at = 0; at < burstBytes; at += Payload.Bytes)
         spi.write(
           Command.WritePayload,
-          new Uint8Array(radio.sending.buffer, at, Limit.FrameBytes),
+          new Uint8Array(radio.sending.buffer, at, Payload.Bytes),
           csn,
         );
     else writePayload();
@@ -239,7 +231,11 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     sending = true;
     loaded = false;
     if (!settings.sendMs)
-      for (let polls: number = Limit.Polls; polls && !(readStatus() & Bits.Sent);) polls--;
+      for (
+        let polls = (Limit.Polls * 1000) / settings.dataRateKbps;
+        polls && !(readStatus() & Bits.Sent);
+      )
+        polls--;
   };
   radio.listen = () => {
     if (sending) {

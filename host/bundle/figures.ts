@@ -26,6 +26,7 @@ export interface Figures {
   batteryDays: number | null;
   partsMa: Energy["partsMa"] | null;
   batteryMah: number;
+  battery: string | null;
   /** How many rounds the log in Storage holds, and how long those last in an idle network. */
   logRounds: number;
   logHours: number;
@@ -47,8 +48,13 @@ export function figuresOf(network: Config, config: Config, settings: NodeSetting
     ...{ messageBytes, framesPerMessage, roundMs, slotMs, guardMs },
     ...{ instanceRounds, onDemand, wakeRounds, meetRounds },
     radioOnShare: settings.activeMs / roundMs,
-    ...(estimateEnergy(network) ?? { meanMa: null, batteryDays: null, partsMa: null }),
     batteryMah: config.batteryMah,
+    ...(estimateEnergy(network) ?? {
+      meanMa: null,
+      batteryDays: null,
+      battery: null,
+      partsMa: null,
+    }),
     logRounds: log.rounds,
     logHours: (log.spanRounds * roundMs) / 3.6e6,
     variables: variablesOf(config),

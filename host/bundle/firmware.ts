@@ -30,7 +30,7 @@ export async function bundleFirmware(
   settings: NodeSettings,
   application: BundledApplication,
 ): Promise<string> {
-  const { algorithm, radio, channel, pins, survey } = config;
+  const { algorithm, radio, channel, channels, pins, survey } = config;
   const { exportName, wired } = RADIOS[radio];
   const [consensusFile, createConsensus] = survey
     ? ["none", "createNone"]
@@ -40,7 +40,7 @@ export async function bundleFirmware(
     [`{ ${createConsensus} }`]: packageFile(`firmware/consensus/${consensusFile}.ts`),
     [`{ ${exportName} }`]: packageFile(`firmware/radios/${radio}.ts`),
   };
-  const radioOptions = wired ? `, ${JSON.stringify({ channel, pins })}` : "";
+  const radioOptions = wired ? `, ${JSON.stringify({ channel, channels, pins })}` : "";
   const folded = { ...settings, sharedTime: application.usesSharedTime };
   // Every use of the settings is folded, so none are passed in.
   const firmware = await bundleScript(

@@ -18,7 +18,14 @@ import { answer, progress } from "./output.js";
 
 type Overrides = Pick<
   ConfigFields,
-  "radio" | "decide" | "repeats" | "instanceRounds" | "everySeconds" | "wakeSeconds"
+  | "radio"
+  | "dataRateKbps"
+  | "powerDbm"
+  | "decide"
+  | "repeats"
+  | "instanceRounds"
+  | "everySeconds"
+  | "wakeSeconds"
 >;
 
 export interface TimedFlags extends ModelFlags, TimedOptions, Overrides, ReadingOptions {
@@ -79,7 +86,8 @@ async function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
     everySeconds: flags.everySeconds,
     wakeSeconds: flags.wakeSeconds,
   };
-  const overrides = { board, radio, algorithm, diameter, bound, decide, repeats, ...periods };
+  const tuning = { radio, dataRateKbps: flags.dataRateKbps, powerDbm: flags.powerDbm };
+  const overrides = { board, ...tuning, algorithm, diameter, bound, decide, repeats, ...periods };
   const path = configInUse(flags.config);
   if (path !== undefined) {
     const nodes = count === undefined ? names : resized((await loadConfig(path)).nodes, count);

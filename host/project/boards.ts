@@ -4,7 +4,7 @@ import { isAbsolute, join } from "node:path";
 import type { Nrf24Options } from "../../firmware/radios/nrf24.js";
 import { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
-import { currentsRule, type Currents } from "./currents.js";
+import { batteryRule, currentsRule, type Battery, type Currents } from "./currents.js";
 import { Fields } from "./schema/fields.js";
 import { between, choice, flag, listOf, matching, objectOf, recordOf } from "./schema/rules.js";
 import { text, version, whole, type Rule } from "./schema/rules.js";
@@ -47,6 +47,7 @@ export interface Board {
   watchdogSeconds?: number;
   /** False for a board that Espruino never lets sleep. */
   sleeps?: boolean;
+  battery?: Battery;
   currents?: Currents;
   /** What is doubtful in how its file is written, if anything. */
   warnings?: string[];
@@ -88,6 +89,7 @@ async function readBoard(id: string, path: string): Promise<Board> {
     runsFromRam: fields.optional("runsFromRam", flag),
     watchdogSeconds: fields.optional("watchdogSeconds", whole(1, 1_000_000)),
     sleeps: fields.optional("sleeps", flag),
+    battery: fields.optional("battery", batteryRule),
     currents: fields.optional("currents", currentsRule),
   };
   fields.refuseOthers();

@@ -1,6 +1,7 @@
 /** rootlock.json's fields. Their checks, defaults, types and JSON Schema all come from this table. */
 import { InputError } from "../errors.js";
 import { clockPpmRule, listBoards, loopMsRule, pinsRule } from "./boards.js";
+import { mahRule } from "./currents.js";
 import { ALGORITHMS, DECIDE_RULES, MAX_DIAMETER, MAX_ROSTER, VALUE_BYTES } from "./limits.js";
 import { MAX_LOG_KB } from "./log-size.js";
 import { boardsRule } from "./mixed.js";
@@ -10,6 +11,7 @@ import { schemaOf, type Table } from "./schema/fields.js";
 import { between, choice, either, flag, listOf, refined, rule } from "./schema/rules.js";
 import { text, version, whole, type Schema } from "./schema/rules.js";
 import { emptySeatName, namesOf } from "./seats.js";
+import { channelRule, channelsRule, DATA_RATES_KBPS, POWERS_DBM } from "./tuning.js";
 import { valuesRule } from "./values.js";
 
 export const CONFIG_VERSION = 1;
@@ -95,10 +97,20 @@ export const CONFIG_FIELDS = {
     about: "Keeps networks with one networkId apart. After a change, flash every board.",
   },
   channel: {
-    rule: whole(0, 125),
-    // 2476 MHz is above most Wi-Fi.
-    default: 76,
-    about: "nRF24 only: 2,400 MHz plus this. The band that is free to use ends at 83.",
+    rule: channelRule,
+    about: "nRF24 only: 2,400 MHz plus this, by default 76. From 1 to 82 the band is free to use.",
+  },
+  channels: { rule: channelsRule, about: "nRF24 only: channels to hop over, in place of channel." },
+  dataRateKbps: {
+    rule: choice(DATA_RATES_KBPS),
+    default: 1000,
+    about: "nRF24 only: 250 gains 9 dB, which is about twice the range.",
+  },
+  powerDbm: { rule: choice(POWERS_DBM), default: 0, about: "nRF24 only: the power to send with." },
+  amplified: {
+    rule: flag,
+    default: false,
+    about: "nRF24 only: the modules have amplifiers (PA and LNA), and so draw more.",
   },
   pins: { rule: pinsRule, about: "nRF24 only: where the radio is wired, by Espruino's names." },
   clockPpm: { rule: clockPpmRule, about: "How far a clock may be off. By default, the poorest's." },
@@ -107,9 +119,8 @@ export const CONFIG_FIELDS = {
     about: "How long the interpreter takes for one loop. By default, as on the slowest board.",
   },
   batteryMah: {
-    rule: between(1, 1_000_000),
-    default: 2500,
-    about: "For the estimate of battery life. The default is two alkaline AA cells in series.",
+    rule: mahRule,
+    about: "For the estimate of battery life. By default, that of each board's usual battery.",
   },
   watchdogSeconds: {
     rule: whole(5, 65_535),

@@ -6,6 +6,7 @@ import type { ConsensusSettings, ValueBytes } from "../../firmware/consensus/con
 import { fileError, InputError } from "../errors.js";
 import { isBoardFile, loadBoard, PIN_ROLES, type Board, type Pins } from "./boards.js";
 import { CONFIG_FIELDS } from "./config-fields.js";
+import { USUAL_MAH } from "./currents.js";
 import { MAX_ROSTER } from "./limits.js";
 import { defaultLogKb } from "./log-size.js";
 import type { Hardware, OtherBoard } from "./mixed.js";
@@ -15,6 +16,7 @@ import { Fields, type Checked } from "./schema/fields.js";
 import { readJsonFile } from "./schema/json-file.js";
 import { choice, whole } from "./schema/rules.js";
 import { emptySeatName, namesOf } from "./seats.js";
+import { USUAL_CHANNEL } from "./tuning.js";
 import { valueBytesOf, type Values } from "./values.js";
 
 export const CONFIG_FILE = "rootlock.json";
@@ -30,6 +32,8 @@ interface Derived extends ConsensusSettings, Hardware {
   /** The nodes whose board is not `board`. `configOfNode` gives any node's settings. */
   boards: Record<string, Hardware>;
   radio: RadioId;
+  /** The first of `channels`, in a network that hops. */
+  channel: number;
   /** Of the poorest clock and the slowest board. */
   clockPpm: number;
   loopMs: number;
@@ -68,7 +72,9 @@ export async function loadConfig(
   const hasPeriod = (overrides.everySeconds ?? overrides.instanceRounds) !== undefined;
   const period = hasPeriod ? { everySeconds: undefined, instanceRounds: undefined } : {};
   const roster = overrides.nodes === undefined ? {} : fittedTo(overrides.nodes, file.fields);
-  const merged = { ...file.fields, ...period, ...roster, ...Object.fromEntries(given) };
+  const hasChannels = (overrides.channel ?? overrides.channels) !== undefined;
+  const tuning = hasChannels ? { channel: undefined, channels: undefined } : {};
+  const merged = { ...file.fields, ...period, ...tuning, ...roster, ...Object.fromEntries(given) };
   const overridden = await checkFields(new Fields(merged), dirname(path));
   return { ...overridden, warnings: config.warnings };
 }
@@ -105,12 +111,15 @@ async function checkFields(fields: Fields, folder: string): Promise<Config> {
   const nodeCount = fields.within("seats", given.seats ?? named, whole(named, MAX_ROSTER));
   delete given.version;
   delete given.seats;
+  if (given.channel !== undefined && given.channels)
+    throw fields.error("channel", "channels takes the place of channel; keep one");
   const config: Config = {
     ...given,
     ...(await hardwareOf(given, fields, folder)),
     folder,
     nodes: Array.from({ length: nodeCount }, (_, id) => given.nodes[id] ?? emptySeatName(id)),
     nodeCount,
+    channel: given.channels?.[0] ?? given.channel ?? USUAL_CHANNEL,
     diameter: given.diameter ?? (nodeCount > 2 ? 2 : 1),
     bound: fields.within("bound", given.bound ?? nodeCount, whole(nodeCount, MAX_ROSTER)),
     valueBytes: Math.max(
@@ -136,13 +145,18 @@ async function hardwareOf(
       throw ours ? fields.error(field, error.message) : error;
     });
   const board = await boardNamed("board", given.board);
+  const storesOf = (its: Board): Pick<Hardware, "logKb" | "batteryMah"> => ({
+    logKb: given.logKb ?? defaultLogKb(its),
+    batteryMah: given.batteryMah ?? its.battery?.mah ?? USUAL_MAH,
+  });
   const others: [string, Hardware][] = [];
   for (const [node, other] of Object.entries(given.boards ?? {})) {
     fields.within("boards", node, choice(namesOf(given.nodes)), "each key of boards");
     if (other.pins === null) fields.warnOfNull("boards", `boards.${node}.pins`);
     const its = await boardNamed("boards", other.board);
     const pins = { ...its.pins, ...other.pins } as Pins;
-    others.push([node, { board: its, pins, logKb: given.logKb ?? defaultLogKb(its) }]);
+    const amplified = other.amplified ?? given.amplified;
+    others.push([node, { board: its, pins, amplified, ...storesOf(its) }]);
   }
   const all = [board, ...others.map(([, other]) => other.board)];
   fields.warnings.push(...all.flatMap((one) => one.warnings ?? []));
@@ -161,7 +175,8 @@ async function hardwareOf(
     pins: { ...(board.formerPins ?? board.pins), ...given.pins } as Pins,
     clockPpm: given.clockPpm ?? Math.max(...all.map((one) => one.clockPpm)),
     loopMs: given.loopMs ?? Math.max(...all.map((one) => one.loopMs)),
-    logKb: given.logKb ?? defaultLogKb(board),
+    amplified: given.amplified,
+    ...storesOf(board),
   };
 }
 

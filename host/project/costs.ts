@@ -4,7 +4,7 @@
  */
 import type { Config } from "./config.js";
 import { framingFor } from "./framing.js";
-import { RADIOS } from "./radios.js";
+import { channelsOf, radioOf } from "./tuning.js";
 
 export interface Costs {
   /** From a timer's expiry to the work that it was set for, and setting the next. */
@@ -28,6 +28,8 @@ export interface Costs {
   tell: number;
   /** The rest of the pause: the radio, the clock and the logs. */
   pause: number;
+  /** Choosing the next channel and moving the radio to it, in a network that hops. */
+  tune: number;
   /** The lines of a round for a host that is attached. */
   report: number;
   /** Turning the radio on as a round begins, and working out when to send. */
@@ -48,7 +50,7 @@ export const SWEEP_LOOPS = 140;
 export function costsOf(config: Config): Costs {
   const { diameter, repeats, wakeSeconds } = config;
   const { messageBytes, burstBytes, burstsPerMessage, keyed } = framingFor(config);
-  const { loops, frameBytes } = RADIOS[config.radio];
+  const { loops, frameBytes } = radioOf(config);
   const frames = burstBytes / frameBytes;
   const seal = (keyed ? 13 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
   /** Where a node sends several bursts, the time of each has to be worked out. */
@@ -64,6 +66,7 @@ export function costsOf(config: Config): Costs {
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensusCosts(config, Math.ceil(messageBytes / 4)),
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
+    tune: channelsOf(config).length > 1 ? 14 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
     open: loops.listen + aim,
     rouse: 40,

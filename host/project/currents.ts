@@ -1,4 +1,4 @@
-/** What a board draws, as its file gives it. */
+/** What a board draws, and from which battery, as its file gives it. */
 import { between, objectOf, text, type Rule } from "./schema/rules.js";
 
 /** In mA. All but the first two come on top of those. */
@@ -15,6 +15,24 @@ export interface Currents {
   /** Where the figures are from. */
   source: string;
 }
+
+/** The battery that a board usually runs on. */
+export interface Battery {
+  /** As in "two AA cells". */
+  name: string;
+  mah: number;
+  /** What else draws on it, which no estimate counts. */
+  uncounted?: string;
+}
+
+/** Two alkaline AA cells in series at a light load, for a board whose file names no battery. */
+export const USUAL_MAH = 2500;
+export const mahRule = between(1, 1_000_000);
+export const batteryRule: Rule<Battery> = objectOf(
+  { name: text, mah: mahRule, uncounted: text },
+  "with name and mah",
+  ["name", "mah"],
+);
 
 const NEEDED = ["idleMa", "runningMa", "source"] as const;
 const ma = between(0, 10_000);

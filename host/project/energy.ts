@@ -4,7 +4,7 @@ import { Gap, Rounds } from "../../firmware/tdma/meetings.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { buildsOf } from "./mixed.js";
-import { RADIOS } from "./radios.js";
+import { radioOf } from "./tuning.js";
 import { scheduleFor } from "./schedule.js";
 
 /** Shares of the time for which a node has power. */
@@ -22,6 +22,9 @@ export interface Usage {
 export interface Energy {
   meanMa: number;
   batteryDays: number;
+  /** The battery that those days are for: its capacity, and that in words with what is not counted. */
+  batteryMah: number;
+  battery: string;
   /** Where the charge goes. */
   partsMa: Record<
     "receiving" | "sending" | "radioIdle" | "processor" | "boardIdle" | "advertising" | "uart",
@@ -42,7 +45,7 @@ const DAY_MS = 86_400_000;
 export function energyOf(config: Config, usage: Usage): Energy | null {
   const board = config.board.currents;
   if (!board) return null;
-  const radio = RADIOS[config.radio].currents;
+  const radio = radioOf(config).currents;
   const standby = Math.max(1 - usage.receiving - usage.sending - usage.ready - usage.down, 0);
   const idleMa = (usage.deepSleep ? board.deepSleepMa : undefined) ?? board.idleMa;
   const partsMa = {
@@ -59,15 +62,25 @@ export function energyOf(config: Config, usage: Usage): Energy | null {
     uart: usage.uartOpen * (board.uartMa ?? 0),
   };
   const meanMa = Object.values(partsMa).reduce((sum, part) => sum + part);
-  return { meanMa, batteryDays: config.batteryMah / meanMa / 24, partsMa };
+  const { batteryMah } = config;
+  const batteryDays = batteryMah / meanMa / 24;
+  return { meanMa, batteryDays, batteryMah, battery: batteryWords(config), partsMa };
 }
 
-/** Of those that can sleep if there are any, since the others need mains power anyway. */
+function batteryWords({ board: { battery }, batteryMah }: Config): string {
+  const capacity = `${batteryMah.toLocaleString("en")} mAh`;
+  const named = battery?.mah === batteryMah ? `${battery.name} (${capacity})` : capacity;
+  return battery?.uncounted ? `${named}, not counting ${battery.uncounted}` : named;
+}
+
+/** The first to run flat, of those that can sleep if there are any, since the others need mains power anyway. */
 export function worstOf(nodes: { config: Config; energy: Energy | null }[]): Energy | null {
   const sleepers = nodes.filter(({ config }) => config.board.sleeps !== false);
   const known = (sleepers.length ? sleepers : nodes).map(({ energy }) => energy);
   if (known.includes(null)) return null;
-  return (known as Energy[]).reduce((worst, its) => (its.meanMa > worst.meanMa ? its : worst));
+  return (known as Energy[]).reduce((worst, its) =>
+    its.batteryDays < worst.batteryDays ? its : worst,
+  );
 }
 
 /** For the worst node, with all nodes alive. Null if a board's file gives no currents. */
@@ -84,13 +97,14 @@ function expectedUsage(config: Config, load: Load): Usage {
   const settings = scheduleFor(config);
   const { nodeCount, repeats, roundMs, wakeRounds, instanceRounds, burstsPerMessage } = settings;
   const costs = costsOf(config);
-  const { loops, airMs, jitterMs } = RADIOS[config.radio];
+  const { loops, airMs, jitterMs } = radioOf(config);
   const bursts = repeats * burstsPerMessage;
   const roundLoops =
     (nodeCount - 1) * (bursts * (costs.fetch + costs.read) + costs.merge) +
     bursts * (2 * costs.wake + costs.write + loops.send + loops.resume) +
     2 * costs.wake +
-    costs.pause;
+    costs.pause +
+    costs.tune;
 
   // Each of these is a share of all rounds.
   const { requestsPerDay = 144, roundsPerInstance = usualRounds(config) } = load;

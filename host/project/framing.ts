@@ -6,7 +6,7 @@ import { quorumLayout } from "../../firmware/consensus/quorum.js";
 import { votingMessageBytes } from "../../firmware/consensus/voting.js";
 import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
-import { RADIOS } from "./radios.js";
+import { radioOf } from "./tuning.js";
 
 export type Framing = Omit<FrameSettings, "networkId" | "fingerprint">;
 
@@ -23,7 +23,7 @@ export function messageBytesOf(config: Config): number {
 
 /** The fewest bursts, then the fewest frames in each, and then the longest checksum that fits. */
 export function framingFor(config: Config): Framing {
-  const radio = RADIOS[config.radio];
+  const radio = radioOf(config);
   const messageBytes = messageBytesOf(config);
   const keyed = config.keyFile !== undefined;
   const overhead = Frame.FragmentAt + (keyed ? 4 : 2);

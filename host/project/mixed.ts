@@ -1,6 +1,6 @@
 /** `boards` in rootlock.json: nodes that are on another kind of board than the rest. */
 import { pinsRule, type Board, type Pins } from "./boards.js";
-import { either, isObject, objectOf, recordOf, refined, rule, text } from "./schema/rules.js";
+import { either, flag, isObject, objectOf, recordOf, refined, rule, text } from "./schema/rules.js";
 
 /** What may differ from node to node. */
 export interface Hardware {
@@ -8,11 +8,15 @@ export interface Hardware {
   pins: Pins;
   /** The size of the log in the board's Storage; 0 for none. */
   logKb: number;
+  batteryMah: number;
+  /** Whether its nRF24L01+ module has amplifiers. */
+  amplified: boolean;
 }
 
 export interface OtherBoard {
   board: string;
   pins?: Partial<Pins>;
+  amplified?: boolean;
 }
 
 /** Null has always passed here, for the board's own pins. The caller warns of it. */
@@ -24,8 +28,8 @@ const itsPinsRule = rule(pinsRule.schema, (what, pins) =>
 export const boardsRule = recordOf(
   either(
     isObject,
-    objectOf({ board: text, pins: itsPinsRule }, "with board and pins", ["board"]),
-    refined(text, (_, board) => ({ board, pins: {} })),
+    objectOf({ board: text, pins: itsPinsRule, amplified: flag }, "with board and pins", ["board"]),
+    refined(text, (_, board) => ({ board, pins: {}, amplified: undefined })),
   ),
   'such as {"gate": "esp32"}',
 );
@@ -48,7 +52,7 @@ export function buildsOf<Settings extends Network>(
   const builds = new Map<string, { config: Settings; ids: number[] }>();
   for (const id of config.nodes.keys()) {
     const its = configOfNode(config, id);
-    const key = JSON.stringify([its.board.id, its.pins, its.logKb]);
+    const key = JSON.stringify([its.board.id, its.pins, its.logKb, its.amplified]);
     builds.set(key, { config: its, ids: [...(builds.get(key)?.ids ?? []), id] });
   }
   return [...builds.values()];

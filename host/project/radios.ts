@@ -66,6 +66,7 @@ export const QUEUED_REPORTS = 20;
 /** The schedule allows for this many advertisements a second from other people. */
 export const BUSY_ROOM = 200;
 
+/** The nRF24L01+ is given at 1 Mbit/s and 0 dBm. `radioOf` allows for a network's tuning. */
 export const RADIOS: Record<RadioId, RadioKind> = {
   nrf24: {
     name: "nRF24L01+",
@@ -88,7 +89,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
       prepare: 9,
       receive: 12,
       arrive: 0,
-      upkeep: 8,
+      upkeep: 14,
     },
     currents: {
       receivingMa: 13.1,

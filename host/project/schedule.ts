@@ -8,6 +8,7 @@ import type { Config } from "./config.js";
 import { costsOf, SWEEP_LOOPS } from "./costs.js";
 import { framingFor, isOnDemand } from "./framing.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
+import { channelsOf } from "./tuning.js";
 
 export { TIMER_JITTER_MS } from "./timing.js";
 
@@ -32,12 +33,15 @@ export function scheduleFor(config: Config): NodeSettings {
     onDemand: isOnDemand(config),
     instanceRounds: instanceRoundsFor(config, timing.roundMs, sleep.wakeRounds),
     ...framingFor(config),
+    channelCount: channelsOf(config).length || 1,
+    dataRateKbps: config.dataRateKbps,
     ...timing,
     ...sleep,
   };
   return {
     ...shared,
     networkId,
+    powerDbm: config.powerDbm,
     fingerprint:
       crc32(JSON.stringify([config.algorithm, config.values, shared]) + (config.identity ?? "")) |
       0,
@@ -69,13 +73,14 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
   if (config.survey || wakeRounds <= meetRounds)
     return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
-  const { wake, rouse, start, tell, write, mark } = costsOf(config);
+  const { wake, rouse, tune, start, tell, write, mark } = costsOf(config);
   return {
     wakeRounds,
     meetRounds,
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
-    rouseMs: Math.ceil((wake + rouse + start + tell + write + mark) * config.loopMs) + START_UP_MS,
+    rouseMs:
+      Math.ceil((wake + rouse + tune + start + tell + write + mark) * config.loopMs) + START_UP_MS,
   };
 }
 

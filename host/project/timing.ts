@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { framingFor } from "./framing.js";
-import { RADIOS } from "./radios.js";
+import { radioOf } from "./tuning.js";
 
 /** How late a timer may fire on an idle board, and how long after its edge a watch's handler begins. */
 export const TIMER_JITTER_MS = 1;
@@ -19,7 +19,7 @@ const MOST_DRIFT_SHARE = 0.6;
 /** A `roundMs` that is too short gives way to the shortest that works. */
 export function timingFor(config: Config): TimingSettings {
   const { repeats, clockPpm, diameter } = config;
-  const radio = RADIOS[config.radio];
+  const radio = radioOf(config);
   const { sendMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
   const costs = costsOf(config);
   const wakingMs = (costs.wake / 2) * config.loopMs;
@@ -63,7 +63,7 @@ export function timingFor(config: Config): TimingSettings {
 function stepsOf(
   config: Config,
 ): Record<"sendMs" | "latencyMs" | "frameMs" | "busyMs" | "workMs" | "pauseMs", number> {
-  const radio = RADIOS[config.radio];
+  const radio = radioOf(config);
   const costs = costsOf(config);
   const { loops } = radio;
   const { burstsPerMessage, framesPerMessage } = framingFor(config);
@@ -88,7 +88,7 @@ function stepsOf(
   );
   const earlierMs = (burstsPerMessage - 1) * frameMs;
   const pauseLoops =
-    costs.wake + costs.pause + costs.report + costs.compute + costs.start + costs.tell;
+    costs.wake + costs.pause + costs.tune + costs.report + costs.compute + costs.start + costs.tell;
   return {
     sendMs,
     latencyMs,

@@ -6,6 +6,7 @@ import { VARIABLES_SHARE } from "./fit.js";
 import { buildsOf } from "./mixed.js";
 import { namedSeats } from "./seats.js";
 import { defaultInstanceRounds, scheduleFor } from "./schedule.js";
+import { channelsOf, FREE_BAND } from "./tuning.js";
 
 /** Four writes a day. */
 const SHORTEST_LEASE_SECONDS = 6 * 3600;
@@ -24,6 +25,9 @@ function* scheduleWarnings(config: Config): Generator<string> {
   const secondsOf = (rounds: number): number => Number(((rounds * roundMs) / 1000).toFixed(1));
   if (config.roundMs !== undefined && config.roundMs < roundMs)
     yield `roundMs ${config.roundMs} is too short for the slots and the time to compute, so a round takes ${roundMs} ms; set that, or leave it out`;
+  for (const channel of channelsOf(config))
+    if (channel < FREE_BAND.lowest || channel > FREE_BAND.highest)
+      yield `channel ${channel} is outside the band that is free to use, which has ${FREE_BAND.lowest} to ${FREE_BAND.highest}`;
   if (survey) return;
   const emptySeats = config.nodeCount - namedSeats(config.nodes).length;
   if (emptySeats > 0 && !config.state && (onDemand || config.decide === "unanimous"))

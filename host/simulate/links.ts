@@ -80,6 +80,7 @@ export function distanceLinks(
   points: Point[],
   range: number,
   loss = 0,
+  gainDb = 0,
 ): Graphs {
   numberBetween("--loss", loss, 0, 1);
   numberBetween("--range", range, 0.001, 1_000_000);
@@ -90,6 +91,7 @@ export function distanceLinks(
       const distance = Math.hypot(a.x - b.x, a.y - b.y, (a.z ?? 0) - (b.z ?? 0));
       const marginDb =
         10 * PATH_LOSS_EXPONENT * Math.log10(range / distance) +
+        gainDb +
         SHADOWING_DB * randomNormal(random);
       for (const link of [first * nodeCount + second, second * nodeCount + first])
         delivery[link] =

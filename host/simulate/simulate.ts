@@ -7,6 +7,7 @@ import {
   type DesktopAlgorithm,
 } from "../harness/replay/algorithms.js";
 import { MAX_DIAMETER, MAX_ROSTER } from "../project/limits.js";
+import { gainDbOf, type Tuning } from "../project/tuning.js";
 import { checkBound } from "../model/check.js";
 import type { Graphs } from "../model/graphs.js";
 import {
@@ -56,6 +57,9 @@ export interface SimulateOptions {
   positions?: Position[];
   /** The distance at which half the messages arrive. Defaults to 30 metres. */
   range?: number;
+  /** `range` is for an nRF24 at 1000 kbit/s and 0 dBm, and these lengthen or shorten it. */
+  dataRateKbps?: Tuning["dataRateKbps"];
+  powerDbm?: Tuning["powerDbm"];
   /** The nodes that are cut off or silent, by number. Defaults to some at random. */
   cut?: number[];
   /** The first and the last round of the outage. They default to the middle third. */
@@ -131,7 +135,7 @@ function generate(random: Random, options: SimulateOptions): Graphs {
     case "distance": {
       const { nodeCount, rounds } = size(1, MAX_NODES);
       const points = options.positions ?? scatter(random, nodeCount, range / 2);
-      return distanceLinks(random, rounds, points, range, loss);
+      return distanceLinks(random, rounds, points, range, loss, gainDbOf(options));
     }
     case "partition":
     case "silent": {

@@ -4,8 +4,8 @@ import { InputError } from "../../errors.js";
 import type { Config } from "../../project/config.js";
 import { readKey } from "../../project/key.js";
 import { formatTail, traitsOf } from "../../project/node-names.js";
-import { RADIOS } from "../../project/radios.js";
 import { scheduleFor } from "../../project/schedule.js";
+import { channelsOf } from "../../project/tuning.js";
 import { list } from "../../words.js";
 import { loadRoster, UNRECORDED, type Roster } from "./roster.js";
 
@@ -13,8 +13,7 @@ const STAMP_DIGITS = 12;
 
 /** A hash of all that nodes must share. The key goes into it, and cannot be had from it. */
 export function stampOf(config: Config, key: Uint8Array | undefined): string {
-  const { networkId, radio, channel } = config;
-  const air = [networkId, radio, RADIOS[radio].wired && channel];
+  const air = [config.networkId, config.radio, ...channelsOf(config)];
   return createHmac("sha256", key ?? "")
     .update(
       JSON.stringify([

@@ -6,6 +6,8 @@ export interface Packet {
   from: number;
   /** Channel, rate and address. Only a radio that is tuned alike takes the packet. */
   tuning: string;
+  /** 2,400 MHz plus this. A packet with none may be anywhere in the band. */
+  channel?: number;
   bytes: Uint8Array;
   startMs: number;
   endMs: number;
@@ -28,11 +30,17 @@ export interface Propagation {
 interface Flight {
   packet: Packet;
   reach: number;
-  /** Antennas that another packet reaches at the same time. */
+  /** Antennas that another packet reaches at the same time, or that have had this one. */
   jammed: number;
 }
 
-/** Up to 32 antennas. All tunings share one channel, which is the worst case. */
+/** A receiver cannot shut out a stronger signal on the next channel. */
+function overlap(one: Packet, other: Packet): boolean {
+  if (one.channel === undefined || other.channel === undefined) return true;
+  return Math.abs(one.channel - other.channel) <= 1;
+}
+
+/** Up to 32 antennas. */
 export class Air {
   readonly antennas: Antenna[] = [];
   private readonly flights = new Set<Flight>();
@@ -47,10 +55,23 @@ export class Air {
     this.timeline.at(packet.startMs, () => isCancelled?.() || this.begin(packet));
   }
 
+  /**
+   * A board's code runs ahead of the timeline. While it waits for the rest of a burst, this brings
+   * it the packets that have ended by its own time.
+   */
+  catchUp(id: number, nowMs: number): void {
+    for (const flight of this.flights) {
+      const { burst, endMs } = flight.packet;
+      const isLater = burst !== undefined && burst[0] !== flight.packet;
+      if (isLater && endMs <= nowMs) this.deliver(flight, id);
+    }
+  }
+
   private begin(packet: Packet): void {
     const own = packet.from < 0 ? 0 : 1 << packet.from;
     const flight = { packet, reach: this.propagation.reach(packet) | own, jammed: own };
     for (const other of this.flights) {
+      if (!overlap(packet, other.packet)) continue;
       other.jammed |= flight.reach;
       flight.jammed |= other.reach;
     }
@@ -60,12 +81,14 @@ export class Air {
 
   private end(flight: Flight): void {
     this.flights.delete(flight);
+    this.antennas.forEach((_, id) => this.deliver(flight, id));
+  }
+
+  private deliver(flight: Flight, id: number): void {
+    if (!(flight.reach & ~flight.jammed & (1 << id))) return;
+    flight.jammed |= 1 << id;
     const { packet } = flight;
-    const clear = flight.reach & ~flight.jammed;
-    this.antennas.forEach((antenna, id) => {
-      if (!(clear & (1 << id))) return;
-      const bytes = this.propagation.distort?.(packet) ?? packet.bytes;
-      antenna.arrive(bytes === packet.bytes ? packet : { ...packet, bytes });
-    });
+    const bytes = this.propagation.distort?.(packet) ?? packet.bytes;
+    this.antennas[id].arrive(bytes === packet.bytes ? packet : { ...packet, bytes });
   }
 }

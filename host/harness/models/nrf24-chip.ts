@@ -20,6 +20,8 @@ export const POWER_ON_MS = 100;
 const START_UP_MS = 4.5;
 const SETTLE_MS = 0.13;
 const SHORTEST_PULSE_MS = 0.01;
+/** Its synthesiser runs free while it sends, and drifts off the channel after this long. */
+const LONGEST_SENDING_MS = 4;
 
 function resetValues(): number[][] {
   const registers = Array.from({ length: 32 }, () => [0]);
@@ -51,6 +53,8 @@ export class Nrf24Chip implements Antenna {
   private sendingMs = 0;
   /** For `RX_ADDR_P0` and `TX_ADDR`, until a register changes. */
   private readonly tunings = new Map<number, string>();
+  /** Code runs ahead of the timeline, so a packet from before a change of channel may arrive after it. */
+  private former = { untilMs: -Infinity, tuning: "" };
 
   constructor(
     private readonly air: Air,
@@ -68,6 +72,12 @@ export class Nrf24Chip implements Antenna {
     this.started = 0;
     this.deafUntilMs = nowMs + POWER_ON_MS;
     for (const duty of [this.duty, this.up, this.transmitting]) duty.switchOff(nowMs);
+  }
+
+  /** A glitch of the supply that puts one register back as a reset leaves it, or to `bytes`. */
+  upset(register: number, bytes = resetValues()[register]): void {
+    this.registers[register] = bytes;
+    this.tunings.clear();
   }
 
   times(nowMs: number): RadioTimes {
@@ -94,6 +104,7 @@ export class Nrf24Chip implements Antenna {
     const output = new Uint8Array(input.length);
     if (nowMs < this.deafUntilMs) return output;
     const command = input[0];
+    if (command === NOP) this.air.catchUp(this.id, nowMs);
     if (this.duty.isOn && [W_TX_PAYLOAD, FLUSH_TX].includes(command))
       this.misuses.add("payload loaded or flushed in receive mode");
     const reply = (bytes: ArrayLike<number> = []): void => {
@@ -114,7 +125,8 @@ export class Nrf24Chip implements Antenna {
 
   arrive({ bytes, tuning, startMs, endMs }: Packet): void {
     const open = this.value(EN_RXADDR) & 1 && bytes.length === this.value(RX_PW_P0);
-    if (!open || tuning !== this.tuning(RX_ADDR_P0) || !this.duty.covers(startMs, endMs)) return;
+    const wanted = startMs < this.former.untilMs ? this.former.tuning : this.tuning(RX_ADDR_P0);
+    if (!open || tuning !== wanted || !this.duty.covers(startMs, endMs)) return;
     if (this.rxFifo.length === FIFO_DEPTH) return;
     this.rxFifo.push(bytes);
     this.raise(RX_DR, endMs);
@@ -140,6 +152,7 @@ export class Nrf24Chip implements Antenna {
       return void this.misuses.add("register written outside standby and power-down");
     if (register === CONFIG && input[1] & ~this.value(CONFIG) & PWR_UP)
       this.readyAtMs = nowMs + START_UP_MS;
+    if (register === RF_CH) this.former = { untilMs: nowMs, tuning: this.tuning(RX_ADDR_P0) };
     const crcBytes = this.crcBytes();
     this.registers[register] = this.registers[register].map((old, at) => input[at + 1] ?? old);
     // CONFIG is written at every change of mode, which leaves the tuning as it is.
@@ -197,12 +210,14 @@ export class Nrf24Chip implements Antenna {
   /** While CE is high one packet follows another, each taken to need the time to settle again. */
   private sendQueue(firstMs: number): void {
     const burst: Packet[] = [];
+    const [tuning, channel] = [this.tuning(TX_ADDR), this.value(RF_CH)];
     let startMs = firstMs;
     // No model acknowledges, so a packet that asks for that fails, and holds up the rest.
     for (const bytes of this.txFifo.slice(0, this.value(EN_AA) & 1 ? 1 : FIFO_DEPTH)) {
       const airBytes = 1 + this.value(SETUP_AW) + 2 + bytes.length + this.crcBytes();
       const endMs = startMs + (8 * airBytes + this.controlBits()) / this.bitsPerMs();
-      const packet = { from: this.id, tuning: this.tuning(TX_ADDR), bytes, startMs, endMs, burst };
+      const packet = { from: this.id, tuning, channel, bytes, startMs, endMs, burst };
+      if (endMs - firstMs > LONGEST_SENDING_MS) this.misuses.add("sent for over 4 ms at a time");
       burst.push(packet);
       this.air.transmit(packet, () => this.cancelled.has(packet));
       startMs = endMs + SETTLE_MS;

@@ -16,6 +16,10 @@ interface Watch {
 /** The least that the interpreter takes over a bound call. The steps of the driver are topped up. */
 const LOOPS = { pin: 1, transfer: 1.5 };
 
+function bytesOf(text: string): Uint8Array {
+  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+}
+
 export class Wiring {
   fault: WiringFault | null = null;
   /** The SPI port and the pins, by the names that the board knows them by. */
@@ -68,8 +72,7 @@ export class Wiring {
     const send = (data: number | string | Uint8Array, select: Pin): typeof data => {
       if (typeof data === "number") return this.transfer(Uint8Array.of(data), select)[0];
       if (typeof data !== "string") return this.transfer(data, select);
-      const bytes = new Uint8Array(data.length).map((_, at) => data.charCodeAt(at));
-      return this.transfer(bytes, select).reduce(
+      return this.transfer(bytesOf(data), select).reduce(
         (text, byte) => text + String.fromCharCode(byte),
         "",
       );
@@ -81,7 +84,8 @@ export class Wiring {
       },
       send: send as Spi["send"],
       write: (command, data, select) => {
-        const rest = typeof data === "number" ? [data] : data;
+        const rest =
+          typeof data === "number" ? [data] : typeof data === "string" ? bytesOf(data) : data;
         const bytes = new Uint8Array(1 + rest.length).fill(command);
         bytes.set(rest, 1);
         this.transfer(bytes, select);

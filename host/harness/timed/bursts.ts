@@ -31,9 +31,10 @@ export function sealed(bytes: Uint8Array, settings: NodeSettings): Uint8Array {
 
 /** The same packets from a stranger, `delayMs` later, and with other contents if any are given. */
 export function resent(burst: Packet[], delayMs: number, contents?: Uint8Array): Packet[] {
-  return burst.map(({ tuning, bytes, startMs, endMs }, at) => ({
+  return burst.map(({ tuning, channel, bytes, startMs, endMs }, at) => ({
     from: -1,
     tuning,
+    channel,
     bytes: contents?.slice(at * bytes.length, (at + 1) * bytes.length) ?? bytes,
     startMs: startMs + delayMs,
     endMs: endMs + delayMs,

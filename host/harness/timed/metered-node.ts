@@ -14,7 +14,7 @@ import type { NodeSettings } from "../../../firmware/settings.js";
 import type { RoundUser } from "../../../firmware/tdma/rounds.js";
 import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
-import { RADIOS } from "../../project/radios.js";
+import { radioOf } from "../../project/tuning.js";
 import { FACTORIES } from "../replay/settings.js";
 import type { NodeWatcher } from "../judging/onlooker.js";
 import { GET_TIME_LOOPS, type VirtualBoard } from "../models/board.js";
@@ -35,7 +35,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const { config, settings, board, globals, self, application, watcher } = parts;
   const { processor } = board;
   const costs = costsOf(config);
-  const { loops, create } = RADIOS[config.radio];
+  const { loops, create } = radioOf(config);
   let node: Node | undefined = undefined;
   let logged = 0;
   /** Of the last burst. One of another rank takes the long way, even if it is in step. */
@@ -98,6 +98,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
         sending = false;
       },
       power: (on) => taking(on ? costs.rouse : 0, () => radio.power(on)),
+      tune: (index) => taking(costs.tune, () => radio.tune?.(index)),
       check() {
         if (node) watcher.pause(node);
         return taking(costs.pause, radio.check);
