@@ -34,6 +34,17 @@ test("a frame reaches only those on its channel, and collides only near it", asy
   expect(stations.flatMap(({ board }) => [...board.radio.misuses])).toEqual([]);
 });
 
+test("a jam stops its own channel for its time, and no other", async () => {
+  const jam = [
+    { channel: 76, from: 6, to: 7 },
+    { channel: 24, from: 0 },
+  ];
+  const net = await network({ nodes: 2, roundMs: 250 }, { rounds: 32, jam });
+  net.runThrough(32);
+  const rows = [...net.onlooker.graphs.heard].filter((_, at) => at % 2 === 0).slice(-12);
+  expect(rows.join("")).toMatch(/^3+1{4}3+$/);
+});
+
 test("a chip that is set up again returns to the channel that it was on", async () => {
   const [sender, receiver] = (await tunedTo([1, 1])).stations;
   receiver.board.radio.upset(RF_CH);

@@ -3,6 +3,7 @@ import { InputError, numberBetween } from "../../errors.js";
 import type { Config } from "../../project/config.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { isEmptySeat, nodeId } from "../../project/seats.js";
+import { channelRule } from "../../project/tuning.js";
 
 /** Rounds in a scenario count from 1 and go by true time, so they may have fractions. */
 export interface Outage {
@@ -25,6 +26,11 @@ export interface Down {
   to?: number;
 }
 
+/** A span of seconds in which nothing gets through on a channel of the nRF24. */
+export interface Jam extends Omit<Down, "node"> {
+  channel: number;
+}
+
 export interface PlannedOptions {
   /** Presses of `BTN`, each for 100 ms. */
   press?: Press[];
@@ -32,6 +38,7 @@ export interface PlannedOptions {
   down?: Down[];
   /** Times for which a node receives nothing, and is still heard. */
   deaf?: Down[];
+  jam?: Jam[];
   /** A blank board takes the node's seat, which ends any time for which the old one is down or deaf. */
   replace?: Press[];
   /** The same for a node that was not there at the founding, and has had no board. */
@@ -43,13 +50,15 @@ export interface Planned {
   /** An empty seat is down throughout. */
   downs: Outage[];
   deafs: Outage[];
+  /** In rounds. */
+  jams: Required<Jam>[];
   /** Joins are among them. */
   replacements: { node: number; round: number }[];
   /** The nodes that are named as down at some time. A cut to all of them names none. */
   switchedOff: number[];
 }
 
-export function isDuring({ from, to }: Outage, round: number): boolean {
+export function isDuring({ from, to }: Omit<Outage, "nodes">, round: number): boolean {
   return from <= round && round < to;
 }
 
@@ -85,14 +94,19 @@ export function plannedIn(options: PlannedOptions, config: Config, rounds: numbe
   const joins = inRounds("--join", options.join);
   const replacements = [...joins, ...inRounds("--replace", options.replace)];
 
-  function outage(flag: string, { node, from, to = Infinity }: Down): Outage {
+  function roundsOf(flag: string, { node, from, to = Infinity }: Down): Omit<Outage, "nodes"> {
+    if (to >= within(flag, from)) return { from: roundAt(from), to: roundAt(to) };
+    throw new InputError(`${flag} ${node}@${from}-${to} ends before it begins`);
+  }
+
+  function outage(flag: string, span: Down): Outage {
+    const { node } = span;
     const ids = isAll(node) ? [...nodes.keys()] : [idOf(flag, node)];
-    if (!(to >= within(flag, from)))
-      throw new InputError(`${flag} ${node}@${from}-${to} ends before it begins`);
+    const { from, to } = roundsOf(flag, span);
     const ends = replacements
-      .filter((next) => !isAll(node) && next.node === ids[0] && next.round > roundAt(from))
+      .filter((next) => !isAll(node) && next.node === ids[0] && next.round > from)
       .map(({ round }) => round);
-    return { nodes: ids, from: roundAt(from), to: Math.min(roundAt(to), ...ends) };
+    return { nodes: ids, from, to: Math.min(to, ...ends) };
   }
 
   for (const { node, round } of joins)
@@ -110,6 +124,10 @@ export function plannedIn(options: PlannedOptions, config: Config, rounds: numbe
     ],
     deafs: deaf.map((span) => outage("--deaf", span)),
     replacements,
+    jams: (options.jam ?? []).map((jam) => ({
+      channel: channelRule("a channel of --jam", jam.channel),
+      ...roundsOf("--jam", { ...jam, node: jam.channel }),
+    })),
     switchedOff: [...new Set(named.map(({ node }) => idOf("--down", node)))],
   };
 }

@@ -47,7 +47,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     const { timeline } = this;
     this.noise = new Noise(scenario, settings, random);
     const air = (this.air = new Air(timeline, {
-      reach: (packet) => this.launch(packet) & ~this.deafNodes,
+      reach: (packet) => this.launch(packet) & ~this.deafTo(packet),
       distort: ({ bytes }) => this.noise.distort(bytes),
     }));
     const { jitterMs, wanderPpm } = scenario;
@@ -90,7 +90,9 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     return 1 + this.timeline.nowMs / this.parts.settings.roundMs;
   }
 
-  private get deafNodes(): number {
+  private deafTo({ channel }: Packet): number {
+    const { jams } = this.parts.scenario;
+    if (jams.some((jam) => jam.channel === channel && isDuring(jam, this.trueRound))) return -1;
     let deaf = 0;
     for (const outage of this.parts.scenario.deafs)
       if (isDuring(outage, this.trueRound)) for (const id of outage.nodes) deaf |= 1 << id;
