@@ -14,7 +14,7 @@ import { readTrace } from "../host/trace/read.js";
 import { type Row } from "./figures.js";
 import { upperMedian } from "../host/model/percentile.js";
 
-const TRACES = resolve(packageFile("."), process.env.ROOTLOCK_TRACES ?? "../shared/traces");
+export const TRACES = resolve(packageFile("."), process.env.ROOTLOCK_TRACES ?? "../shared/traces");
 const TARGETS = { "iotlab-5a": 8, "basement-10": 25 };
 const QUORUM_TARGETS = {
   "iotlab-5a": null,
@@ -22,7 +22,7 @@ const QUORUM_TARGETS = {
   "rutgers-29-quiet": 4,
   "rutgers-29-noisy": null,
 };
-const SKIPPED = "skipped: set ROOTLOCK_TRACES";
+export const SKIPPED = "skipped: set ROOTLOCK_TRACES";
 
 /** From each of the first `starts` rounds, with distinct inputs. Infinity if the graphs ran out. */
 export function roundsToDecide(

@@ -45,6 +45,14 @@ export function span(from: number, to: number): string {
   return from === to ? `round ${from}` : `rounds ${from} to ${to}`;
 }
 
+const BAR_WIDTH = 24;
+
+/** "[######......]  50%". */
+export function progressBar(share: number): string {
+  const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".");
+  return `[${bar}]  ${`${Math.floor(100 * share)}%`.padStart(4)}`;
+}
+
 /** Lines with the cells in columns. */
 export function table(rows: string[][], indent = "  "): string[] {
   const cells = rows.map((row) => row.map(printable));

@@ -1,8 +1,8 @@
 /** A setting that was tried, in a user's terms: waiting, a dead node, a partition, the battery. */
 import type { Config } from "../project/config.js";
 import { estimateEnergy } from "../project/energy.js";
-import { defaultInstanceRounds, scheduleFor } from "../project/schedule.js";
-import { Events } from "./events.js";
+import { scheduleFor } from "../project/schedule.js";
+import { OneDown } from "./one-down.js";
 import { works } from "./search.js";
 import { cannotSplit, type Trial, type TrialResult } from "./trial.js";
 import { waitSeconds, type Rhythm, type Sample } from "./waiting.js";
@@ -23,6 +23,8 @@ export interface Candidate extends TrialResult, Pace {
   oneDownSeconds: number | null;
   /** Null too if the board's file has no currents. */
   batteryDays: number | null;
+  /** Whether the wait and the battery are from the timed simulator, and not estimates. */
+  timed: boolean;
 }
 
 export interface Usage {
@@ -37,14 +39,19 @@ export const enum Work {
   Other = 2e7,
 }
 
+/** Estimates for a setting, from the rounds that its instances took in lock step. */
 export class Outlook {
-  private samples?: { alive: Sample; oneDown: Sample[] };
+  private deaths?: OneDown;
 
   constructor(
     readonly trial: Trial,
     private readonly usage: Usage,
     private readonly work = Work.Finalist,
   ) {}
+
+  get oneDown(): OneDown {
+    return (this.deaths ??= new OneDown(this.trial, this.work));
+  }
 
   /** By default at the pace that the trial had. */
   candidate(pace?: Pace): Candidate {
@@ -55,11 +62,12 @@ export class Outlook {
       everySeconds: config.everySeconds ?? null,
       wakeSeconds: config.wakeSeconds ?? null,
       partitionSafe: cannotSplit(config),
-      ...{ eventSeconds: null, oneDownSeconds: null, batteryDays: null },
+      ...{ eventSeconds: null, oneDownSeconds: null, batteryDays: null, timed: false },
     };
     if (result.misfit || !works(result, this.usage.target)) return plain;
 
-    const { alive, oneDown } = (this.samples ??= this.play());
+    const alive = this.trial.sample;
+    const oneDown = [...this.oneDown.samples.values()];
     const rhythm = rhythmOf(config, result);
     const [median, p95] = [0.5, 0.95].map((share) => waitSeconds(alive, rhythm, share));
     const worst = Math.max(...oneDown.map((some) => waitSeconds(some, rhythm, 0.5) ?? Infinity));
@@ -72,15 +80,6 @@ export class Outlook {
       eventSeconds: median === null || p95 === null ? null : { median, p95 },
       oneDownSeconds: Number.isFinite(worst) ? worst : null,
       batteryDays: energy?.batteryDays ?? null,
-    };
-  }
-
-  private play(): { alive: Sample; oneDown: Sample[] } {
-    const { config, graphs, options } = this.trial;
-    const events = new Events(config, graphs, defaultInstanceRounds(config), options.seed);
-    return {
-      alive: config.algorithm === "quorum" ? events.requests(this.work) : this.trial.sample,
-      oneDown: events.oneDown(this.work),
     };
   }
 }

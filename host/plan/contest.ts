@@ -3,13 +3,12 @@ import type { Graphs } from "../model/graphs.js";
 import type { Config } from "../project/config.js";
 import type { Algorithm } from "../project/limits.js";
 import { Outlook, paced, Work, type Candidate, type Usage } from "./candidate.js";
-import { atEachPace, frontier, preference, type Needs } from "./needs.js";
 import { compareCandidates, searchSettings, works, type Search } from "./search.js";
+import { holdFinals, type Finalist, type Finals } from "./timed/finals.js";
 import type { Trial } from "./trial.js";
 
-export interface Contest extends Search, Usage {
+export interface Contest extends Search, Usage, Omit<Finals, "graphs"> {
   algorithms: Algorithm[];
-  needs: Needs | null;
   /** How far a request of `quorum` has to go. */
   hops: number;
 }
@@ -20,6 +19,8 @@ export interface Outcome {
   finalists: Candidate[];
   /** For each of those, the paces that are worth having. */
   tradeOffs: Candidate[][];
+  /** The nodes without which the first finalist stops. */
+  vital: number[];
 }
 
 export function holdContest(graphs: Graphs, site: Config, contest: Contest): Outcome {
@@ -29,27 +30,27 @@ export function holdContest(graphs: Graphs, site: Config, contest: Contest): Out
     const leaders = winner ? [winner, ...(needs ? thriftier(winner, trials, contest) : [])] : [];
     return trials.map((trial) => {
       const leads = leaders.includes(trial);
-      const outlook = new Outlook(trial, contest, leads ? Work.Finalist : Work.Other);
-      return { leads, candidate: outlook.candidate(), paces: leads ? atEachPace(outlook) : [] };
+      return { leads, outlook: new Outlook(trial, contest, leads ? Work.Finalist : Work.Other) };
     });
   });
-  const order = preference(
-    needs,
-    entries.flat().flatMap(({ paces }) => paces),
-  );
-  if (needs)
-    for (const one of entries.flat()) one.candidate = one.paces.toSorted(order)[0] ?? one.candidate;
-  const finals = entries
-    .map((entry) =>
-      entry.filter(({ leads }) => leads).sort((a, b) => order(a.candidate, b.candidate)),
-    )
-    .filter((leaders) => leaders.length > 0)
-    .sort(([a], [b]) => order(a.candidate, b.candidate));
+  const leaders = entries
+    .map((entry) => entry.flatMap(({ leads, outlook }) => (leads ? outlook : [])))
+    .filter((some) => some.length > 0);
+  const finalists = holdFinals(leaders, { ...contest, graphs });
+  const candidateOf = (outlook: Outlook): Candidate =>
+    finalists.find((one) => one.outlook === outlook)?.candidate ?? outlook.candidate();
   return {
-    candidates: entries.flat().map(({ candidate }) => candidate),
-    finalists: finals.map(([{ candidate }]) => candidate),
-    tradeOffs: finals.map((leaders) => frontier(leaders.flatMap(({ paces }) => paces))),
+    candidates: entries.flat().map(({ outlook }) => candidateOf(outlook)),
+    finalists: finalists.map(({ candidate }) => candidate),
+    tradeOffs: finalists.map(({ tradeOff }) => tradeOff),
+    vital: finalists.length > 0 ? vitalTo(finalists[0]) : [],
   };
+}
+
+/** The timed run may find the worst node vital, where lock step did not. */
+function vitalTo({ outlook: { oneDown }, candidate }: Finalist): number[] {
+  if (candidate.oneDownSeconds !== null || oneDown.worst === undefined) return [];
+  return oneDown.vital.length > 0 ? oneDown.vital : [oneDown.worst];
 }
 
 /** Repeats that save time cost charge in every meeting. So the best with the fewest is kept too. */
@@ -64,10 +65,10 @@ function thriftier(winner: Trial, trials: Trial[], { target }: Contest): Trial[]
 }
 
 /** The best setting alone, which spares the work on all the others. */
-export function bestOf(graphs: Graphs, site: Config, contest: Contest): Candidate | null {
+export function bestOf(graphs: Graphs, site: Config, contest: Contest): Outlook | null {
   for (const [config, search] of entriesFor(site, { ...contest, needs: null })) {
     const { winner } = searchSettings(graphs, config, search);
-    if (winner) return new Outlook(winner, contest, Work.Other).candidate();
+    if (winner) return new Outlook(winner, contest, Work.Other);
   }
   return null;
 }

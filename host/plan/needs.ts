@@ -73,7 +73,8 @@ const LEAST_GAIN = 1.02;
 /** Those that no quicker one outlasts, the quickest first. */
 export function frontier(candidates: Candidate[]): Candidate[] {
   const kept: Candidate[] = [];
-  for (const next of candidates.toSorted((a, b) => waitOf(a) - waitOf(b) || lifeOf(b) - lifeOf(a)))
+  const answering = candidates.filter(({ eventSeconds }) => eventSeconds);
+  for (const next of answering.sort((a, b) => waitOf(a) - waitOf(b) || lifeOf(b) - lifeOf(a)))
     if (kept.length === 0 || lifeOf(next) > LEAST_GAIN * lifeOf(kept[kept.length - 1]))
       kept.push(next);
   return kept;
@@ -119,6 +120,7 @@ export function preference(
       : -Math.floor(Math.log1p(lifeOf(one)) / Math.log(LEAST_GAIN));
   };
   return (a, b) =>
+    Number(a.eventSeconds === null) - Number(b.eventSeconds === null) ||
     shortfall(a) - shortfall(b) ||
     Number(b.partitionSafe) - Number(a.partitionSafe) ||
     Number(b.safe) - Number(a.safe) ||

@@ -1,8 +1,10 @@
 /** What `plan` can be asked, and the contest that answers it. */
 import type { DecideRule } from "../../firmware/consensus/consensus.js";
 import { InputError, numberBetween, oneOf, wholeNumber } from "../errors.js";
+import type { Graphs } from "../model/graphs.js";
+import { countLinks } from "../model/links.js";
 import { checkSeed } from "../model/random.js";
-import type { LinkStats } from "../model/stability.js";
+import { hopsAcross } from "../model/reach.js";
 import type { Config } from "../project/config.js";
 import { MAX_REPEATS } from "../project/config-fields.js";
 import { between } from "../project/schema/rules.js";
@@ -27,14 +29,21 @@ export interface PlanOptions extends SiteOptions, NeedOptions {
   starts?: number;
   /** For the battery under `quorum`. Defaults to 144, or one in ten minutes. */
   eventsPerDay?: number;
-  /** For the order of the inputs. Defaults to 1. */
+  /** For the order of the inputs, and the timed runs. Defaults to 1. */
   seed?: number;
   onProgress?: (text: string) => void;
 }
 
-/** `stats` are for the smallest D that holds in the trace. */
-export function contestFor(config: Config, stats: LinkStats, options: PlanOptions): Contest {
-  const smallest = stats.diameter;
+/** A request is taken to travel over links that deliver this share of messages. */
+const GOOD_RATIO = 0.5;
+
+/** `smallest` is the smallest D that holds in the graphs. */
+export function contestFor(
+  config: Config,
+  graphs: Graphs,
+  smallest: number,
+  options: PlanOptions,
+): Contest {
   const needs = needsIn(options);
   const ofLocking = options.diameter || options.decide;
   const usual = needs && !ofLocking ? "best" : config.algorithm;
@@ -54,7 +63,7 @@ export function contestFor(config: Config, stats: LinkStats, options: PlanOption
   return {
     algorithms: algorithm === "best" ? [...ALGORITHMS] : [algorithm],
     needs,
-    hops: hopsIn(stats),
+    hops: hopsAcross(countLinks(graphs), GOOD_RATIO),
     diameters: numbers("--diameter", diameters, MAX_DIAMETER),
     repeats: options.repeats
       ? [numbers("--repeats", options.repeats, MAX_REPEATS)]
@@ -72,18 +81,6 @@ export function contestFor(config: Config, stats: LinkStats, options: PlanOption
     screeningWork: options.starts === undefined ? SCREENING_WORK : Infinity,
     onProgress: options.onProgress,
   };
-}
-
-/** The longest of the shortest paths, over links that deliver at least half of their messages. */
-function hopsIn({ nodes, links }: LinkStats): number {
-  const good = links.filter(({ ratio }) => (ratio ?? 0) >= 0.5);
-  const furthest = (source: string): number => {
-    const hops = new Map([[source, 0]]);
-    for (const [node, away] of hops)
-      for (const { src, dst } of good) if (src === node && !hops.has(dst)) hops.set(dst, away + 1);
-    return Math.max(...hops.values());
-  };
-  return Math.max(...nodes.map(furthest));
 }
 
 function each<T>(what: string, values: T[], check: (value: T) => T): T[] {

@@ -16,6 +16,7 @@ import { meets, type Needs } from "./needs.js";
 import { obstaclesIn, type Obstacle } from "./obstacles.js";
 import { contestFor, type PlanOptions } from "./options.js";
 import { works } from "./search.js";
+import { holdFinals } from "./timed/finals.js";
 import { configWith, loadSite, saveSetting } from "./site.js";
 
 export type { PlanOptions };
@@ -39,6 +40,8 @@ export interface PlanResult {
   /** One of `candidates`. Null if none works. */
   recommendation: Candidate | null;
   reason: string | null;
+  /** With the recommendation, the others do not all agree if any one of these dies. */
+  vitalNodes: string[];
   /** For the recommendation, or else for the alternative. */
   evidence: Evidence | null;
   candidates: Candidate[];
@@ -75,8 +78,8 @@ export async function planWith(
   const trace = { ...whole, graphs: knownRounds(whole.graphs) };
   const unknown = trace.graphs.rounds === 0 ? unknownIn(whole) : null;
   const { nodes, graphs } = trace;
-  const { config, path, warnings } = await loadSite(nodes, options);
-  const contest = contestFor(config, stats, options);
+  const { config, seats, path, warnings } = await loadSite(nodes, options);
+  const contest = { ...contestFor(config, graphs, stats.diameter, options), seats };
   const { target, needs, algorithms, eventsPerDay } = contest;
   if (!unknown && contest.repeats[0].every((repeats) => repeats > graphs.rounds))
     throw new InputError(`--repeats is more than the trace's ${count(graphs.rounds, "round")}`);
@@ -85,7 +88,7 @@ export async function planWith(
       `--battery-days needs the board's currents, and the file of ${config.board.name} has none`,
     );
 
-  const { candidates, finalists, tradeOffs } = holdContest(graphs, config, contest);
+  const { candidates, finalists, tradeOffs, vital } = holdContest(graphs, config, contest);
   const best = finalists.at(0) ?? null;
   const findings = { trace, stats, config, target, candidates };
   const alternative = best || unknown || options.algorithm ? null : tryOthers(findings, contest);
@@ -101,9 +104,13 @@ export async function planWith(
     warnings.push(
       `nobody hears ${list(stats.unheard)}, so no request or input from there counts, and the times are for events elsewhere`,
     );
+  if (working?.timed && !working.eventSeconds)
+    warnings.push(
+      "the setting decides in lock step, but in the timed simulator over one event in twenty was never answered; `rootlock simulate --timed --trace` shows why",
+    );
   if (config.keyFile !== undefined && stats.deaf.length > 0)
     warnings.push(
-      `with a key, a node that hears nobody seldom comes into step with the rest, and the plan takes it that all are; move ${list(stats.deaf)}`,
+      `with a key, a node that hears nobody seldom comes into step with the rest; move ${list(stats.deaf)}`,
     );
   const chosen = best && configWith(config, best, needs !== null);
   if (chosen) warnings.push(...settingsWarnings(chosen));
@@ -124,6 +131,7 @@ export async function planWith(
     needs: needs && { ...needs, met: best !== null && meets(best, needs) },
     recommendation: best,
     reason: best && reasonFor(best, contest),
+    vitalNodes: vital.map((node) => nodes[node]),
     evidence: working && evidenceFor(working, trace),
     candidates,
     finalists,
@@ -140,7 +148,9 @@ export async function planWith(
 
 function tryOthers({ trace, config }: Findings, contest: Contest): Candidate | null {
   const others = (["voting", "quorum"] as const).filter((one) => !contest.algorithms.includes(one));
-  return bestOf(trace.graphs, config, { ...contest, algorithms: others });
+  const outlook = bestOf(trace.graphs, config, { ...contest, algorithms: others });
+  const finals = { ...contest, graphs: trace.graphs, needs: null };
+  return outlook && holdFinals([[outlook]], finals)[0].candidate;
 }
 
 /** Tests the advice, by planning for the other nodes alone. */
@@ -158,8 +168,6 @@ function tryMove(findings: Findings, contest: Contest): Move | null {
   const algorithms = contest.algorithms.toSorted(
     (a, b) => Number(b === "quorum") - Number(a === "quorum"),
   );
-  return {
-    ...move,
-    withoutThem: bestOf(graphs, config, { ...contest, algorithms, rules, screeningWork: 0 }),
-  };
+  const outlook = bestOf(graphs, config, { ...contest, algorithms, rules, screeningWork: 0 });
+  return { ...move, withoutThem: outlook?.candidate() ?? null };
 }

@@ -14,6 +14,7 @@ import {
 import { init } from "../project/init.js";
 import { readJsonFile, updateJsonFile } from "../project/schema/json-file.js";
 import type { RadioId } from "../project/radios.js";
+import { namesOf } from "../project/seats.js";
 import { fileError } from "../errors.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { checkBound } from "../model/check.js";
@@ -36,6 +37,8 @@ export interface SiteOptions {
 export interface Site {
   /** For the trace's nodes, whatever nodes the file names. */
   config: Config;
+  /** The file's seats, if some are empty and the others hold the trace's nodes. */
+  seats?: string[];
   /** The file that was read, or that may be written. */
   path: string | null;
   warnings: string[];
@@ -60,15 +63,18 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
   const spare = base.bound > base.nodeCount ? base.bound : 0;
   const bound = checkBound(options.bound ?? Math.max(spare, nodeCount), nodeCount, MAX_ROSTER);
   const warnings: string[] = [];
-  if (base.nodeCount !== nodeCount)
+  const named = namesOf(base.nodes);
+  const isSeated = named.length === nodeCount && named.every((name) => nodes.includes(name));
+  const seats = isSeated && base.nodeCount > nodeCount ? base.nodes : undefined;
+  if (named.length !== nodeCount)
     warnings.push(
-      `${path} has ${count(base.nodeCount, "node")} and the trace has ${nodeCount}; the plan is for the trace's`,
+      `${path} has ${count(named.length, "node")} and the trace has ${nodeCount}; the plan is for the trace's`,
     );
   if (base.repeats > 1)
     warnings.push(
       `${path} has repeats ${base.repeats}; the plan takes the trace to be recorded with repeats 1`,
     );
-  return { config: { ...base, nodes, nodeCount, bound, survey: false }, path, warnings };
+  return { config: { ...base, nodes, nodeCount, bound, survey: false }, seats, path, warnings };
 }
 
 /** The site's settings with a candidate's. Where the plan `chosePace`, that is in seconds. */

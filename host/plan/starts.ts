@@ -10,12 +10,16 @@ export function workOfRound({ nodes }: Lockstep): number {
   return nodes.length ** 2 * (CALL_BYTES + nodes[0].outbox.length);
 }
 
+/** From 0 to 1. However many are taken from the first on, they are spread evenly. */
+export function goldenShare(index: number): number {
+  return (index * 0.6180339887498949) % 1;
+}
+
 /** Evenly spaced, in the golden ratio's order, so that any first few span the whole trace too. */
 export function spreadStarts(possible: number, wanted: number): number[] {
   const amount = Math.min(possible, wanted);
-  const turn = (index: number): number => (index * 0.6180339887498949) % 1;
   return [...Array(amount).keys()]
-    .sort((a, b) => turn(a) - turn(b))
+    .sort((a, b) => goldenShare(a) - goldenShare(b))
     .map((index) => Math.floor((index * possible) / amount));
 }
 

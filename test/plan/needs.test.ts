@@ -43,14 +43,16 @@ test.each([
 });
 
 describe("a candidate", () => {
-  test("of quorum waits for the next round, and takes a fourth if values race or only two nodes live", async () => {
+  test("of quorum waits for the next round, and takes a round more if only two nodes live", async () => {
     const { recommendation } = await plan(mesh, { algorithm: "quorum", ...QUICK });
     const { roundMs, eventSeconds, oneDownSeconds } = recommendation;
     expect(recommendation).toMatchObject({ partitionSafe: true, rounds: { longest: 3 } });
-    expect((1000 * eventSeconds.median) / roundMs).toBeGreaterThan(3.5);
-    expect((1000 * eventSeconds.median) / roundMs).toBeLessThan(4.5);
-    expect((1000 * eventSeconds.p95) / roundMs).toBeCloseTo(4.9, 1);
-    expect((1000 * oneDownSeconds) / roundMs).toBeCloseTo(4.5, 1);
+    const rounds = (seconds) => (1000 * seconds) / roundMs;
+    expect(rounds(eventSeconds.median)).toBeGreaterThan(3.5);
+    expect(rounds(eventSeconds.median)).toBeLessThan(4.5);
+    // With no loss, only the wait for the next round varies.
+    expect(rounds(eventSeconds.p95 - eventSeconds.median)).toBeCloseTo(0.45, 1);
+    expect(rounds(oneDownSeconds - eventSeconds.median)).toBeCloseTo(1, 0);
   });
 
   test("of the paper's waits half an instance, and with a node dead for the window or for ever", async () => {
@@ -157,12 +159,14 @@ describe("needs", () => {
     expect(recommendation.eventSeconds.p95).toBeLessThan(60);
   });
 
-  test("repeats that only save time are left out for the battery's sake", async () => {
-    const trace = simulate({ nodes: 2, loss: 0.6, rounds: 600 });
-    const repeats = async (options) =>
-      (await plan(trace, { algorithm: "quorum", starts: 100, ...options })).recommendation.repeats;
-    expect(await repeats({})).toBeGreaterThan(1);
-    expect(await repeats({ within: 100 })).toBe(1);
+  test("repeats are chosen for what they do to the battery, and not only for speed", async () => {
+    const trace = simulate({ nodes: 2, loss: 0.3, rounds: 600 });
+    const best = async (options) =>
+      (await plan(trace, { algorithm: "quorum", starts: 40, ...options })).recommendation;
+    const [quickest, lasting] = [await best({}), await best({ within: 100 })];
+    const forced = await best({ within: 100, repeats: [quickest.repeats] });
+    expect(lasting.repeats).toBeLessThan(quickest.repeats);
+    expect(lasting.batteryDays).toBeGreaterThan(forced.batteryDays);
   });
 
   test("more events take more of the battery", async () => {

@@ -14,8 +14,9 @@ function precedes(a: Event, b: Event): boolean {
 export class Timeline {
   /** True time, which no board's clock shows. */
   nowMs = 0;
+  /** The events that have been asked for: a measure of work that is the same on every machine. */
+  count = 0;
   private readonly heap: Event[] = [];
-  private count = 0;
 
   at(atMs: number, run: () => void): void {
     const { heap } = this;

@@ -6,12 +6,15 @@ import { inUsersUnits } from "../../project/values.js";
 import { settingsWarnings } from "../../project/warnings.js";
 import { checkFit } from "../../project/fit.js";
 import { InputError } from "../../errors.js";
-import type { Graphs } from "../../model/graphs.js";
+import { sliceRounds, type Graphs } from "../../model/graphs.js";
+import { countLinks } from "../../model/links.js";
+import { hopsAcross } from "../../model/reach.js";
 import { checkSeed, seededRandom, type Random } from "../../model/random.js";
 import { traceOf, type Trace } from "../../model/trace.js";
 import { randomApplication, usersApplication, type ApplicationFactory } from "./applications.js";
 import { chargeOf, type ChargeFigures } from "./charge.js";
 import type { InstanceFigures, InstanceRecord } from "../judging/ledger.js";
+import { Wakefulness } from "../judging/wakefulness.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import type { RunListener } from "../judging/run-events.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
@@ -76,7 +79,7 @@ export async function simulateWith(
 ): Promise<TimedResult> {
   const settings = checkFit(config);
   const seed = checkSeed(options.seed);
-  const { links, onEvent } = options;
+  const { links } = options;
   if (links && links.nodeCount !== config.nodeCount)
     throw new InputError(
       `the links are those of ${links.nodeCount} nodes and the roster has ${config.nodeCount}`,
@@ -85,6 +88,11 @@ export async function simulateWith(
   const random = seededRandom(seed, 0x74696d65);
   const scenario = drawScenario(options, config, random);
   const createApplication = await application(config, random);
+  const wakefulness = settings.wakeRounds ? new Wakefulness() : undefined;
+  const onEvent: RunListener = (event) => {
+    wakefulness?.note(event);
+    options.onEvent?.(event);
+  };
   const parts = { config, settings, scenario, links, random, createApplication, onEvent };
   const network = new Network(parts);
   const { rounds } = scenario;
@@ -93,6 +101,10 @@ export async function simulateWith(
     options.onProgress?.(round / rounds);
   }
   network.runThrough(rounds);
+  const { graphs, ledger } = network.onlooker;
+  wakefulness?.forgetSleep(graphs, settings.onDemand ? [] : ledger.list(rounds));
+  const outcome = outcomeOf(network, config, settings);
+  if (links) outcome.warnings.push(...diameterWarnings(config, links));
   const lastBootRound = Math.floor(Math.max(...scenario.boots));
   return {
     nodes: config.nodes,
@@ -102,8 +114,21 @@ export async function simulateWith(
     switchedOff: scenario.switchedOff,
     deafened: [...new Set(scenario.deafs.flatMap(({ nodes }) => nodes))],
     ...chargeOf(network.boards, config, scenario.switchedOff),
-    ...outcomeOf(network, config, settings),
+    ...outcome,
   };
+}
+
+/** Even a weak link counts as a short cut, so that the warning is sure. */
+const USABLE_RATIO = 0.1;
+const SAMPLED_ROUNDS = 2000;
+
+function diameterWarnings({ diameter, survey }: Config, links: Graphs): string[] {
+  const sample = sliceRounds(links, 0, Math.min(links.rounds, SAMPLED_ROUNDS));
+  const hops = hopsAcross(countLinks(sample), USABLE_RATIO);
+  if (survey || hops <= diameter) return [];
+  return [
+    `diameter is ${diameter}, but on these links some nodes are ${hops} hops apart; set it to ${hops}, or let \`rootlock plan\` choose`,
+  ];
 }
 
 type Planned = "nodes" | "rounds" | "seed" | "lastBootRound" | "switchedOff" | "deafened";

@@ -30,7 +30,7 @@ export function tradeOffFigure(plan: PlanResult): Markup | null {
   return (
     tradeOffOf(plan) &&
     markup`<h3>Waiting time against battery life</h3>
-<p class="note">Each dot is a choice of <code>everySeconds</code> and <code>wakeSeconds</code>, and the ring is the recommendation. ${plan.needs ? "Your needs are met above and to the left of the black lines." : markup`<code>--within</code> and <code>--battery-days</code> pick one.`}</p>
+<p class="note">Each dot is a choice of <code>everySeconds</code> and <code>wakeSeconds</code>, and the ring is the recommendation. Dots far from it are estimates. ${plan.needs ? "Your needs are met above and to the left of the black lines." : markup`<code>--within</code> and <code>--battery-days</code> pick one.`}</p>
 <figure>
 <div id="trade-off" role="img" aria-label="Battery life for each waiting time. The table below says the same."></div>
 <figcaption id="pace"></figcaption>

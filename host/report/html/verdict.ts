@@ -6,7 +6,7 @@ import type { Candidate } from "../../plan/candidate.js";
 import type { PlanResult } from "../../plan/plan.js";
 import { count, percent } from "../../words.js";
 import { describeNeeds, describeSetting } from "../text/outlook.js";
-import { describeOutcome, remedySentences } from "../text/plan.js";
+import { describeOutcome, remedySentences, vitalSentences } from "../text/plan.js";
 import type { Answer } from "./markup.js";
 
 export interface Verdict {
@@ -53,6 +53,7 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
       headline: `These ${nodes} can agree, but no setting gives ${describeNeeds(plan.needs)}.`,
       details: [
         `The nearest settings: ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
+        ...vitalSentences(plan),
         facts,
       ],
     };
@@ -62,6 +63,7 @@ export function verdictOf(model: CheckResult, plan: PlanResult | null): Verdict 
       headline: model.nodes.length === 1 ? "The one node decides." : `These ${nodes} can agree.`,
       details: [
         `Recommended settings: ${describeSetting(plan.recommendation)}. ${describeOutcome(plan.recommendation)}${doubt}`,
+        ...vitalSentences(plan),
         facts,
       ],
     };

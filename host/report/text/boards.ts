@@ -5,9 +5,7 @@ import type { KeyResult } from "../../device/flash/add-key.js";
 import type { FlashProgress, FlashResult } from "../../device/flash/flash-options.js";
 import type { RecordResult } from "../../device/logs/record-options.js";
 import type { Lab } from "../../harness/lab/lab.js";
-import { count, list, span, table } from "../../words.js";
-
-const BAR_WIDTH = 24;
+import { count, list, progressBar, span, table } from "../../words.js";
 
 export function keyText({ keyFile, key }: KeyResult): string[] {
   if (key === "kept")
@@ -19,12 +17,7 @@ export function keyText({ keyFile, key }: KeyResult): string[] {
 }
 
 export function flashProgressText(boards: FlashProgress[]): string[] {
-  return table(
-    boards.map(({ port, stage, share }) => {
-      const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, ".");
-      return [port, `[${bar}]`, `${Math.floor(100 * share)}%`.padStart(4), stage];
-    }),
-  );
+  return table(boards.map(({ port, stage, share }) => [port, progressBar(share), stage]));
 }
 
 export function flashText({ boards, bundleBytes }: FlashResult): string[] {

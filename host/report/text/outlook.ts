@@ -60,6 +60,12 @@ export function answerRows(result: PlanResult, candidate: Candidate): string[][]
         ? "unknown, since the board's file has no currents"
         : `about ${days(batteryDays)} on ${result.batteryMah.toLocaleString("en")} mAh${load}`,
     ],
+    [
+      "these figures are",
+      candidate.timed
+        ? "from the whole firmware, run on this trace in the timed simulator"
+        : "estimates, since a timed run of this setting would take too long",
+    ],
   ];
 }
 

@@ -40,10 +40,21 @@ export function planVerdict(result: PlanResult): string {
   if (!recommendation)
     return `No setting works: with ${algorithms.length > 1 ? "any algorithm" : `algorithm ${algorithms[0]}`}, none that fits the board decides from ${percent(target)} of starts without disagreement.`;
   const setting = describeSetting(recommendation);
-  if (!needs) return `Recommended: ${setting}.`;
-  return needs.met
-    ? `Recommended: ${setting}. It gives ${describeNeeds(needs)}.`
-    : `No setting gives ${describeNeeds(needs)}. The nearest: ${setting}.`;
+  const verdict = !needs
+    ? `Recommended: ${setting}.`
+    : needs.met
+      ? `Recommended: ${setting}. It gives ${describeNeeds(needs)}.`
+      : `No setting gives ${describeNeeds(needs)}. The nearest: ${setting}.`;
+  return [verdict, ...vitalSentences(result)].join(" ");
+}
+
+export function vitalSentences({ vitalNodes, nodes }: PlanResult): string[] {
+  if (vitalNodes.length === 0) return [];
+  const who =
+    vitalNodes.length === nodes.length
+      ? "any one node"
+      : `${vitalNodes.length > 1 ? "any one of " : ""}${list(vitalNodes, Infinity)}`;
+  return [`If ${who} dies, the others do not all agree.`];
 }
 
 export function describeOutcome(candidate: Candidate): string {
