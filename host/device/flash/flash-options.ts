@@ -7,7 +7,7 @@ export type Uploader = (typeof UPLOADERS)[number];
 export interface FlashOptions extends PortOptions {
   /** Flash the survey firmware, whatever rootlock.json says. */
   survey?: boolean;
-  /** The node that each port's board is to be. By default a board stays the node that it was. */
+  /** The node that each port's board is to be, by name or id. By default a board stays the node that it was. */
   as?: string[];
   /** "espruino" goes through the Espruino CLI, which also takes Bluetooth addresses as ports. */
   uploader?: Uploader;
@@ -38,6 +38,8 @@ export interface FlashedBoard {
   serial: string | null;
   id: number | null;
   node: string | null;
+  /** The other node that it was until now, if any. */
+  formerNode: string | null;
   /** The size of its own build, once its node is known. */
   bundleBytes: number | null;
   /** Whether the bundle was sent. It is not if the board holds the same one already. */

@@ -11,10 +11,11 @@ import { BoardConsole } from "../console/console.js";
 import { EspruinoCli, findEspruinoCli } from "../console/espruino-cli.js";
 import { LOADERS, storedKey } from "../console/files.js";
 import { choosePorts } from "../console/ports.js";
+import { assignIds, wantedIds } from "./assign.js";
 import { UPLOADERS, type FlashOptions, type FlashResult } from "./flash-options.js";
 import { Job, type NodeBuild } from "./job.js";
 import { staleWarnings, stampOf } from "./reflash.js";
-import { assignIds, holderOf, loadRoster, saveRoster, wantedIds } from "./roster.js";
+import { bookOf, entryFor, holderOf, loadRoster, updateRoster } from "./roster.js";
 
 export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
   const uploader = oneOf("--uploader", options.uploader ?? "serial", UPLOADERS);
@@ -22,7 +23,8 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
   const key = await readKey(config);
   const ports = await choosePorts(options);
   const wanted = options.as && wantedIds(options.as, config.nodes, ports.length);
-  const roster = await loadRoster(config.folder);
+  // A roster that cannot be read is refused before any board is touched.
+  await loadRoster(config);
   const cli = uploader === "espruino" ? findEspruinoCli(config.folder) : undefined;
   const open = (port: string): Promise<Remote> =>
     openAtAny<Remote>(port, baudsFor(config, options.baud), async (baud) =>
@@ -38,13 +40,12 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
   try {
     const candidates = await Promise.all(jobs.map((job) => job.identify(open)));
     const ready = jobs.filter((_, index) => candidates[index]);
-    const assignments = assignIds(
-      candidates.filter((candidate) => candidate !== undefined),
-      config.nodes,
-      roster,
-    );
-    // An id is on record before any board has it.
-    if (ready.length > 0) await saveRoster(config.folder, roster);
+    const claims = candidates.filter((candidate) => candidate !== undefined);
+    // A node is on record before any board is it.
+    const assignments =
+      ready.length === 0
+        ? []
+        : await updateRoster(config, (roster) => assignIds(claims, config.nodes, roster));
     await Promise.all(ready.map((job, index) => job.flash(assignments[index])));
   } finally {
     await Promise.all(jobs.map((job) => job.close()));
@@ -83,10 +84,10 @@ async function buildAll(
 async function recordFlashed(config: Config, stamp: string, jobs: Job[]): Promise<string[]> {
   const flashed = jobs.filter(({ result }) => result.ok);
   if (flashed.length === 0) return [];
-  // It is read again, since boards may have been flashed from another terminal meanwhile.
-  const roster = await loadRoster(config.folder);
-  for (const { result } of flashed) roster.flashedWith.set(holderOf(result), stamp);
-  await saveRoster(config.folder, roster);
   const virtual = flashed.every((job) => job.virtual);
-  return staleWarnings(roster, config.nodes, stamp, virtual);
+  return updateRoster(config, (roster) => {
+    for (const job of flashed)
+      entryFor(bookOf(roster, job), holderOf(job.result)).flashedWith = stamp;
+    return staleWarnings(roster, config.nodes, stamp, virtual);
+  });
 }

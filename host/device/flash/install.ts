@@ -27,6 +27,14 @@ export interface Installation {
   eraseLog: boolean;
 }
 
+/** What else is to be done while no node can run. */
+export interface Handover {
+  /** The old node has stopped, and Storage is yet to be compacted. */
+  whenStopped(): Promise<void>;
+  /** All is on the board but the loader. */
+  whenWhole(): Promise<void>;
+}
+
 function neededBytes({ hasLog }: Inspection, { firmware, logBytes }: Installation): number {
   const newLogBytes = hasLog || logBytes === 0 ? 0 : storedBytes(logBytes);
   return storedBytes(firmware.code.length) + SMALL_FILES_BYTES + newLogBytes;
@@ -56,6 +64,7 @@ export async function install(
   id: number,
   { firmware, loader, key, eraseLog }: Installation,
   report: Report,
+  handover?: Handover,
 ): Promise<boolean> {
   report("stopping", 0);
   const files = new Map<string, string>([
@@ -74,9 +83,12 @@ export async function install(
   const stop = "(()=>{try{rootlock.stop()}catch(e){}})()";
   try {
     await remote.ask(withStorage(`${stop},${erasing(erased)},reset()`), STORAGE_MS);
+    await handover?.whenStopped();
     await compact(remote, []);
-    for (const [file, text] of files)
+    for (const [file, text] of files) {
+      if (file === BOOT_FILE) await handover?.whenWhole();
       if (!kept.includes(file)) await writeVerified(remote, file, text, report);
+    }
   } catch (error) {
     throw new BoardError(`${boardFault(error)}; no partial program will run, so flash it again`);
   }

@@ -4,10 +4,11 @@ import type { Remote } from "../console/commands.js";
 import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
 import { inspect, isOtherKind, type Inspection } from "../console/inspect.js";
 import { BoardError, boardFault, isBluetoothAddress } from "../console/ports.js";
+import type { Assignment, Candidate } from "./assign.js";
 import type { FlashedBoard, FlashOptions, FlashStage } from "./flash-options.js";
 import { checkInstallable, install, start, type Installation } from "./install.js";
 import { logReaches } from "./log-room.js";
-import type { Assignment, Candidate } from "./roster.js";
+import { bookOf, enterSeat, holderOf, updateRoster } from "./roster.js";
 
 export interface NodeBuild extends Installation {
   node: string;
@@ -27,7 +28,14 @@ export class Job {
     private readonly builds: NodeBuild[],
     private readonly onProgress: FlashOptions["onProgress"],
   ) {
-    const unknown = { board: null, version: null, serial: null, id: null, node: null };
+    const unknown = {
+      board: null,
+      version: null,
+      serial: null,
+      id: null,
+      node: null,
+      formerNode: null,
+    };
     const nothingYet = { bundleBytes: null, uploaded: false, retries: 0, error: null };
     this.result = { port, ok: false, ...unknown, ...nothingYet };
   }
@@ -59,14 +67,25 @@ export class Job {
     const remote = this.remote as Remote;
     await this.step(async () => {
       if ("error" in assignment) return this.refuse(new BoardError(assignment.error));
-      const { id, warning } = assignment;
+      const { id, formerNode = null, warning } = assignment;
       const build = this.builds[id];
-      Object.assign(result, { id, node: build.node, bundleBytes: build.firmware.code.length });
+      Object.assign(result, {
+        id,
+        node: build.node,
+        formerNode,
+        bundleBytes: build.firmware.code.length,
+      });
       await this.check(build);
       const shutOut = build.key !== undefined && isBluetoothAddress(result.port);
       this.warn(warning);
       await this.warnOfMisfits(build, shutOut);
-      result.uploaded = await install(remote, id, build, this.report);
+      result.uploaded = await install(remote, id, build, this.report, {
+        whenStopped: async () => undefined,
+        whenWhole: () =>
+          updateRoster(build.config, (roster) =>
+            enterSeat(bookOf(roster, this), holderOf(result), id),
+          ),
+      });
       this.report("starting", 1);
       this.warn((await start(remote, id, build, shutOut)).lastFault);
       result.ok = true;

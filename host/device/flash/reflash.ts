@@ -6,8 +6,9 @@ import { readKey } from "../../project/key.js";
 import { formatTail, traitsOf } from "../../project/node-names.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { channelsOf } from "../../project/tuning.js";
+import { namedSeats } from "../../project/seats.js";
 import { list } from "../../words.js";
-import { loadRoster, UNRECORDED, type Roster } from "./roster.js";
+import { bookOf, loadRoster, UNRECORDED, type Entry, type Roster } from "./roster.js";
 
 const STAMP_DIGITS = 12;
 
@@ -30,10 +31,10 @@ export function stampOf(config: Config, key: Uint8Array | undefined): string {
 /** For a command that has built or changed `config`: no warning, or one. */
 export async function reflashWarnings(config: Config): Promise<string[]> {
   try {
-    const roster = await loadRoster(config.folder);
+    const roster = await loadRoster(config);
     const stamp = stampOf(config, await readKey(config));
     // Once there are real boards, those of the lab no longer matter.
-    return staleWarnings(roster, config.nodes, stamp, !roster.boards.some(Boolean));
+    return staleWarnings(roster, config.nodes, stamp, roster.real.boards.length === 0);
   } catch (error) {
     if (error instanceof InputError) return [error.message];
     throw error;
@@ -46,16 +47,18 @@ export function staleWarnings(
   stamp: string,
   virtual: boolean,
 ): string[] {
-  const holders = virtual ? roster.virtualBoards : roster.boards;
-  const stale = nodes
-    .flatMap((node, id) => {
-      const holder = holders[id];
-      return holder ? [{ node, its: roster.flashedWith.get(holder) }] : [];
-    })
-    .filter(({ its }) => its !== stamp);
+  const { boards } = bookOf(roster, { virtual });
+  const holders = namedSeats(nodes).flatMap((id) => {
+    const wasRenamed = ({ node = "", seat }: Entry): boolean =>
+      seat === id && !nodes.includes(node);
+    const entry = boards.find(({ node }) => node === nodes[id]) ?? boards.find(wasRenamed);
+    return entry ? [{ ...entry, node: nodes[id], id }] : [];
+  });
+  const stale = holders.filter(({ flashedWith }) => flashedWith !== stamp);
   // A board that has never run a node is no sign of a change.
-  const stamps = stale.flatMap(({ its }) => its ?? []);
-  if (stamps.length === 0) return [];
+  const stamps = stale.flatMap(({ flashedWith }) => flashedWith ?? []);
+  if (stamps.length === 0)
+    return movedWarnings(holders.filter(({ id, seat, flashedWith }) => flashedWith && seat !== id));
   const cause = stamps.every((its) => its === UNRECORDED)
     ? "an earlier Rootlock flashed this network, and may have given it other timing"
     : "what the nodes must share has changed";
@@ -65,5 +68,16 @@ export function staleWarnings(
   );
   return [
     `${cause}, so every ${virtual ? "virtual " : ""}board needs flashing again; not flashed yet: ${names}`,
+  ];
+}
+
+function movedWarnings(moved: Entry[]): string[] {
+  if (moved.length === 0) return [];
+  const names = list(
+    moved.map(({ node }) => node as string),
+    moved.length,
+  );
+  return [
+    `these nodes have another place in \`nodes\` than their boards, which need flashing again: ${names}; null in place of a name keeps the others where they are`,
   ];
 }

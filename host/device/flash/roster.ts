@@ -1,147 +1,128 @@
-/**
- * Which board is which node. A board keeps its own roster id, and a file beside rootlock.json
- * remembers which ids are given out, so that boards can be flashed one at a time, and what each
- * board was last flashed with.
- */
+/** The record beside rootlock.json of which board is which node. docs/boards.md describes it. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../errors.js";
-import { writeWhole } from "../../trace/write.js";
-import { list } from "../../words.js";
+import type { Config } from "../../project/config.js";
+import { MAX_ROSTER } from "../../project/limits.js";
 import { Fields } from "../../project/schema/fields.js";
-import { recordOf, text, version } from "../../project/schema/rules.js";
 import { readJsonFile } from "../../project/schema/json-file.js";
+import { choice, either, listOf, objectOf, recordOf, text } from "../../project/schema/rules.js";
+import { version, whole, type Rule } from "../../project/schema/rules.js";
+import { writeWhole } from "../../trace/write.js";
 
 export const ROSTER_FILE = "rootlock.roster.json";
-const ROSTER_VERSION = 2;
+const ROSTER_VERSION = 3;
 /** The stamp of a board that was entered by version 1, which kept none. */
 export const UNRECORDED = "unrecorded";
 
-/** For each roster id, the serial number of the board that has it. */
-type Holders = (string | null)[];
-
-/** Virtual boards are kept apart, so that trying the lab uses up no ids of the real network. */
-export interface Roster {
-  boards: Holders;
-  virtualBoards: Holders;
-  /** By serial number, the stamp of the settings that the board was last flashed with. */
-  flashedWith: Map<string, string>;
+export interface Entry {
+  /** Its serial number, or its port if it has none. */
+  board: string;
+  /** Unset once another board has become that node. */
+  node?: string;
+  /** The seat that its program has. Unset until it is all there, and once another board has the seat. */
+  seat?: number;
+  /** The stamp of the settings that it was last flashed with. */
+  flashedWith?: string;
 }
 
-export interface Candidate {
-  port: string;
-  serial: string | null;
-  virtual: boolean;
-  /** The id in its Storage. */
-  id: number | null;
-  /** The id that the user asked for. */
-  wanted?: number;
-  /** The ids of the nodes that are meant for its kind of board. With none, it may be any. */
-  suits?: number[];
+/** The boards of one network. */
+export interface Book {
+  boards: Entry[];
+  /** The seats that any board has ever had. */
+  usedSeats: number[];
+  /** The start of `rootlock lab` that they are from. */
+  lab?: string;
 }
 
-export type Assignment = { id: number; warning?: string } | { error: string };
+/** Virtual boards are kept apart, so that trying the lab uses up no nodes of the real network. */
+export type Roster = Record<"real" | "virtual", Book>;
 
-function holdersRule(what: string, value: unknown): Holders {
-  if (Array.isArray(value) && value.every((item) => item === null || typeof item === "string"))
-    return value;
-  throw new InputError(
-    `${what} must be a list of serial numbers, with null for an id that is free`,
-  );
+const seatRule = whole(0, MAX_ROSTER - 1);
+const seatsRule = listOf(seatRule, "of seats");
+const entryRule = objectOf(
+  { board: text, node: text, seat: seatRule, flashedWith: text },
+  "with a board's serial number and its node",
+  ["board"],
+);
+const bookRule: Rule<Book> = objectOf(
+  { boards: listOf(entryRule, "of boards"), usedSeats: seatsRule, lab: text },
+  "with a list of boards",
+  ["boards", "usedSeats"],
+);
+
+export function emptyBook(): Book {
+  return { boards: [], usedSeats: [] };
 }
 
-const stampsRule = recordOf(text, "with a stamp for each serial number");
+export function bookOf(roster: Roster, { virtual }: { virtual: boolean }): Book {
+  return virtual ? roster.virtual : roster.real;
+}
 
 /** What a board goes by in the roster. */
-export function holderOf({ serial, port }: Pick<Candidate, "serial" | "port">): string {
+export function holderOf({ serial, port }: { serial: string | null; port: string }): string {
   return serial ?? port;
 }
 
-export async function loadRoster(folder: string): Promise<Roster> {
+type Project = Pick<Config, "folder" | "nodes">;
+
+export async function loadRoster({ folder, nodes }: Project): Promise<Roster> {
   const path = join(folder, ROSTER_FILE);
-  if (!existsSync(path)) return { boards: [], virtualBoards: [], flashedWith: new Map() };
+  if (!existsSync(path)) return { real: emptyBook(), virtual: emptyBook() };
   const file = await readJsonFile(path);
   const fields = new Fields(file.fields, file);
   const its = fields.required("version", version(ROSTER_VERSION));
-  const boards = fields.optional("boards", holdersRule) ?? [];
-  const virtualBoards = fields.optional("virtualBoards", holdersRule) ?? [];
-  const flashedWith = new Map(Object.entries(fields.optional("flashedWith", stampsRule) ?? {}));
+  const roster =
+    its < ROSTER_VERSION
+      ? readBySeat(fields, its, nodes)
+      : { real: fields.required("real", bookRule), virtual: fields.required("virtual", bookRule) };
   fields.refuseOthers();
-  if (its === 1)
-    for (const holder of [...boards, ...virtualBoards])
-      if (holder) flashedWith.set(holder, UNRECORDED);
-  return { boards, virtualBoards, flashedWith };
+  return roster;
 }
 
-export function saveRoster(folder: string, roster: Roster): Promise<void> {
-  const holders = [...roster.boards, ...roster.virtualBoards];
-  const stamps = [...roster.flashedWith].filter(([board]) => holders.includes(board));
-  const fields = { version: ROSTER_VERSION, ...roster, flashedWith: Object.fromEntries(stamps) };
-  return writeWhole(join(folder, ROSTER_FILE), [JSON.stringify(fields, null, 2), "\n"]);
+/** Versions 1 and 2 list a board for each seat. They kept no names, so today's have to do. */
+function readBySeat(fields: Fields, its: number, nodes: string[]): Roster {
+  const holdersRule = listOf(
+    either((holder) => holder === null, choice([null]), text),
+    "of serial numbers, with null for an id that is free",
+  );
+  const stamps = fields.optional("flashedWith", recordOf(text, "with a stamp for each board"));
+  const read = (field: string): Book => {
+    const boards = (fields.optional(field, holdersRule) ?? []).flatMap((board, seat) =>
+      board === null
+        ? []
+        : { board, node: nodes[seat], seat, flashedWith: its === 1 ? UNRECORDED : stamps?.[board] },
+    );
+    return { boards, usedSeats: boards.map(({ seat }) => seat) };
+  };
+  return { real: read("boards"), virtual: read("virtualBoards") };
 }
 
-/** The ids of the nodes that `--as` names, one for each port. */
-export function wantedIds(names: string[], nodes: string[], portCount: number): number[] {
-  if (names.length !== portCount)
-    throw new InputError(`--as needs one name for each port: ${portCount}, not ${names.length}`);
-  return names.map((name, index) => {
-    if (!nodes.includes(name))
-      throw new InputError(
-        `--as: there is no node ${JSON.stringify(name)}; there are ${list(nodes)}`,
-      );
-    if (names.indexOf(name) !== index) throw new InputError(`--as names ${name} twice`);
-    return nodes.indexOf(name);
+let lastUpdate: Promise<unknown> = Promise.resolve();
+
+/** Reads the file afresh, since boards may be flashed from another terminal meanwhile. */
+export function updateRoster<Result>(
+  project: Project,
+  change: (roster: Roster) => Result,
+): Promise<Result> {
+  const update = lastUpdate.then(async () => {
+    const roster = await loadRoster(project);
+    const result = change(roster);
+    const json = JSON.stringify({ version: ROSTER_VERSION, ...roster }, null, 2);
+    await writeWhole(join(project.folder, ROSTER_FILE), [json, "\n"]);
+    return result;
   });
+  lastUpdate = update.catch(() => undefined);
+  return update;
 }
 
-/** Gives each board an id, and enters it in `roster`. No two boards get the same. */
-export function assignIds(candidates: Candidate[], nodes: string[], roster: Roster): Assignment[] {
-  const assignments: Assignment[] = [];
-  const takers = new Map<number, Candidate>();
-  const holdersOf = ({ virtual }: Candidate): Holders =>
-    virtual ? roster.virtualBoards : roster.boards;
-  const ids = [...nodes.keys()];
-  const suitable = ({ suits }: Candidate): number[] => (suits?.length ? suits : ids);
-  const unclaimed = (among: number[]): number[] => among.filter((id) => !takers.has(id));
+/** The entry of a board, which is added if there is none. */
+export function entryFor(book: Book, board: string): Entry {
+  const known = book.boards.find((entry) => entry.board === board);
+  return known ?? book.boards[book.boards.push({ board }) - 1];
+}
 
-  function give(index: number, id: number): void {
-    const board = candidates[index];
-    const [holders, rival] = [holdersOf(board), takers.get(id)];
-    if (rival) {
-      assignments[index] = {
-        error: `it is node ${nodes[id]}, and so is ${rival.port}; name another node for it with --as`,
-      };
-      return;
-    }
-    const former = holders[id];
-    const warning =
-      former && former !== holderOf(board) && !board.virtual
-        ? `board ${former} was node ${nodes[id]} too; keep it switched off until it is flashed as another`
-        : undefined;
-    holders.forEach((holder, other) => holder === holderOf(board) && (holders[other] = null));
-    holders[id] = holderOf(board);
-    takers.set(id, board);
-    assignments[index] = { id, warning };
-  }
-
-  // The strongest claims first, so that no new board takes the id of one further down the list.
-  const claims: ((board: Candidate) => number | undefined)[] = [
-    (board) => board.wanted ?? board.id ?? undefined,
-    (board) => holdersOf(board).indexOf(holderOf(board)),
-    (board) => unclaimed(suitable(board)).find((id) => !holdersOf(board)[id]),
-    // A virtual board can be any kind, and one that is not here may be gone for good.
-    (board) => unclaimed(ids).find((id) => board.virtual && !holdersOf(board)[id]),
-    (board) => unclaimed([...suitable(board), ...ids]).find(() => board.virtual),
-  ];
-  for (const claim of claims)
-    candidates.forEach((board, index) => {
-      const id = assignments[index] ? -1 : (claim(board) ?? -1);
-      if (id >= 0 && id < nodes.length) give(index, id);
-    });
-  return candidates.map((board, index) => {
-    const { length } = suitable(board);
-    const full = length < nodes.length ? "all nodes of its kind" : `all ${length} nodes`;
-    const error = `${full} have a board (see ${ROSTER_FILE}); add a node to rootlock.json, or replace one with --as`;
-    return assignments[index] ?? { error };
-  });
+/** Notes that a board is about to run a program with that seat. */
+export function enterSeat(book: Book, board: string, seat: number): void {
+  entryFor(book, board).seat = seat;
+  if (!book.usedSeats.includes(seat)) book.usedSeats.push(seat);
 }

@@ -21,16 +21,19 @@ export function flashProgressText(boards: FlashProgress[]): string[] {
 }
 
 export function flashText({ boards, bundleBytes }: FlashResult): string[] {
-  const rows = boards.map(({ port, ok, node, board, version, uploaded, retries, error }) => {
-    const kept = uploaded ? "" : ", with the bundle that it had";
-    const retried = retries > 0 ? `, after ${count(retries, "retry", "retries")}` : "";
-    return [
-      port,
-      ok
-        ? `node ${node} is running: ${board}, Espruino ${version}${kept}${retried}`
-        : `FAILED: ${error}`,
-    ];
-  });
+  const rows = boards.map(
+    ({ port, ok, node, formerNode, board, version, uploaded, retries, error }) => {
+      const kept = uploaded ? "" : ", with the bundle that it had";
+      const was = formerNode === null ? "" : `, which was ${formerNode},`;
+      const retried = retries > 0 ? `, after ${count(retries, "retry", "retries")}` : "";
+      return [
+        port,
+        ok
+          ? `node ${node}${was} is running: ${board}, Espruino ${version}${kept}${retried}`
+          : `FAILED: ${error}`,
+      ];
+    },
+  );
   const done = boards.filter(({ ok }) => ok).length;
   const mixed = boards.some((board) => (board.bundleBytes ?? bundleBytes) !== bundleBytes);
   return [

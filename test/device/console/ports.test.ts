@@ -3,7 +3,6 @@ import { dirname, join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { findEspruinoCli } from "../../../host/device/console/espruino-cli.js";
 import { choosePorts, openPort } from "../../../host/device/console/ports.js";
-import { assignIds, loadRoster, saveRoster } from "../../../host/device/flash/roster.js";
 import { startLab } from "../../../host/harness/lab/lab.js";
 import { device, folder, hasSocat, pty } from "../../support/boards.js";
 
@@ -94,69 +93,4 @@ test("a missing Espruino CLI is named, with the cure", () => {
   vi.stubEnv("PATH", "");
   expect(() => findEspruinoCli(folder())).toThrow(/npm install espruino/);
   vi.unstubAllEnvs();
-});
-
-describe("giving out roster ids", () => {
-  const board = (serial, more = {}) => ({
-    port: `tty${serial}`,
-    serial,
-    virtual: false,
-    id: null,
-    ...more,
-  });
-  const assign = (boards, held = []) =>
-    assignIds(boards, ["a", "b", "c"], { boards: held, virtualBoards: [] });
-
-  test("a new board does not take the id of one further down the list", () => {
-    expect(assign([board("X"), board("Y", { id: 0 }), board("Z")], [null, "Z"])).toEqual([
-      { id: 2 },
-      { id: 0 },
-      { id: 1 },
-    ]);
-  });
-
-  test("two boards with one id are not both flashed", () => {
-    expect(assign([board("X", { id: 1 }), board("Y", { id: 1 })])).toEqual([
-      { id: 1 },
-      { error: expect.stringMatching(/node b, and so is ttyX/) },
-    ]);
-  });
-
-  test("a full roster refuses a real board, and warns when one is replaced", () => {
-    expect(assign([board("W")], ["X", "Y", "Z"])[0].error).toMatch(/all 3 nodes have a board/);
-    expect(assign([board("W", { wanted: 1 })], ["X", "Y", "Z"])).toEqual([
-      { id: 1, warning: expect.stringMatching(/board Y was node b/) },
-    ]);
-    expect(assign([board("W", { virtual: true })], ["X", "Y", "Z"])).toEqual([{ id: 0 }]);
-  });
-
-  test("an id from a larger roster is given anew", () => {
-    expect(assign([board("X", { id: 7 })])).toEqual([{ id: 0 }]);
-  });
-
-  test("a new board becomes a node of its own kind, or none", () => {
-    expect(assign([board("X", { suits: [2] }), board("Y", { suits: [0, 1] })])).toEqual([
-      { id: 2 },
-      { id: 0 },
-    ]);
-    expect(assign([board("X", { suits: [2] })], [null, null, "Z"])[0].error).toMatch(/its kind/);
-  });
-
-  test.for([
-    [1, ["unrecorded", "unrecorded"]],
-    [2, ["9a1f03c2b7de", "unrecorded"]],
-  ])("version %i of the roster file is read, and written alike", async ([version, stamps]) => {
-    const roster = await loadRoster(join(import.meta.dirname, `../../fixtures/roster-v${version}`));
-    expect(roster).toEqual({
-      boards: [null, "4f1c09aa-77e0b2d3"],
-      virtualBoards: ["lab-0"],
-      flashedWith: new Map([
-        ["4f1c09aa-77e0b2d3", stamps[0]],
-        ["lab-0", stamps[1]],
-      ]),
-    });
-    const path = folder();
-    await saveRoster(path, roster);
-    expect(await loadRoster(path)).toEqual(roster);
-  });
 });

@@ -8,6 +8,8 @@ import { BoardConsole } from "../../../host/device/console/console.js";
 import { flash } from "../../../host/device/flash/flash.js";
 import { checksumOf } from "../../../host/device/console/lines.js";
 import { openPort } from "../../../host/device/console/ports.js";
+import { updateJsonFile } from "../../../host/project/schema/json-file.js";
+import { flashText } from "../../../host/report/text/boards.js";
 import { seededRandom } from "../../../host/model/random.js";
 import { ask, cable, device, noise, project, site, until } from "../../support/boards.js";
 
@@ -53,6 +55,21 @@ describe.concurrent("roster ids", () => {
     expect(await flashOne(config, ports[0], { as: ["2"] })).toMatchObject({ ok: true, id: 2 });
     expect(await flashOne(config, ports[1])).toMatchObject({ ok: true, id: 1 });
   });
+});
+
+test("a name that is deleted from the middle passes to no other board, unless asked for", async () => {
+  const { config, ports } = await site();
+  await flash({ config, ports });
+  await updateJsonFile(join(config, "rootlock.json"), { nodes: ["0", "2", "new"] });
+  const { boards } = await flash({ config, ports });
+  expect(boards).toMatchObject([
+    { ok: true, node: "0", id: 0, formerNode: null },
+    failure(/it is node 1, which rootlock.json does not have; .* --as new$/),
+    { ok: true, node: "2", id: 1, formerNode: null },
+  ]);
+  const renamed = await flash({ config, ports: [ports[1]], as: ["new"] });
+  expect(renamed.warnings).toEqual([]);
+  expect(flashText(renamed)[1]).toMatch(/node new, which was 1, is running/);
 });
 
 describe.concurrent("what is on the board already", () => {
