@@ -1,6 +1,10 @@
 import { expect, test } from "vitest";
 import { inUnits, toSteps, toUnits } from "../../firmware/app/values.js";
+import { bundleApplication } from "../../host/bundle/application.js";
+import { runOnInterpreter } from "../../host/harness/replay/interpreter.js";
 import { scaleOf } from "../../host/project/values.js";
+import { testOnEspruino } from "../support/cli.js";
+import { projectWith } from "../support/project.js";
 
 const TENTHS = scaleOf({ min: -40, max: 85, step: 0.1 });
 
@@ -10,6 +14,30 @@ test("every step comes back as the decimal that a person would write", () => {
     expect(toSteps(TENTHS, written)).toBe(tenths + 400);
     expect(toUnits(TENTHS, tenths + 400)).toBe(written);
   }
+});
+
+testOnEspruino.each([
+  [{ min: -1.5, max: 1.5, step: 0.01 }, 2],
+  [{ min: 999999.999999, max: 1000000, step: 0.00000001 }, 8],
+  [{ min: -5e11, max: -4.9999999e11, step: 125 }, 0],
+])("on Espruino each value of %j equals its literal in the application", async (values, digits) => {
+  const scale = scaleOf(values);
+  const literals = Array.from({ length: scale.last + 1 }, (_, steps) =>
+    ((scale.first + steps * scale.step) / scale.per).toFixed(digits),
+  );
+  const source = `declare function emit(value: unknown): void;
+    const literals = [${literals}];
+    export function propose(steps: number) { return literals[steps]; }
+    export function decided(value: number, steps: number) { emit(value === literals[steps]); }`;
+  const { code } = await bundleApplication(
+    await projectWith({ "app.ts": source }, { values }),
+    "app",
+  );
+  const told = await runOnInterpreter(
+    `${code};for (var steps = 0; steps <= ${scale.last}; steps++) app.decided(app.propose(steps), steps);`,
+  );
+  expect(told).toHaveLength(literals.length);
+  expect(literals.filter((_, steps) => !told[steps])).toEqual([]);
 });
 
 test.each([
