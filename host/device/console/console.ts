@@ -54,6 +54,8 @@ export class BoardConsole implements Remote {
   private lastReadMs = 0;
   private answered = false;
   private byteMs: number;
+  /** After a reply that was only late, the command's second copy is still on the line. */
+  private bytesAhead = 0;
   private readonly pace = new Pace();
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -230,9 +232,11 @@ export class BoardConsole implements Remote {
       const text = `${ERASE_LINE}${NO_ECHO}${sent.text}\n`;
       await this.write(text);
       const startMs = performance.now();
-      const waitMs = text.length * this.byteMs + REPLY_MS * (1 + failures / 2);
+      const waitMs = (this.bytesAhead + text.length) * this.byteMs + REPLY_MS * (1 + failures / 2);
       if (!reply) await this.nextLine(() => reply, waitMs);
       if (!reply && busy) await this.nextLine(() => reply, busyMs);
+      while (!reply && this.isReplying()) await this.nextLine(() => reply, QUIET_MS);
+      this.bytesAhead = reply && reply !== "damaged" && failures > 0 ? text.length : 0;
       if (reply === "damaged") await this.nextLine(() => reply !== "damaged", STRAGGLER_MS);
       else if (reply && failures === 0 && !busy)
         // USB is far quicker than its baud rate says, and a lost command is then missed sooner.
@@ -241,6 +245,11 @@ export class BoardConsole implements Remote {
     } finally {
       stop();
     }
+  }
+
+  /** At 9,600 baud a long reply takes longer to arrive than a command takes to run. */
+  private isReplying(): boolean {
+    return this.partial.includes(REPLY) && performance.now() - this.lastReadMs < QUIET_MS;
   }
 
   /** With something typed, Ctrl-C does not count towards closing the Linux interpreter. */
