@@ -9,6 +9,17 @@ export interface Row {
   met?: boolean;
 }
 
+/** A target that is missed fails the process. */
+export async function printRows(rows: AsyncIterable<Row>): Promise<void> {
+  for await (const { what, measured, target, met } of rows) {
+    const verdict = met === undefined ? "" : met ? ": met" : ": MISSED";
+    console.log(
+      `  ${what.padEnd(44)} ${measured}${target ? `  (target ${target}${verdict})` : ""}`,
+    );
+    if (met === false) process.exitCode = 1;
+  }
+}
+
 /** The share of messages lost, wherever a figure is for a lossy site. */
 export const LOSS = 0.2;
 

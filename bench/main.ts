@@ -3,7 +3,7 @@ import { hasValgrind } from "./callgrind.js";
 import { decidingRows } from "./deciding.js";
 import { desktopRows } from "./desktop.js";
 import { fieldRows } from "./field.js";
-import type { Row } from "./figures.js";
+import { printRows, type Row } from "./figures.js";
 import { boardRows } from "./boards.js";
 import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
@@ -35,11 +35,5 @@ for (const name of named.length ? named : all.filter((one) => !LONG.includes(one
     console.log("  skipped: needs ROOTLOCK_ESPRUINO and valgrind");
     continue;
   }
-  for await (const { what, measured, target, met } of SECTIONS[name]()) {
-    const verdict = met === undefined ? "" : met ? ": met" : ": MISSED";
-    console.log(
-      `  ${what.padEnd(44)} ${measured}${target ? `  (target ${target}${verdict})` : ""}`,
-    );
-    if (met === false) process.exitCode = 1;
-  }
+  await printRows(SECTIONS[name]());
 }

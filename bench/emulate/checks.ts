@@ -1,0 +1,132 @@
+/** What a story can expect of its boards. Each check lets time pass, and judges only that time. */
+import { simulateTimed } from "../../host/harness/timed/simulate.js";
+import { variablesOf } from "../../host/project/costs.js";
+import { whole, type Row } from "../figures.js";
+import { countSlots, lagsMs, median, slotsIn } from "./on-air.js";
+import type { Site, Step } from "./site.js";
+
+const MOST_OFFSET_MS = 0.7;
+const SLOTS_PER_MISS = 500;
+/** For the test application, and for the command that asks. */
+const CONSOLE_VARIABLES = 60;
+
+/** The groups of a pattern in each line that has it, by board. */
+function matches(site: Site, pattern: RegExp, fromMs: number): string[][][] {
+  return site.boards.map((board) =>
+    site.lines
+      .filter((line) => line.board === board && line.atMs >= fromMs)
+      .flatMap(({ text }) => {
+        const match = pattern.exec(text);
+        return match ? [match.slice(1)] : [];
+      }),
+  );
+}
+
+async function within(
+  site: Site,
+  what: string,
+  seconds: number,
+  isSo: () => boolean,
+): Promise<Row> {
+  const fromMs = site.nowMs;
+  const met = await site.until(seconds, isSo);
+  const measured = met ? `after ${((site.nowMs - fromMs) / 1000).toFixed(1)} s` : "never";
+  return { what, measured, target: `${seconds} s`, met };
+}
+
+/** Every board decides one instance, with the same value. */
+export const allDecide =
+  (when: string, seconds: number): Step =>
+  (site) => {
+    const fromMs = site.nowMs;
+    return within(site, `all decide ${when}`, seconds, () => {
+      const told = matches(site, /decided (\d+ \d+)/, fromMs).map((its) => its.flat());
+      return told[0].some((decision) => told.every((its) => its.includes(decision)));
+    });
+  };
+
+export const allPrint =
+  (text: string, seconds: number): Step =>
+  (site) => {
+    const fromMs = site.nowMs;
+    return within(site, `all print "${text}"`, seconds, () =>
+      matches(site, new RegExp(text), fromMs).every((its) => its.length > 0),
+    );
+  };
+
+/** In a line of boards, each follower's parent is its neighbour on the side of the reference. */
+export const followClosely =
+  (when: string, rounds: number): Step =>
+  async (site) => {
+    const slots = slotsIn(await site.during((rounds * site.settings.roundMs) / 1000), site);
+    const { reference } = slots[0];
+    const offsetsMs = site.boards
+      .filter((board) => board !== reference)
+      .map((board) => median(lagsMs(slots, board, board + Math.sign(reference - board))));
+    return {
+      what: `followers' median lag ${when}`,
+      measured: `${offsetsMs.map((ms) => ms?.toFixed(2)).join(", ")} ms`,
+      target: `within ${MOST_OFFSET_MS} ms`,
+      met: offsetsMs.every((ms) => Math.abs(ms) < MOST_OFFSET_MS),
+    };
+  };
+
+export const keepSlots = (): Step => async (site) => {
+  const rounds = SLOTS_PER_MISS / site.boards.length + 4;
+  const slots = slotsIn(await site.during((rounds * site.settings.roundMs) / 1000), site);
+  const { all, missed } = countSlots(slots, site);
+  const met = all >= SLOTS_PER_MISS && missed * SLOTS_PER_MISS <= all;
+  const target = `1 in ${SLOTS_PER_MISS}`;
+  return { what: "slots missed", measured: `${missed} of ${all}`, target, met };
+};
+
+/** For boards at 24 MIPS that hear each other perfectly, as the simulator's then do. */
+export const workAsCharged =
+  (seconds: number): Step =>
+  async (site) => {
+    const busyMs = async (board: number): Promise<number> =>
+      Number((await site.order("busy", board))[0].detail[0]) / 1e6;
+    const before = await Promise.all(site.boards.map(busyMs));
+    await site.pass(1000 * seconds);
+    const after = await Promise.all(site.boards.map(busyMs));
+    const share = Math.max(...after.map((ms, board) => ms - before[board])) / (1000 * seconds);
+    const config = { ...site.config, app: undefined };
+    const { partsMa } = await simulateTimed(config, { seconds: 30 * seconds, boots: 0 });
+    const charged = Number(partsMa?.processor) / Number(config.board.currents?.runningMa);
+    return {
+      what: "the busiest processor",
+      measured: `${(100 * share).toFixed(2)}% awake`,
+      target: `the simulator's ${(100 * charged).toFixed(2)}%`,
+      met: share <= charged,
+    };
+  };
+
+export const fitEstimate = (): Step => async (site) => {
+  const used = await site.ask<number>(0, "process.memory().usage");
+  const most = variablesOf(site.config) + CONSOLE_VARIABLES;
+  const target = `the estimate, and ${CONSOLE_VARIABLES}: ${whole(most)}`;
+  return { what: "variables in use", measured: whole(used), target, met: used <= most };
+};
+
+/** Every story ends with this. */
+export const isSound = (): Step => async (site) => {
+  const faults = site.news
+    .filter(({ kind }) => kind === "complaint")
+    .map((one) => one.detail.join(" "));
+  faults.push(...matches(site, /(Uncaught .*|New interpreter error.*)/, 0).flat(2));
+  const values = new Map<string, string>();
+  for (const [instance, value] of matches(site, /decided (\d+) (\d+)/, 0).flat()) {
+    if ((values.get(instance) ?? value) !== value)
+      faults.push(`instance ${instance} has two values`);
+    values.set(instance, value);
+  }
+  for (const board of site.boards)
+    faults.push(...(await site.ask<string[]>(board, "[rootlock.lastFault].filter(Boolean)")));
+  const measured = [...new Set(faults)].join("; ") || "none";
+  return {
+    what: "faults and misuses of a chip",
+    measured,
+    target: "none",
+    met: faults.length === 0,
+  };
+};

@@ -1,0 +1,67 @@
+/** What the air shows of a network's timing. No board is asked, so none is disturbed. */
+import {
+  Frame,
+  indexOf,
+  referenceOf,
+  senderOf,
+  slotDueMs,
+  versionOf,
+} from "../../firmware/tdma/frame.js";
+import type { News } from "./renode.js";
+import type { Site } from "./site.js";
+
+/** A node's first frame in a round. */
+export interface Slot {
+  board: number;
+  reference: number;
+  round: number;
+  /** When the round began for that node, in true time, plus its delay in sending. */
+  startMs: number;
+}
+
+/** In an advertisement: its header, address, flags, and the head of the manufacturer's data. */
+const BLE_FRAME_AT = 2 + 6 + 3 + 4;
+/** An advertisement goes out on this channel first. */
+const BLE_FIRST_CHANNEL = "2";
+
+export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
+  return news.flatMap(({ atMs, board, kind, detail: [channel, hex] }) => {
+    if (kind !== config.radio || (kind === "ble" && channel !== BLE_FIRST_CHANNEL)) return [];
+    const frame = Buffer.from(hex, "hex").subarray(kind === "ble" ? BLE_FRAME_AT : 0);
+    if (frame.length < 24 || frame[Frame.NetworkAt] !== settings.networkId) return [];
+    const [header, round] = [frame.readInt32LE(0), frame.readInt32LE(4)];
+    const isFirst = versionOf(header) === Frame.Version && indexOf(header) === 0;
+    if (!isFirst || senderOf(header) !== board) return [];
+    const startMs = atMs - slotDueMs(board, round, settings);
+    return { board, reference: referenceOf(header), round, startMs };
+  });
+}
+
+/** In each round in which both sent: how much later the round began for `board` than for `other`. */
+export function lagsMs(slots: Slot[], board: number, other: number): number[] {
+  const others = new Map(slots.filter((its) => its.board === other).map((its) => [its.round, its]));
+  return slots.flatMap((slot) => {
+    const its = others.get(slot.round);
+    return slot.board === board && its ? slot.startMs - its.startMs : [];
+  });
+}
+
+/**
+ * Of the slots between the first round and the last, those that were silent, or whose frame was
+ * nearer to another slot than to its own.
+ */
+export function countSlots(slots: Slot[], site: Site): { all: number; missed: number } {
+  const rounds = slots.map(({ round }) => round);
+  const [first, last] = [Math.min(...rounds) + 1, Math.max(...rounds) - 1];
+  const kept = slots.filter(({ round, startMs }) => {
+    const starts = slots.filter((its) => its.round === round).map((its) => its.startMs);
+    const offMs = Math.abs(startMs - median(starts));
+    return round >= first && round <= last && offMs < site.settings.slotMs / 2;
+  });
+  const all = (last - first + 1) * site.boards.length;
+  return { all, missed: all - new Set(kept.map(({ board, round }) => `${board} ${round}`)).size };
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
