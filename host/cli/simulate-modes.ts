@@ -1,7 +1,8 @@
 /** What `simulate` does in each of its modes. It is loaded only when the command runs. */
-import { join } from "node:path";
+import { access, constants } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { InputError } from "../errors.js";
+import { explainFileError, InputError } from "../errors.js";
 import { isQuorum } from "../harness/replay/algorithms.js";
 import { check } from "../model/check.js";
 import { checkText } from "../report/text/check.js";
@@ -35,6 +36,21 @@ export async function positionsFor({
   if (positions === undefined) return undefined;
   if (out !== undefined) await refuseOverwrite(positions, out);
   return readPositions(positions, warn);
+}
+
+/** A long run must not end in finding that its page cannot be written. */
+export async function checkPage(
+  files: Partial<Record<"page" | "out" | "positions" | "trace" | "config", string>>,
+): Promise<void> {
+  const { page, out, positions, trace, config = "rootlock.json" } = files;
+  if (page === undefined) return;
+  if (page === "-" || (out !== undefined && resolve(page) === resolve(out)))
+    throw new InputError("--page must name a file of its own");
+  for (const input of [positions, trace, config])
+    if (input !== undefined) await refuseOverwrite(input, page, "--page");
+  await access(dirname(page), constants.W_OK).catch((error: unknown) => {
+    throw explainFileError(page, error);
+  });
 }
 
 export async function runModel(options: SimulateOptions & Output): Promise<void> {

@@ -9,6 +9,7 @@ import { compareNames } from "../model/trace.js";
 import { isEmptySeat } from "../project/seats.js";
 import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
 import { roundsOf } from "../harness/timed/scenario.js";
+import { simulateToPage } from "../report/html/run-page.js";
 import { timedText } from "../report/text/timed.js";
 import { readTrace } from "../trace/read.js";
 import { refuseOverwrite, writeTrace } from "../trace/write.js";
@@ -33,13 +34,14 @@ export interface TimedFlags extends ModelFlags, TimedOptions, Overrides, Reading
   board?: string;
   trace?: string;
   out?: string;
+  page?: string;
   json?: boolean;
 }
 
 const DEFAULTS = { board: "mdbt42q", nodes: 5 };
 
 export async function runTimed(flags: TimedFlags): Promise<void> {
-  const { out, seed } = flags;
+  const { out, page, seed } = flags;
   if (out === "-") throw new InputError("--timed prints a summary, so --out must name a file");
   if (out !== undefined && flags.trace !== undefined) await refuseOverwrite(flags.trace, out);
   const site =
@@ -50,11 +52,10 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
   const placed = flags.positions?.map(({ node }) => node).sort(compareNames);
   const config = await configFor(flags, site?.nodes ?? placed);
   const links = site ?? modelledLinks(flags, config, roundsOf(flags, config) * config.repeats);
-  const { trace, ...result } = await simulateTimed(config, {
-    ...flags,
-    links: graphsFor(links, config.nodes),
-    onProgress,
-  });
+  const options = { ...flags, links: graphsFor(links, config.nodes), onProgress };
+  const { trace, ...result } = await (page === undefined
+    ? simulateTimed(config, options)
+    : simulateToPage(config, { ...options, page }));
   progress("");
   if (out !== undefined) await writeTrace(out, trace);
   const agreed = result.disagreements + result.invalidDecisions + result.revivedValues === 0;
@@ -62,9 +63,9 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
   if (flags.press && (config.app === undefined || config.survey))
     result.warnings.push("--press does nothing, since no application runs; use it in a project");
   answer(
-    { ...result, out: out ?? null, warnings: [...links.warnings, ...result.warnings] },
+    { ...result, out: out ?? null, page, warnings: [...links.warnings, ...result.warnings] },
     flags,
-    () => timedText(result, config, out),
+    () => [...timedText(result, config, out), ...(page ? [`Wrote the page to ${page}.`] : [])],
     result.syncedByRound !== null && agreed && decided,
   );
 }

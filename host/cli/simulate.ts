@@ -73,6 +73,7 @@ export function simulateCommand(program: Command): void {
     .option("--deaf <node@from[-to],…>", "a node receives nothing, and is still heard", spans)
     .option("--replace <node@s,…>", "a blank board takes that seat", presses)
     .option("--join <node@s,…>", "a node that was not there at the founding is added", presses)
+    .option("--page <file>", "write the run as an HTML page, which opens offline")
     .option("--intruder", "add a radio that forges, alters and plays back frames")
     .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
     .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)
@@ -138,8 +139,10 @@ async function run(options: Options, command: Command): Promise<void> {
   if (!options.timed) refuse((name) => groupOf(name) === TIMED_GROUP, "needs --timed");
   else refuse((name) => name === "sweep", "does not go with --timed");
 
-  const { positionsFor, runModel, runScenario, runSweep } = await import("./simulate-modes.js");
+  const { checkPage, positionsFor, runModel, runScenario, runSweep } =
+    await import("./simulate-modes.js");
   if (options.scenario) return runScenario(options.scenario, options);
+  await checkPage(options);
   const positions = await positionsFor(options);
   if (options.timed) {
     const { runTimed } = await import("./simulate-timed.js");

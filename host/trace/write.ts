@@ -51,12 +51,16 @@ export async function writeWhole(path: string, pieces: Iterable<string>): Promis
 }
 
 /** Refuses an output that is the input, under whatever name. "-" is standard input. */
-export async function refuseOverwrite(input: string, output: string): Promise<void> {
+export async function refuseOverwrite(
+  input: string,
+  output: string,
+  flag = "--out",
+): Promise<void> {
   const [from, to] = await Promise.all(
     [input === "-" ? "/dev/stdin" : input, output].map((path) => stat(path).catch(() => null)),
   );
   if (from?.isFile() && from.dev === to?.dev && from.ino === to.ino)
-    throw fileError(output, null, "this is the input file; choose another name for --out");
+    throw fileError(output, null, `this is the input file; choose another name for ${flag}`);
 }
 
 export async function makeFolder(path: string): Promise<void> {

@@ -32,3 +32,11 @@ export function describeInChromium(tests) {
     });
   });
 }
+
+export const textsOf = (page, selector) => page.locator(selector).allTextContents();
+
+/** Waits until the first element of that kind has the text. */
+export function expectText(page, selector, text) {
+  const poll = expect.poll(() => page.textContent(selector), { timeout: 60_000 });
+  return text instanceof RegExp ? poll.toMatch(text) : poll.toBe(text);
+}

@@ -41,7 +41,7 @@ export async function simulateToPage(
     title: options.title ?? (config.app ? basename(resolve(config.folder)) : "A network"),
     summary: "",
     live: false,
-    algorithm: config.algorithm,
+    isQuorum: config.algorithm === "quorum",
     nodes: config.nodes,
     positions: places.every((place) => place !== undefined) ? places : null,
     state: [],

@@ -60,7 +60,7 @@ function troublesAt(history: History, atMs: number): Trouble[] {
     reportSeconds: 1,
     listenedSeconds: Infinity,
     reports: powered.map((node) => trueReport(history, node, atMs)),
-    needsMajority: about.algorithm === "quorum",
+    needsMajority: about.isQuorum,
     members,
   };
   const { problems } = judgeHealth(evidence);

@@ -57,7 +57,7 @@ export class RunRecorder {
     }
     const rounds = [...this.rounds.values()].sort((a, b) => a.atMs - b.atMs);
     const rootsOf = rootsAmongAwake(nodes.length);
-    if (about.algorithm !== "quorum")
+    if (!about.isQuorum)
       for (const round of rounds) Object.assign(round, rootsOf(round.awake, round.heard));
     const stretches = Math.min(Math.floor(rounds.length / LEAST_ROUNDS) || 1, MOST_STRETCHES);
     const length = Math.ceil(rounds.length / stretches);

@@ -3,7 +3,6 @@
  * order of time. The host and the browser keep one each, with the same code.
  */
 import type { Reading } from "../../model/reports.js";
-import type { Algorithm } from "../../project/limits.js";
 import type { NamedValue } from "../../project/named-values.js";
 import type { Point } from "../drawing/layout.js";
 
@@ -16,7 +15,8 @@ export interface Description {
   title: string;
   summary: string;
   live: boolean;
-  algorithm: Algorithm;
+  /** The paper's algorithms go by roots, and `quorum` by a majority. */
+  isQuorum: boolean;
   /** A name for each seat. */
   nodes: string[];
   positions: Point[] | null;

@@ -34,7 +34,7 @@ interface Sheet extends Strip {
 export function drawLanes(view: View, strip: Strip): boolean {
   const { about, nodes, rounds } = view.history;
   const seats = namedSeats(about.nodes);
-  const hasRoots = about.algorithm !== "quorum" && rounds.some(({ rootCount }) => rootCount > 0);
+  const hasRoots = !about.isQuorum && rounds.some(({ rootCount }) => rootCount > 0);
   const pitch = clamp(Math.floor(260 / seats.length), 16, 26);
   const topOf = (lane: number): number => AXIS_HEIGHT + (lane + Number(hasRoots)) * pitch;
   const pen = freshPen(element("lanes"), topOf(seats.length));

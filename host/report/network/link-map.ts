@@ -84,7 +84,7 @@ export function createLinkMap(view: View): () => void {
 function mapNodeOf({ history, atMs, chosen }: View, node: number): MapNode {
   const { about, nodes } = history;
   const presence = presenceAt(nodes[node], atMs);
-  const round = about.algorithm === "quorum" ? undefined : roundAt(history, atMs);
+  const round = about.isQuorum ? undefined : roundAt(history, atMs);
   const name = about.nodes[node];
   const ring = chosen === node ? COLOURS.stable : undefined;
   if (presence === "unknown") return { name, ring, fill: "#fff", stroke: COLOURS.faint, sign: "?" };

@@ -39,6 +39,7 @@ function start(history: History): View {
     isDue = false;
     const { about, nodes } = view.history;
     document.title = `${printable(about.title)} · Rootlock`;
+    document.body.className = `${about.live ? "live" : "run"} ${about.isQuorum ? "quorum" : ""}`;
     element("title").textContent = printable(about.title);
     element("about").textContent = printable(about.summary);
     showProblems(view);
@@ -53,7 +54,6 @@ function start(history: History): View {
   }
 
   element("network").hidden = false;
-  document.body.className = `${history.about.live ? "live" : "run"} ${history.about.algorithm}`;
   steer(view, strip);
   view.catchUp();
   atEachWidth(draw);

@@ -36,13 +36,13 @@ export function roundAt({ rounds, about }: History, atMs: number): Round | undef
 }
 
 export function roundText(history: History, atMs: number): string {
-  const { algorithm, live, nodes } = history.about;
+  const { isQuorum, live, nodes } = history.about;
   const round = roundAt(history, atMs);
   if (!round) return live ? "" : "No node is in a round at this moment.";
   const awake = namesIn(history, round.awake);
   const all = awake.length === namedSeats(nodes).length;
   const who = `${live ? "This round is known for" : "Awake in this round:"} ${all ? "all nodes" : list(awake)}.`;
-  if (algorithm === "quorum" || round.rootCount === 0) return who;
+  if (isQuorum || round.rootCount === 0) return who;
   if (round.rootCount > 1)
     return `${who} It has ${count(round.rootCount, "root")}, made of ${list(namesIn(history, round.inRoot))}.`;
   const root =
