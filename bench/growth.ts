@@ -1,6 +1,6 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
 import { LogFile } from "../firmware/log/stored.js";
-import { MARK_FILES } from "../firmware/instances/marks.js";
+import { MarkFile } from "../firmware/instances/marks.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
 import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
@@ -103,7 +103,7 @@ function allowanceFor(step: Step, config: Config): number {
     (config.keyFile ? SWEEP_LOOPS : 0) +
     (proposed ? costs.start : 0) +
     (told ? costs.tell : wrote.includes(LogFile.Name) ? costs.block : 0) +
-    (wrote.includes(MARK_FILES[0]) ? costs.mark : 0);
+    (wrote.includes(MarkFile.Journal) ? costs.mark : 0);
   const jump = costs.jump + costs.write + costs.wake / 2 + events;
   const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
   return {

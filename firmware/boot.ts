@@ -11,6 +11,7 @@ import type { Node } from "./node.js";
 import { ID_FILE } from "./board/platform.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
+import type { StateUser } from "./state/state.js";
 import { shutBluetoothConsole } from "./key/shut-console.js";
 import type { Counters } from "./tdma/receiver.js";
 
@@ -33,6 +34,8 @@ export interface Console extends LogConsole {
   radioFault?: string;
   /** The node keeps silent for so many rounds, to hear any board that sends in its slot. */
   quietRounds?: number;
+  /** Under `state`: asks for a command, and tells whether it took effect. */
+  offer?: StateUser["offer"];
   /** Stores this board's place on the roster, and starts the firmware afresh. */
   assign(id: number): void;
   stop(): void;
@@ -93,6 +96,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
         health: handle,
       });
       handle.dropped = handle.node.counters;
+      if (settings.stateFields) handle.offer = (handle.node.state as StateUser).offer;
     } catch (error) {
       log.fault("the node did not start: " + error);
     }

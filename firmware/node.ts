@@ -11,6 +11,8 @@ import type { Clock } from "./board/platform.js";
 import { lowerPower } from "./board/power.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
+import { createState } from "./state/state.js";
+import type { StateUser } from "./state/state.js";
 import type { Seal } from "./tdma/frame.js";
 import { startRounds } from "./tdma/rounds.js";
 import type { RoundParts, Rounds, RoundUser } from "./tdma/rounds.js";
@@ -30,7 +32,7 @@ export interface NodeParts {
   wrapUser?(user: RoundUser): RoundUser;
 }
 
-export type Node = Rounds;
+export type Node = Rounds & { state?: StateUser };
 
 /** A fault that lasts is logged again after this long. */
 const enum Reminder {
@@ -62,11 +64,16 @@ export function startNode(parts: NodeParts): Node {
     log.fault(message);
   }
 
-  const marks = loadMarks(settings, board.require("Storage"), crc32, fault);
+  const storage = board.require("Storage");
+  const marks = loadMarks(settings, { storage, crc32, nowMs: clock.nowMs, fault });
   const link = application.link || {};
   const { createConsensus, createRadio, health } = parts;
   const shared = { settings, self, marks, fault, link, createConsensus, application, log, crc32 };
-  const user = settings.onDemand ? createDemand(shared) : createInstances(shared);
+  const user = settings.stateFields
+    ? createState(shared, board)
+    : settings.onDemand
+      ? createDemand(shared)
+      : createInstances(shared);
   const given: RoundParts = {
     settings,
     self,
@@ -79,7 +86,8 @@ export function startNode(parts: NodeParts): Node {
     health,
     sweep: board.process.memory,
   };
-  const node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
+  const node: Node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
+  if (settings.stateFields) node.state = user as StateUser;
   if (settings.deepSleep || settings.shutsUart) {
     const stop = node.stop;
     if (settings.shutsUart)

@@ -3,6 +3,7 @@
  * writes each `settings.name` into the code as a constant, and drops the branches that it rules out.
  */
 import type { ConsensusSettings } from "./consensus/consensus.js";
+import type { StateLayout } from "./state/layout.js";
 
 export interface FrameSettings {
   networkId: number;
@@ -82,6 +83,8 @@ export interface OwnSettings {
   shutsUart: boolean;
   /** Whether the application can read the network's clock. */
   sharedTime: boolean;
+  /** Under `state`: for how long a command is offered again. */
+  expiryRounds: number;
 }
 
 export interface NodeSettings
@@ -91,6 +94,7 @@ export interface NodeSettings
     RadioSettings,
     TimingSettings,
     SleepSettings,
+    StateLayout,
     OwnSettings {
   /** Whether nodes open instances when they like, as under `quorum`. */
   onDemand: boolean;

@@ -4,6 +4,8 @@
 /* eslint-disable @typescript-eslint/no-explicit-any */
 
 declare module "rootlock/app" {
+  /** This node's seat, and its name in rootlock.json. */
+  export const self: { readonly id: number; readonly name: string };
   /** Asks for an instance now. Under the paper's algorithms the next periodic one answers it. */
   export function request(): void;
   /** The network's clock, or null while the node has none. It jumps when two groups merge. */

@@ -2,7 +2,11 @@
  * `rootlock/app`: what an application can ask of its node. It is bundled with the application, and
  * so can be called before the node has started.
  */
-import type { Link } from "./application.js";
+import { link } from "./link.js";
+
+export { link };
+export { self } from "./project.js";
+export { onChange, set, state, stateVersion } from "./state.js";
 
 declare function setTimeout(callback: () => void, delayMs: number): number;
 declare function clearTimeout(timer: number): void;
@@ -23,8 +27,6 @@ interface Waiting {
   callback(): void;
 }
 
-/** The bundler hands this to the node. It is not for applications. */
-export const link: Link = {};
 /** Soonest first. */
 const waiting: Waiting[] = [];
 let timer: number | undefined;

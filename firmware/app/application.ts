@@ -27,4 +27,10 @@ export interface Link {
   longestStepMs?: number;
   /** Set while a callback is nearly due. The node calls it before a step that takes that long. */
   makeWay?(stepMs: number): void;
+  /** Under `state`, from the node: asks for a command, and tells whether it took effect. */
+  offer?(command: number, done?: (tookEffect: boolean) => void): void;
+  /** The commands that the application asked for before the node had started. */
+  early?: [command: number, done?: (tookEffect: boolean) => void][];
+  /** The node calls it with each new record. */
+  onRecord?(version: number, steps: number[]): void;
 }

@@ -53,10 +53,12 @@ export interface Espruino {
   require(module: "Storage"): Storage;
   require(module: "crypto"): { SHA256(bytes: Uint8Array): ArrayBuffer };
   print(text: string): void;
+  getSerial(): string;
   /** Starts the saved program afresh, once the code that is running has returned. */
   load(): void;
   E: {
     CRC32: Crc32;
+    hwRand(): number;
     /** Unless it is `automatic`, the board restarts if `kickWatchdog` is not called for that long. */
     enableWatchdog(seconds: number, automatic: boolean): void;
     kickWatchdog(): void;

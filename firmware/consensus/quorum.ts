@@ -5,6 +5,7 @@
  *     joined, value, level, flags
  *
  * A decided node sends its decision at the top level, so that it is the highest position there is.
+ * Under `state` no instance is given up, so a level takes two bytes.
  */
 import { Value } from "./consensus.js";
 import type { Consensus, ConsensusSettings } from "./consensus.js";
@@ -14,6 +15,7 @@ export const enum Level {
   /** The lowest at which a node decides. */
   Deciding = 2,
   Top = 255,
+  WideTop = 65535,
 }
 
 const enum Flag {
@@ -33,25 +35,41 @@ export interface Quorum extends Consensus {
   proposal(): number;
 }
 
-/** On a board, a message begins with the numbers of instances and the newest decision. */
-export type QuorumSettings = ConsensusSettings & { onDemand?: boolean };
+/** Under `state`. */
+export interface MembersQuorum extends Quorum {
+  /** Sets the nodes whose majority counts, and this node's bit if it votes, or else 0. */
+  convene(members: number, vote: number): void;
+  /** Keeps the position and the rival that are in `memory`, with only this node joined. */
+  standAlone(): void;
+}
+
+export interface QuorumSettings extends ConsensusSettings {
+  /** On a board, a message begins with the numbers of instances and the newest decision. */
+  onDemand?: boolean;
+  /** Under `state` it begins with a record instead, and `memory` is a whole entry of the journal. */
+  recordBytes?: number;
+  entryBytes?: number;
+}
 
 export const enum Head {
   DecisionAt = 8,
 }
 
-/** Sizes and offsets, in bytes. The level and the flags are a message's last two. */
-type Layout = Record<"setBytes" | "joinedAt" | "valueAt" | "messageBytes", number>;
+/** Sizes and offsets, in bytes. The level and the flags end a message. */
+type Layout = Record<"setBytes" | "levelBytes" | "joinedAt" | "valueAt" | "messageBytes", number>;
 
 export function quorumLayout(settings: QuorumSettings): Layout {
-  const { valueBytes } = settings;
+  const { valueBytes, recordBytes } = settings;
   const setBytes = nodeSetBytes(settings.nodeCount);
-  const joinedAt = settings.onDemand ? alignUp(Head.DecisionAt + valueBytes, setBytes) : 0;
+  const levelBytes = recordBytes ? 2 : 1;
+  const headBytes = recordBytes || (settings.onDemand ? Head.DecisionAt + valueBytes : 0);
+  const joinedAt = alignUp(headBytes, setBytes);
   const valueAt = alignUp(joinedAt + setBytes, valueBytes);
-  return { setBytes, joinedAt, valueAt, messageBytes: valueAt + valueBytes + 2 };
+  const messageBytes = valueAt + valueBytes + levelBytes + 1;
+  return { setBytes, levelBytes, joinedAt, valueAt, messageBytes };
 }
 
-/** `memory` ends with the rival's level, after the message. */
+/** In `memory` the rival's level comes after the message. */
 export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   // Of this round's messages: the highest position, as level and value in one number, and the sets
   // and flags there.
@@ -59,21 +77,26 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
   let joined = 0;
   let flags = 0;
 
-  const { setBytes, joinedAt, valueAt, messageBytes } = quorumLayout(settings);
-  const levelAt = messageBytes - 2;
-  const flagsAt = levelAt + 1;
+  const { setBytes, levelBytes, joinedAt, valueAt, messageBytes } = quorumLayout(settings);
+  const flagsAt = messageBytes - 1;
+  // These two count in levels, and not in bytes.
+  const levelAt = flagsAt / levelBytes - 1;
   const rivalAt = levelAt + 2;
+  const topLevel = settings.recordBytes ? Level.WideTop : Level.Top;
   const perLevel = Math.pow(256, settings.valueBytes);
-  const inbox = new Uint8Array(rivalAt);
+  const inbox = new Uint8Array(messageBytes);
+  const inLevels = settings.recordBytes ? new Uint16Array(inbox.buffer, 0, levelAt + 1) : inbox;
   const inJoined = nodeSetView(inbox.buffer, joinedAt, 1, setBytes);
   const inValue = unsignedView(inbox.buffer, valueAt, 1, settings.valueBytes);
-  const memory = new Uint8Array(rivalAt + 1);
+  const memory = new Uint8Array(settings.entryBytes || messageBytes + 1);
+  const levels = settings.recordBytes ? new Uint16Array(memory.buffer) : memory;
   const outJoined = nodeSetView(memory.buffer, joinedAt, 1, setBytes);
   const outValue = unsignedView(memory.buffer, valueAt, 1, settings.valueBytes);
-  const own = 1 << self;
+  let own = 1 << self;
+  let members = 0;
 
   function receive(): void {
-    const position = inbox[levelAt] * perLevel + inValue[0];
+    const position = inLevels[levelAt] * perLevel + inValue[0];
     if (position === top || meet(position)) {
       joined |= inJoined[0];
       flags |= inbox[flagsAt];
@@ -95,28 +118,28 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
 
   /** Adds this node to the sets of a position on its present value. */
   function stand(level: number): void {
-    memory[levelAt] = level;
+    levels[levelAt] = level;
     joined |= own;
     outJoined[0] = joined;
-    if (memory[rivalAt] && memory[rivalAt] >= level - 1) flags |= Flag.Contested;
+    if (levels[rivalAt] && levels[rivalAt] >= level - 1) flags |= Flag.Contested;
     memory[flagsAt] = flags;
   }
 
   function changeValue(): void {
-    if (memory[levelAt]) memory[rivalAt] = memory[levelAt];
+    if (levels[levelAt]) levels[rivalAt] = levels[levelAt];
     outValue[0] = top % perLevel;
   }
 
   function decide(): void {
-    memory[levelAt] = Level.Top;
+    levels[levelAt] = topLevel;
     memory[flagsAt] = Flag.Decided;
-    memory[rivalAt] = 0;
+    levels[rivalAt] = 0;
     outJoined[0] = 0;
   }
 
   function step(): void {
     // The node's own message counts like any other.
-    const position = memory[levelAt] * perLevel + outValue[0];
+    const position = levels[levelAt] * perLevel + outValue[0];
     if (position === top || meet(position)) {
       joined |= outJoined[0];
       flags |= memory[flagsAt];
@@ -126,34 +149,37 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
     stand(level);
     // Steps 1 and 3.
     if (flags & Flag.Decided) return decide();
-    if (2 * countNodes(joined) <= settings.nodeCount) return;
+    const memberCount = settings.recordBytes ? countNodes(members) : settings.nodeCount;
+    if (2 * countNodes(joined) <= memberCount) return;
     if (level >= Level.Deciding && !flags) return decide();
     joined = flags = 0;
-    if (level < Level.Top) stand(level + 1);
+    if (level < topLevel) stand(level + 1);
   }
 
   function enter(input: number): void {
-    memory.fill(0, levelAt);
+    levels[levelAt] = 0;
+    levels[rivalAt] = 0;
+    memory[flagsAt] = 0;
     outValue[0] = input;
     outJoined[0] = own;
   }
 
   const decision = (): number => (memory[flagsAt] & Flag.Decided ? outValue[0] : Value.None);
 
-  return {
+  const quorum: Quorum = {
     endRound() {
       if (!(memory[flagsAt] & Flag.Decided)) step();
       forget();
     },
     decision,
-    level: () => memory[levelAt],
+    level: () => levels[levelAt],
     proposal: () => outValue[0],
     offered: () => inValue[0],
     receive,
     enter,
     forget,
     inbox,
-    outbox: new Uint8Array(memory.buffer, 0, rivalAt),
+    outbox: new Uint8Array(memory.buffer, 0, messageBytes),
     memory,
     history: [],
     start(input) {
@@ -163,7 +189,7 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
     announced: () => (inbox[flagsAt] & Flag.Decided ? inValue[0] : Value.None),
     status: () => ({
       proposal: outValue[0],
-      locked: memory[levelAt] > 0,
+      locked: levels[levelAt] > 0,
       lockRound: 0,
       root: 0,
       rootRound: 0,
@@ -171,11 +197,23 @@ export function createQuorum(settings: QuorumSettings, self: number): Quorum {
       decidedBy: decision() === Value.None ? null : "majority",
       violations: 0,
       standing: {
-        level: memory[levelAt],
+        level: levels[levelAt],
         joined: outJoined[0],
         contested: !!(memory[flagsAt] & Flag.Contested),
-        rival: memory[rivalAt],
+        rival: levels[rivalAt],
       },
     }),
   };
+  if (settings.recordBytes) {
+    (quorum as MembersQuorum).convene = (newMembers, vote) => {
+      members = newMembers;
+      own = vote;
+    };
+    (quorum as MembersQuorum).standAlone = () => {
+      forget();
+      stand(levels[levelAt]);
+      forget();
+    };
+  }
+  return quorum;
 }

@@ -12,7 +12,10 @@ import { Value } from "../consensus/consensus.js";
 import { unsignedView } from "../consensus/packing.js";
 import { Head, Level } from "../consensus/quorum.js";
 import type { Quorum } from "../consensus/quorum.js";
+import { createAsking } from "./asking.js";
 import { MarkOn } from "./marks.js";
+import { createVigil } from "./vigil.js";
+import type { Vigil } from "./vigil.js";
 import { Kind } from "../tdma/frame.js";
 import type { RoundUser } from "../tdma/rounds.js";
 
@@ -21,15 +24,10 @@ export const enum Word {
   Open,
 }
 
-const enum Rounds {
-  /** An open instance that has stood still for so long has no majority now. */
-  Stuck = 8,
-}
-
 export function createDemand(parts: InstanceParts): RoundUser {
   const { settings } = parts;
   const quorum = parts.createConsensus(settings, parts.self) as Quorum;
-  const inHead = new Int32Array(quorum.inbox.buffer, 0, 2);
+  const inHead = new Uint32Array(quorum.inbox.buffer, 0, 2);
   /** Whether a message of this round is further on than this node. */
   let isBehind = false;
   /** The furthest that this round's messages have got: a decision, and an instance after it. */
@@ -47,20 +45,18 @@ export function createDemand(parts: InstanceParts): RoundUser {
   let mayOpen = false;
   let lowestAllowed = Math.max(parts.marks.atBoot[MarkOn.Instances], 1);
   const raiseMark = parts.marks.raise;
-  const outHead = new Int32Array(quorum.outbox.buffer, 0, 2);
+  const outHead = new Uint32Array(quorum.outbox.buffer, 0, 2);
   const inDecision = unsignedView(quorum.inbox.buffer, Head.DecisionAt, 1, settings.valueBytes);
   const outDecision = unsignedView(quorum.outbox.buffer, Head.DecisionAt, 1, settings.valueBytes);
   const caller = createCaller(parts);
-  // For sleep: how many more rounds there is a reason to stay awake, and the last message's checksum.
-  let busyRounds = 0;
-  let lastSum = 0;
+  const asking = createAsking(parts);
+  const vigil = (settings.wakeRounds && createVigil(parts, quorum.outbox)) as Vigil;
 
   /** Rules 1 to 3, for a message that is not of this node's own instance. */
   function weigh(): void {
     if (inHead[Word.Known] !== heardKnown) {
       if (inHead[Word.Known] < heardKnown) {
-        if (settings.wakeRounds && busyRounds)
-          busyRounds = Math.max(busyRounds, settings.meetRounds);
+        if (settings.wakeRounds) vigil.prolong();
         return;
       }
       heardKnown = inHead[Word.Known];
@@ -80,22 +76,24 @@ export function createDemand(parts: InstanceParts): RoundUser {
   }
 
   function learn(instance: number, value: number): void {
+    const wasIn = instance === open;
     outHead[Word.Open] = open = 0;
     outDecision[0] = value;
     outHead[Word.Known] = known = instance;
     log.outcome(reference, round, instance, value);
-    caller.tell(value, instance);
+    asking.tell(value, wasIn, () => caller.tell(value, instance));
   }
 
   /** Rule 5. With no opinion the node's input is `otherwise`, and with neither it stays out. */
   function enter(wanted: number, otherwise: number): void {
     const instance = Math.max(wanted, lowestAllowed);
     if (!raiseMark(MarkOn.Instances, instance)) return;
-    link.requested = false;
+    asking.take();
     let input = caller.ask(instance) as number;
     if (!(input >= 0)) input = otherwise;
     if (input === Value.None) return;
     lowestAllowed = instance + 1;
+    asking.entered(input);
     quorum.enter(input);
     outHead[Word.Open] = open = instance;
   }
@@ -127,9 +125,8 @@ export function createDemand(parts: InstanceParts): RoundUser {
     beginRound(newReference, newRound) {
       reference = newReference;
       round = newRound;
-      if (settings.instanceRounds && !(round % settings.instanceRounds)) link.requested = true;
       // Rule 4. After a jump of the clock the round has not ended, and its messages are waiting.
-      if (link.requested && !open && mayOpen && !isBehind) {
+      if (asking.wantsInstance(round) && !open && mayOpen && !isBehind) {
         enter(known + 1, Value.None);
         quorum.forget();
         clearRound();
@@ -154,15 +151,6 @@ export function createDemand(parts: InstanceParts): RoundUser {
     inbox: quorum.inbox,
     outbox: quorum.outbox,
   };
-  if (settings.wakeRounds) {
-    const crc32 = parts.crc32;
-    user.isBusy = () => {
-      const sum = crc32(quorum.outbox);
-      if (sum !== lastSum) busyRounds = open ? Rounds.Stuck : settings.meetRounds;
-      else if (busyRounds) busyRounds--;
-      lastSum = sum;
-      return busyRounds > 0 && round % settings.wakeRounds < settings.awakeRounds;
-    };
-  }
+  if (settings.wakeRounds) user.isBusy = () => vigil.isBusy(round, open > 0);
   return user;
 }

@@ -1,26 +1,23 @@
 /**
  * The numbers that this node may already have used, kept across reboots: one mark above all its
- * rounds, and one above its instances of `quorum`. Flash holds them a lease ahead.
- *
- * A file is little-endian words: the version, and then records that are filled in one after another,
- * which erases nothing. A record is the two marks and a word that brings their sum to 2^32-1.
- * Writing only clears bits, so one that lost its power sums to more. When a file is full the other
- * is made anew, and so the newest record is never at risk.
+ * rounds, and one above its instances of `quorum`. A journal holds them a lease ahead. Its entry is
+ * three words: the two marks, and how many boots in a row have been short.
  */
+import { openJournal } from "../board/journal.js";
 import type { Crc32, Storage } from "../board/platform.js";
 import type { NodeSettings } from "../settings.js";
-
-export const MARK_FILES = ["rootlock.marks", "rootlock.marks2"];
+import { eraseOldMarks, readOldMarks } from "./old-marks.js";
 
 export const enum MarkFile {
-  Start = "\x02\0\0\0",
-  Blank = "\xff\xff\xff\xff",
-  RecordWords = 3,
-  /** The version and 42 records. */
-  Words = 127,
-  Sum = 0xffffffff,
-  /** In version 1 each word after the first is a mark on rounds, or above this if not written. */
-  LargestOldMark = 0x7fffffff,
+  Journal = "rootlock.lease",
+  /** From `flash`, in decimal digits: a number above every instance that the seat's last board entered. */
+  Floor = "rootlock.floor",
+}
+
+const enum Entry {
+  Version = 3,
+  Bytes = 12,
+  ShortBootsAt = 2,
 }
 
 export const enum MarkOn {
@@ -28,97 +25,83 @@ export const enum MarkOn {
   Instances,
 }
 
+/** A reboot skips what is left of a lease, so the first after a boot is short, and they grow. */
 const enum Lease {
-  /** A reboot skips what is left of a lease, so the first after a boot is short, and they grow. */
-  FirstShare = 64,
+  FirstShareOfRounds = 256,
+  FirstInstances = 4,
   Growth = 8,
-  Tries = 3,
+}
+
+/** A node in a loop of brown-outs would use up its numbers and its flash, so it waits to see if power lasts. */
+export const enum BrownOut {
+  ShortBootMs = 300000,
+  ShortBoots = 100,
+  WaitMs = 30000,
+}
+
+export interface MarkParts {
+  storage: Storage;
+  crc32: Crc32;
+  nowMs(): number;
+  fault(message: string): void;
 }
 
 export interface Marks {
   /** By `MarkOn`: the lowest number that was certainly unused when the node booted. */
   atBoot: number[];
-  /** Puts the mark above `number` if it is not, and returns it. Returns 0 if flash fails. */
+  /** Puts the mark above `number` if it is not, and returns it. Returns 0 if it cannot just now. */
   raise(which: MarkOn, number: number): number;
 }
 
-export function loadMarks(
-  settings: NodeSettings,
-  storage: Storage,
-  crc32: Crc32,
-  fault: (message: string) => void,
-): Marks {
-  let marks = [0, 0];
-  /** The file with the newest record, and the file and the word for the next. */
-  let newest = 1;
-  let file = 0;
-  let end: number = MarkFile.Words;
-  const firstLease = Math.ceil(settings.leaseRounds / Lease.FirstShare);
-  const leases = [firstLease, firstLease];
-  /** Flash that fails is tried ever more rarely, since each try uses some up. */
-  let rest = 0;
-  let resting = 0;
+export function loadMarks(settings: NodeSettings, parts: MarkParts): Marks {
+  const { storage, crc32, nowMs, fault } = parts;
+  const journal = openJournal(
+    {
+      storage,
+      crc32,
+      name: MarkFile.Journal,
+      entryBytes: Entry.Bytes,
+      stamp: Entry.Version,
+    },
+    fault,
+  );
+  let marks = new Uint32Array((journal.entry || new Uint8Array(Entry.Bytes)).buffer);
+  if (journal.entry) eraseOldMarks(storage);
+  else readOldMarks(storage, marks);
+  const shortBoots = marks[Entry.ShortBootsAt];
+  const floor = settings.onDemand ? parseInt(storage.read(MarkFile.Floor) || "0", 10) || 0 : 0;
+  const atBoot = [marks[MarkOn.Rounds], Math.max(marks[MarkOn.Instances], floor)];
+  const bootMs = nowMs();
+  /** The last of each, or 0. */
+  const leases = [0, 0];
 
-  for (let each = 0; each < 2; each++) {
-    const words = new Uint32Array(storage.readArrayBuffer(MARK_FILES[each]) || new ArrayBuffer(4));
-    const isOld = words[0] === 1;
-    for (let at = 1; at < words.length; at += isOld ? 1 : MarkFile.RecordWords) {
-      const found = [words[at], isOld ? 0 : words[at + 1]];
-      const sound = isOld
-        ? found[0] <= MarkFile.LargestOldMark
-        : found[0] + found[1] + words[at + 2] === MarkFile.Sum;
-      if (sound && found[0] >= marks[0] && found[1] >= marks[1]) {
-        marks = found;
-        newest = file = each;
-        end = isOld ? MarkFile.Words : at + MarkFile.RecordWords;
-      }
-    }
-  }
-
-  /** On nRF52 a write that times out is reported as done, so it is read back. */
-  function append(record: Uint8Array): void {
-    // A file whose last word is not blank is full, or was never made, or has been erased.
-    if (
-      end >= MarkFile.Words ||
-      storage.read(MARK_FILES[file], 4 * MarkFile.Words - 4) !== MarkFile.Blank
-    ) {
-      file = newest ^ 1;
-      storage.write(MARK_FILES[file], MarkFile.Start, 0, 4 * MarkFile.Words);
-      end = 1;
-    }
-    const offset = 4 * end;
-    end += MarkFile.RecordWords;
-    storage.write(MARK_FILES[file], record, offset);
-    if (
-      crc32(storage.read(MARK_FILES[file], offset, 4 * MarkFile.RecordWords) || "") !==
-      crc32(record)
-    )
-      throw "it does not read back";
-    newest = file;
+  /** A leap says nothing of how fast numbers are being used, so leases begin again after one. */
+  function nextLease(which: MarkOn, number: number): number {
+    const isLeap = number > marks[which] + settings.leaseRounds;
+    const first =
+      which === MarkOn.Rounds
+        ? Math.ceil(settings.leaseRounds / Lease.FirstShareOfRounds)
+        : Lease.FirstInstances;
+    return Math.min((isLeap ? 0 : leases[which] * Lease.Growth) || first, settings.leaseRounds);
   }
 
   function raise(which: MarkOn, number: number): number {
     if (number < marks[which]) return marks[which];
-    if (resting > 0) {
-      resting--;
+    // The application may have set the clock back.
+    const upMs = Math.abs(nowMs() - bootMs);
+    if (shortBoots >= BrownOut.ShortBoots && upMs < BrownOut.WaitMs) {
+      fault("sitting out: it keeps restarting");
       return 0;
     }
-    const next = marks.slice();
-    next[which] = number + leases[which];
-    const record = new Uint32Array([next[0], next[1], MarkFile.Sum - next[0] - next[1]]);
-    for (let tries = 1; tries <= Lease.Tries; tries++)
-      try {
-        append(new Uint8Array(record.buffer));
-        leases[which] = Math.min(leases[which] * Lease.Growth, settings.leaseRounds);
-        rest = 0;
-        marks = next;
-        return marks[which];
-      } catch (error) {
-        if (tries === Lease.Tries) fault("sitting out: cannot write a mark: " + error);
-      }
-    resting = rest = 2 * rest + Lease.Growth;
-    return 0;
+    const lease = nextLease(which, number);
+    const next = new Uint32Array(marks);
+    next[which] = number + lease;
+    next[Entry.ShortBootsAt] = upMs < BrownOut.ShortBootMs ? shortBoots + 1 : 0;
+    if (!journal.write(new Uint8Array(next.buffer))) return 0;
+    leases[which] = lease;
+    marks = next;
+    return marks[which];
   }
 
-  return { atBoot: marks, raise };
+  return { atBoot, raise };
 }

@@ -23,6 +23,8 @@ export const enum LineKind {
   Outcome = "o",
   /** reference round instance value: under `quorum`, whose instances have numbers of their own */
   Decision = "d",
+  /** reference round version members blank last step,step,…: a record of `state`; reference is -1 at boot */
+  Record = "v",
   /** The message as a JSON string. */
   Fault = "f",
 }

@@ -1,5 +1,6 @@
 /** What a node tells its logs. Every call is made in the pause between rounds, never in a slot. */
 import type { NodeSets } from "../consensus/consensus.js";
+import type { StateRecord } from "../state/layout.js";
 
 export interface Log {
   /**
@@ -24,6 +25,8 @@ export interface Log {
    * instance's number.
    */
   outcome(reference: number, round: number, firstRound: number, value: number): void;
+  /** Under `state`: the record at boot, with `Reference.None`, and each later one once it is in flash. */
+  record?(reference: number, round: number, record: StateRecord): void;
   /** The radio failed its self-test, the timer was lost, or the application or Storage threw. */
   fault(message: string): void;
 }

@@ -2,6 +2,7 @@
 import type { Espruino } from "../board/espruino.js";
 import { Value } from "../consensus/consensus.js";
 import type { NodeSettings } from "../settings.js";
+import { Reference } from "../sync/timebase.js";
 import { formatLine, LineKind } from "./lines.js";
 import type { Log } from "./log.js";
 import { createRation, LogShare } from "./room.js";
@@ -13,7 +14,7 @@ export interface Console {
   /** Whether to print each round. Off at boot, since `print` blocks on USB that nobody reads. */
   watched: boolean;
   lastFault?: string;
-  /** The line of the newest decision, for a host that was not there when it was printed. */
+  /** The line of the newest decision or record, for a host that was not there when it was printed. */
   present(): string | undefined;
   /** The share of the log in Storage that takes rounds. */
   roundsShare: number;
@@ -131,7 +132,7 @@ export function createLog(parts: LogParts): Log {
     storedValue = Value.None;
   };
 
-  return {
+  const log: Log = {
     round(reference, round, heard) {
       if (handle.watched) sayRound(reference, round, heard);
       if (takesRounds) store(reference, round, heard);
@@ -160,4 +161,22 @@ export function createLog(parts: LogParts): Log {
       }
     },
   };
+  if (settings.stateFields)
+    log.record = (reference, round, { version, members, blank, last, steps }) => {
+      present = [
+        LineKind.Record,
+        self,
+        reference,
+        round,
+        version,
+        members,
+        +blank,
+        last,
+        steps.join(),
+      ];
+      say(present);
+      // A board that keeps rebooting would fill its log with one record.
+      if (reference !== Reference.None) storeChange(present, version);
+    };
+  return log;
 }

@@ -1,7 +1,7 @@
 /** Bundles the user's application, with the modules that it requires. */
 import { existsSync } from "node:fs";
 import { SourceMap, type SourceMapPayload } from "node:module";
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import type { OutputChunk } from "rollup";
 import { fileError, InputError } from "../errors.js";
 import { packageFile } from "../package.js";
@@ -11,6 +11,7 @@ import { bundleChunk } from "./bundle.js";
 import { APP_MODULE_FILE, programOf, shown } from "./compile.js";
 import type { BundledApplication } from "./firmware.js";
 import { gatherModules, requirementsIn, type BundledModule, type Place } from "./modules.js";
+import { projectModule } from "./project-module.js";
 
 const VALUES_FILE = packageFile("firmware/app/values.ts");
 const SHARED_TIME = ["sharedTimeMs", "atSharedTime"];
@@ -49,7 +50,7 @@ export async function bundleApplication(
     const entry = map.findEntry(line, column);
     if (!("originalSource" in entry)) return undefined;
     const source = resolve(entry.originalSource);
-    const isUsers = existsSync(source) && ![APP_MODULE_FILE, VALUES_FILE].includes(source);
+    const isUsers = existsSync(source) && !source.startsWith(packageFile("firmware") + sep);
     return isUsers ? { file: shown(source), line: entry.originalLine + 1 } : undefined;
   };
   const required = requirementsIn(
@@ -74,14 +75,17 @@ export async function bundleApplication(
 }
 
 /** `rootlock/app` and the units of `values` are bundled only where they are used. */
-function bundleSources({ values }: Config, file: string, name: string): Promise<OutputChunk> {
+function bundleSources(config: Config, file: string, name: string): Promise<OutputChunk> {
+  const { values, state } = config;
   const linked = programOf([file]).getSourceFile(APP_MODULE_FILE) !== undefined;
   const imports = {
     ...(linked && { "{ link }": APP_MODULE_FILE }),
     ...(values && { "{ inUnits }": VALUES_FILE }),
-    "{ propose, decided }": file,
+    [state ? "{}" : "{ propose, decided }"]: file,
   };
-  const bare = `{ propose: propose, decided: decided${linked ? ", link: link" : ""} }`;
+  const calls = state ? [] : ["propose: propose", "decided: decided"];
+  const bare = `{ ${calls.concat(linked ? "link: link" : []).join(", ")} }`;
   const whole = values ? `inUnits(${bare}, ${JSON.stringify(scaleOf(values))})` : bare;
-  return bundleChunk(name, imports, `export default ${whole};`, {}, { sourcemap: "hidden" });
+  const options = { virtual: projectModule(config) };
+  return bundleChunk(name, imports, `export default ${whole};`, options, { sourcemap: "hidden" });
 }

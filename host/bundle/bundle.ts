@@ -7,7 +7,7 @@ import { espruino, type EspruinoPluginOptions } from "./espruino-plugin.js";
 const ENTRY = "rootlock-entry";
 
 type Imports = Record<string, string>;
-type Options = Omit<EspruinoPluginOptions, "virtual" | "sources">;
+type Options = Omit<EspruinoPluginOptions, "sources">;
 
 /**
  * Bundles `code`, in which each key of `imports` stands for the exports of that file, into a
@@ -33,11 +33,11 @@ export async function bundleChunk(
   const lines = Object.entries(imports).map(
     ([clause, file]) => `import ${clause} from ${JSON.stringify(file)};`,
   );
-  const virtual = { [ENTRY]: [...lines, code].join("\n") };
+  const virtual = { ...options.virtual, [ENTRY]: [...lines, code].join("\n") };
   try {
     const bundle = await rollup({
       input: ENTRY,
-      plugins: [espruino({ virtual, sources: Object.values(imports), sealed: !name, ...options })],
+      plugins: [espruino({ sources: Object.values(imports), sealed: !name, ...options, virtual })],
       logLevel: "silent",
     });
     const wrapper = name && ({ format: "iife", name, strict: false } as const);

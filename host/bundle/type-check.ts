@@ -7,6 +7,7 @@ import type { Config } from "../project/config.js";
 import { COMPILER_OPTIONS, TYPES_FILE } from "../project/editor.js";
 import { buildsOf } from "../project/mixed.js";
 import { lacksPin } from "../project/pin-names.js";
+import { PROJECT_TYPES_FILE } from "../project/project-types.js";
 import { count } from "../words.js";
 import { applicationFile } from "./application.js";
 import { shown } from "./compile.js";
@@ -28,8 +29,23 @@ export function typeWarnings(config: Config): string[] {
     .getSourceFiles()
     .filter((source) => !source.isDeclarationFile)
     .flatMap((source) => [...errorsIn(program, source), ...pinsLacking(program, source, config)]);
+  if (config.state) warnings.push(...uncalled(program, applicationFile(config)));
   const rest = warnings.splice(MOST_WARNINGS).length;
   return rest ? [...warnings, `and ${count(rest, "more type error")}`] : warnings;
+}
+
+function uncalled(program: ts.Program, file: string): string[] {
+  const source = program.getSourceFile(file) as ts.SourceFile;
+  const module = program.getTypeChecker().getSymbolAtLocation(source);
+  return (module ? program.getTypeChecker().getExportsOfModule(module) : [])
+    .filter(({ name }) => name === "propose" || name === "decided")
+    .map(({ name, declarations }) =>
+      placed(
+        source,
+        declarations?.[0].getStart() ?? 0,
+        `${name} is never called in a project with state; use set and onChange`,
+      ),
+    );
 }
 
 function placed(source: ts.SourceFile, start: number, text: string): string {
@@ -37,10 +53,27 @@ function placed(source: ts.SourceFile, start: number, text: string): string {
   return `${shown(source.fileName)}:${line + 1}: ${text}`;
 }
 
+/** Whether `start` is at an argument or a property of something that rootlock.json declares. */
+function isAboutProject(checker: ts.TypeChecker, node: ts.Node, start: number): boolean {
+  const child = node.getChildren().find((one) => one.getStart() <= start && start < one.end);
+  if (!child) return false;
+  if (ts.isCallExpression(child) || ts.isPropertyAccessExpression(child)) {
+    const named = checker.getSymbolAtLocation(child.expression);
+    const symbol = named && named.flags & ts.SymbolFlags.Alias && checker.getAliasedSymbol(named);
+    const parts: readonly ts.Node[] = ts.isCallExpression(child) ? child.arguments : [child.name];
+    const file = symbol ? symbol.valueDeclaration?.getSourceFile().fileName : undefined;
+    if (file?.endsWith(PROJECT_TYPES_FILE) && parts.some((part) => part.getStart() === start))
+      return true;
+  }
+  return isAboutProject(checker, child, start);
+}
+
 function errorsIn(program: ts.Program, source: ts.SourceFile): string[] {
-  // JavaScript promises no types.
-  const counts = ({ code }: ts.Diagnostic): boolean =>
-    source.fileName.endsWith(".ts") || UNKNOWN_NAME.includes(code);
+  // JavaScript promises no types, but rootlock.json does.
+  const counts = ({ code, start = 0 }: ts.Diagnostic): boolean =>
+    source.fileName.endsWith(".ts") ||
+    UNKNOWN_NAME.includes(code) ||
+    isAboutProject(program.getTypeChecker(), source, start);
   return program
     .getSemanticDiagnostics(source)
     .filter(counts)

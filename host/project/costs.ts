@@ -4,6 +4,7 @@
  */
 import type { Config } from "./config.js";
 import { framingFor } from "./framing.js";
+import { hasState } from "./stored-state.js";
 import { channelsOf, radioOf } from "./tuning.js";
 
 export interface Costs {
@@ -39,6 +40,7 @@ export interface Costs {
   /**
    * Writing a mark, which comes about once a day, and a block of the log, which comes once in 32
    * rounds. The schedule allows for neither: on top of the dearest pause they may cost a slot.
+   * Under `state` a write to its journal costs as much as a mark, and the schedule allows for one.
    */
   mark: number;
   block: number;
@@ -81,6 +83,7 @@ function consensusCosts(
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
   if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
+  if (hasState(config)) return { merge: 24, compute: 70, start: 15, tell: 130 };
   if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {
@@ -103,7 +106,7 @@ function consensusCosts(
  */
 export function variablesOf(config: Config): number {
   const { messageBytes, keyed } = framingFor(config);
-  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 140 : 0);
+  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 140 : 0) + (hasState(config) ? 300 : 0);
   const algorithm =
     config.algorithm === "locking" && !config.survey ? 50 + 10 * config.diameter : 0;
   const counted = 1250 + algorithm + 2 * config.nodeCount + messageBytes / 2 + features;

@@ -6,6 +6,7 @@ import { quorumLayout } from "../../firmware/consensus/quorum.js";
 import { votingMessageBytes } from "../../firmware/consensus/voting.js";
 import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
+import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { radioOf } from "./tuning.js";
 
 export type Framing = Omit<FrameSettings, "networkId" | "fingerprint">;
@@ -18,7 +19,8 @@ export function messageBytesOf(config: Config): number {
   if (config.survey) return 1;
   if (config.algorithm === "voting") return votingMessageBytes(config);
   if (config.algorithm === "locking") return messageLayout(config).messageBytes;
-  return quorumLayout({ ...config, onDemand: true }).messageBytes;
+  const state = hasState(config) && { ...stateLayoutOf(config), valueBytes: COMMAND_BYTES };
+  return quorumLayout({ ...config, onDemand: true, ...state }).messageBytes;
 }
 
 /** The fewest bursts, then the fewest frames in each, and then the longest checksum that fits. */

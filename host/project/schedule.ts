@@ -7,6 +7,7 @@ import type { NodeSettings, OwnSettings, SleepSettings } from "../../firmware/se
 import type { Config } from "./config.js";
 import { costsOf, SWEEP_LOOPS } from "./costs.js";
 import { framingFor, isOnDemand } from "./framing.js";
+import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
 import { channelsOf } from "./tuning.js";
 
@@ -16,6 +17,7 @@ export { TIMER_JITTER_MS } from "./timing.js";
 export const DEFAULT_EVERY_SECONDS = 60;
 /** Longer than any radio takes to start. */
 const START_UP_MS = 6;
+const DEFAULT_EXPIRY = { seconds: 600, wakings: 4 };
 const PATROL_MS = { awake: 1000, asleep: 10_000 };
 
 /** Throws if the radio or the clock cannot do it. */
@@ -23,6 +25,7 @@ export function scheduleFor(config: Config): NodeSettings {
   const { nodeCount, bound, diameter, valueBytes, decide, survey, networkId } = config;
   const timing = timingFor(config);
   const sleep = sleepFor(config, timing.roundMs);
+  const stateLayout = stateLayoutOf(config);
   const shared = {
     nodeCount,
     bound,
@@ -37,8 +40,10 @@ export function scheduleFor(config: Config): NodeSettings {
     dataRateKbps: config.dataRateKbps,
     ...timing,
     ...sleep,
+    ...(stateLayout.stateFields && { ...stateLayout, valueBytes: COMMAND_BYTES }),
   };
   return {
+    ...stateLayout,
     ...shared,
     networkId,
     powerDbm: config.powerDbm,
@@ -59,6 +64,7 @@ export function defaultInstanceRounds({ algorithm, decide, bound, diameter }: Co
 
 /** In a network that sleeps, each instance begins at a meeting. */
 function instanceRoundsFor(config: Config, roundMs: number, wakeRounds: number): number {
+  if (hasState(config)) return 0;
   const seconds = config.everySeconds ?? (isOnDemand(config) ? DEFAULT_EVERY_SECONDS : undefined);
   const unit = wakeRounds || 1;
   if (config.instanceRounds === undefined && seconds === 0 && isOnDemand(config)) return 0;
@@ -88,8 +94,14 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
   const { board, watchdogSeconds = 0 } = config;
   const fedSeconds = Math.min(watchdogSeconds, board.watchdogSeconds ?? 0);
   const patrolMs = wakeRounds ? PATROL_MS.asleep : PATROL_MS.awake;
+  const roundsIn = (seconds: number): number => Math.ceil((seconds * 1000) / roundMs);
+  const expiryRounds = config.expirySeconds
+    ? roundsIn(config.expirySeconds)
+    : Math.max(roundsIn(DEFAULT_EXPIRY.seconds), DEFAULT_EXPIRY.wakings * wakeRounds);
   return {
-    leaseRounds: Math.ceil((config.leaseSeconds * 1000) / roundMs),
+    leaseRounds: roundsIn(config.leaseSeconds),
+    // A command that is asked for in mid-sleep is charged for the whole sleep.
+    expiryRounds: expiryRounds + (wakeRounds || 1),
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
     sweepMs: Math.ceil(SWEEP_LOOPS * config.loopMs),
     watchdogSeconds: fedSeconds,

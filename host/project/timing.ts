@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { framingFor } from "./framing.js";
+import { hasState } from "./stored-state.js";
 import { radioOf } from "./tuning.js";
 
 /** How late a timer may fire on an idle board, and how long after its edge a watch's handler begins. */
@@ -88,7 +89,14 @@ function stepsOf(
   );
   const earlierMs = (burstsPerMessage - 1) * frameMs;
   const pauseLoops =
-    costs.wake + costs.pause + costs.tune + costs.report + costs.compute + costs.start + costs.tell;
+    costs.wake +
+    costs.pause +
+    costs.tune +
+    costs.report +
+    costs.compute +
+    costs.start +
+    costs.tell +
+    (hasState(config) ? costs.mark : 0);
   return {
     sendMs,
     latencyMs,

@@ -1,5 +1,6 @@
 /** The rules for instances on demand, one by one and in lock step. docs/quorum.md numbers them. */
 import { describe, expect, test } from "vitest";
+import { FLOOR_FILE } from "../../host/project/instance-floor.js";
 import { demandNetwork, FIRST_LEASE } from "../support/demand.js";
 
 /** A network whose nodes have each been through a round. */
@@ -42,12 +43,13 @@ describe("rule 1", () => {
 
   test("news drops the open instance", () => {
     const net = running(3);
+    decide(net, 1);
     net.request(2, 9);
     decide(net, 7, [0, 1]);
-    expect(net.opens()).toEqual([0, 0, 1]);
+    expect(net.opens()).toEqual([0, 0, 2]);
     net.run(5);
     expect(net.opens()).toEqual([0, 0, 0]);
-    expect(net.told()).toEqual(["7@1", "7@1", "7@1"]);
+    expect(net.told()).toEqual(["1@1 7@2", "1@1 7@2", "1@1 7@2"]);
   });
 
   test("one message can bring a decision and the instance after it", () => {
@@ -183,6 +185,87 @@ describe("rule 4", () => {
     expect([net.nodes[2].asked, net.told()[2]]).toEqual([[2], "7@1 4@2"]);
   });
 
+  test.each([4, 9])("a request for %i at boot outlasts the news of an older decision", (value) => {
+    const net = running(3);
+    decide(net, 7);
+    net.boot(2);
+    net.request(2, value);
+    net.among(3, [0, 1]);
+    net.run(20);
+    expect(net.told()[2]).toBe(`7@1 ${value}@${2 + FIRST_LEASE}`);
+  });
+
+  test.each([
+    [9, "7@1 9@2"],
+    [7, "7@1"],
+    [4, "7@1"],
+  ])(
+    "a request for %i at boot is made again only if the decision cannot have seen it",
+    (value, told) => {
+      const net = running(3);
+      net.request(2, value);
+      decide(net, 7, [0, 1]);
+      net.run(20);
+      expect(net.told()[2]).toBe(told);
+    },
+  );
+
+  test("it is made again once, and never for a period or for a value that has won", () => {
+    const [periodic, alone] = [running(3, { instanceRounds: 50 }), running(3)];
+    [7, 7, 9].forEach((value, id) => (periodic.nodes[id].opinion = value));
+    periodic.among(60, [0, 1]);
+    periodic.run(20);
+    expect(periodic.told()[2]).toBe("7@1");
+    alone.request(2, 9);
+    for (const value of [7, 5]) {
+      decide(alone, value, [0, 1]);
+      alone.run(1, (_, dst) => dst === 2);
+    }
+    alone.run(20);
+    expect(alone.told()[2]).toBe("7@1 5@2");
+  });
+
+  /** Node 0 wants 3, and asks again whenever it is told anything else. The others propose 8. */
+  function outbid() {
+    const net = running(3);
+    net.nodes[1].opinion = net.nodes[2].opinion = 8;
+    net.nodes[0].onDecided = (value) => value === 3 || net.request(0, 3);
+    net.request(0, 3);
+    return net;
+  }
+
+  test("a node that loses and asks again backs off to one instance in ten minutes", () => {
+    const net = outbid();
+    const [hourRounds, { told }] = [18_000, net.nodes[0]];
+    net.run(10);
+    expect(told).toEqual(["8@1", "8@2"]);
+    net.run(hourRounds);
+    expect(told.length).toBe(16);
+    net.nodes[1].opinion = net.nodes[2].opinion = null;
+    net.run(hourRounds / 6 + 10);
+    expect(told.slice(16)).toEqual(["3@17"]);
+  });
+
+  test("a new request does not wait for a back-off, and a win ends it", () => {
+    const net = outbid();
+    const [node] = net.nodes;
+    net.run(300);
+    const before = node.told.length;
+    node.onDecided = () => net.request(0, 9);
+    net.request(0, 9);
+    net.run(30);
+    expect(node.told.length - before).toBeGreaterThanOrEqual(7);
+  });
+
+  test("a back-off outlasts no jump of the clock", () => {
+    const net = outbid();
+    net.run(300);
+    const before = net.nodes[0].told.length;
+    net.round = -100_000;
+    net.run(5);
+    expect(net.nodes[0].told.length).toBe(before + 1);
+  });
+
   test("with a period, every node asks in the rounds that are multiples of it", () => {
     const net = running(2, { instanceRounds: 10 });
     net.nodes[1].opinion = (instance) => 20 + instance;
@@ -213,6 +296,21 @@ describe("rule 5", () => {
     net.boot(1);
     net.run(1, (src, dst) => src === 0 && dst === 1);
     expect(net.nodes[1].quorum.status().standing).toMatchObject({ level: 0, joined: 0b010 });
+  });
+
+  test.each([
+    ["with no floor splits an instance", undefined, ["7@1", "4@1", "4@1"]],
+    ["keeps to its floor", 3_000_000_000, ["7@1 4@3000000000", "4@3000000000", "4@3000000000"]],
+  ])("a board that replaces another %s", (_, floor, told) => {
+    const net = running(3);
+    decide(net, 7, [0, 1]);
+    net.nodes[1].storage.eraseAll();
+    if (floor) net.nodes[1].storage.write(FLOOR_FILE, String(floor));
+    net.boot(1);
+    net.among(1, [1, 2]);
+    decide(net, 4, [2, 1]);
+    net.run(5);
+    expect(net.told()).toEqual(told);
   });
 
   test("a node whose flash fails enters nothing, keeps its request, and is still told", () => {

@@ -3,10 +3,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { loadMarks, MARK_FILES, MarkOn } from "../../firmware/instances/marks.js";
+import { BrownOut, loadMarks, MarkFile, MarkOn } from "../../firmware/instances/marks.js";
+import { OLD_MARK_FILES } from "../../firmware/instances/old-marks.js";
 import { VirtualStorage } from "../../host/harness/models/storage.js";
 import { seededRandom } from "../../host/model/random.js";
 import { configFrom } from "../../host/project/config.js";
+import { instanceFloor } from "../../host/project/instance-floor.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 import { MARKS_BYTES } from "../../host/project/storage-size.js";
 import { ROOT } from "../support/cli.js";
@@ -17,9 +19,10 @@ const checksum = (data) => crc32(Buffer.from(data, "latin1"));
 const fixture = (name) => readFileSync(join(ROOT, "test/fixtures", name));
 
 function boot(storage, leaseRounds = 1) {
-  const faults = [];
-  const marks = loadMarks({ leaseRounds }, storage, checksum, (fault) => faults.push(fault));
-  return { ...marks, faults };
+  const [faults, clock] = [[], { ms: 0 }];
+  const fault = (message) => faults.push(message);
+  const parts = { storage, crc32: checksum, nowMs: () => clock.ms, fault };
+  return { ...loadMarks({ leaseRounds }, parts), faults, clock };
 }
 
 /** Flash whose `failing`th step goes wrong. A step is erasing or making a file, or writing a byte. */
@@ -41,10 +44,14 @@ class FailingFlash extends VirtualStorage {
     return this.steps++ === this.failing || this.isDead;
   }
 
+  erase(name) {
+    if (this.read(name) !== undefined && !this.fails()) super.erase(name);
+  }
+
   write(name, data, offset = 0, size = 0) {
     if (offset === 0) {
       if (this.fails()) return true;
-      this.erase(name);
+      super.erase(name);
       if (this.fails()) return true;
     }
     return this.isDead || super.write(name, data, offset, size);
@@ -61,7 +68,7 @@ class FailingFlash extends VirtualStorage {
 }
 
 /** Enough records to fill both files, and make the first anew. */
-const NUMBERS = 90;
+const NUMBERS = 36;
 
 /** Uses numbers of both kinds while there is power, and returns the lowest of each that is unused. */
 function use(storage, marks, count) {
@@ -87,7 +94,7 @@ describe.each([
   ["version 1, beside a copy that is half written", "marks-v1.bin", [70_000, 0]],
   ["version 2, beside a file that is just made", "marks-v2.bin", [70_000, 41]],
 ])("marks of %s", (_, name, expected) => {
-  test.each([MARK_FILES, MARK_FILES.toReversed()])(
+  test.each([OLD_MARK_FILES, OLD_MARK_FILES.toReversed()])(
     "open whole from %s, and go on",
     (good, torn) => {
       const [storage, stored] = [new VirtualStorage(), fixture(name)];
@@ -96,24 +103,29 @@ describe.each([
       const marks = boot(storage);
       expect(marks.atBoot).toEqual(expected);
       const unused = use(storage, marks, NUMBERS);
-      expect(unused).toEqual([expected[0] + 60, expected[1] + 30]);
+      expect(unused).toEqual([expected[0] + 24, expected[1] + 12]);
       expectAbove(storage, unused);
+      expect(storage.list()).toEqual([MarkFile.Journal]);
     },
   );
 });
 
-test("today's marks are written as the fixture of version 2 is", () => {
+test("today's marks are written as the fixture of version 3 is", () => {
   const storage = new VirtualStorage();
   const { raise } = boot(storage);
   raise(MarkOn.Rounds, 299);
   raise(MarkOn.Rounds, 69_999);
   raise(MarkOn.Instances, 40);
-  expect(Buffer.from(storage.read(MARK_FILES[0]), "latin1")).toEqual(fixture("marks-v2.bin"));
+  expect(Buffer.from(storage.read(MarkFile.Journal), "latin1")).toEqual(fixture("marks-v3.bin"));
+  expect(boot(storage).atBoot).toEqual([70_000, 41]);
 });
 
 describe.each([
   ["new flash", () => {}],
-  ["marks of version 1", (to) => MARK_FILES.map((name) => to.write(name, fixture("marks-v1.bin")))],
+  [
+    "marks of version 1",
+    (to) => OLD_MARK_FILES.map((name) => to.write(name, fixture("marks-v1.bin"))),
+  ],
 ])("on %s", (_, prepare) => {
   /** Runs once for each step of the writes, with that step failing. */
   function atEachStep(losesPower, check) {
@@ -141,7 +153,7 @@ describe.each([
   test("a write that fails in silence at any step is made again at once", () => {
     const steps = atEachStep(false, (storage, marks, unused) => {
       expect(marks.faults).toEqual([]);
-      expect(unused).toEqual([marks.atBoot[0] + 60, 30]);
+      expect(unused).toEqual([marks.atBoot[0] + 24, 12]);
       expectAbove(storage, unused);
     });
     expect(steps).toBeGreaterThan(12 * NUMBERS);
@@ -153,7 +165,7 @@ test("flash that keeps nothing allows no number, is named, and is tried ever mor
   const { raise, faults } = boot(storage);
   for (let round = 0; round < 100_000; round++) if (raise(MarkOn.Rounds, round)) expect.fail();
   expect(new Set(faults)).toEqual(
-    new Set(["sitting out: cannot write a mark: it does not read back"]),
+    new Set(["sitting out: cannot write rootlock.lease: it does not read back"]),
   );
   expect(storage.writes).toBeLessThan(50);
   delete storage.program;
@@ -171,33 +183,77 @@ test("an application that erases the marks' file costs its node no round", () =>
   expectAbove(storage, [2, 0]);
 });
 
+/** A node that is alone, so that each boot begins above its marks. Returns whether it took part. */
+function live(storage, settings, seconds) {
+  const { atBoot, raise, clock } = boot(storage, settings.leaseRounds);
+  let [round, instance] = atBoot;
+  for (; clock.ms < 1000 * seconds; clock.ms += settings.roundMs)
+    if (raise(MarkOn.Rounds, round++) && round % 4 === 0 && raise(MarkOn.Instances, instance))
+      instance++;
+  return instance > atBoot[MarkOn.Instances];
+}
+
+test("a node that browns out every 5 s soon uses no numbers and no flash, and is back when power lasts", async () => {
+  const settings = scheduleFor(
+    await configFrom({ board: "mdbt42q", nodes: 3, algorithm: "quorum" }),
+  );
+  const storage = new VirtualStorage();
+  const boots = Array.from({ length: 300 }, () => live(storage, settings, 5));
+  expect(boots.lastIndexOf(true)).toBe(BrownOut.ShortBoots - 1);
+  const [{ writes }, { atBoot, raise, faults }] = [storage, boot(storage)];
+  expect(atBoot[MarkOn.Rounds]).toBeLessThan(1e6);
+  expect(atBoot[MarkOn.Instances]).toBeLessThan(40 * BrownOut.ShortBoots);
+  // A boot that changes nothing in flash is followed by another just like it, for ever.
+  expect([live(storage, settings, 29), storage.writes]).toEqual([false, writes]);
+  expect([raise(MarkOn.Rounds, 1e6), faults]).toEqual([0, ["sitting out: it keeps restarting"]]);
+  expect([35, 5, 400, 5].map((seconds) => live(storage, settings, seconds))).toEqual([
+    true,
+    false,
+    true,
+    true,
+  ]);
+});
+
+test("a lease of instances begins again after a leap to a new board's floor", () => {
+  const { raise } = boot(new VirtualStorage(), 500_000);
+  const numbers = [1, 5, 37, 300_000_000];
+  expect(numbers.map((one) => raise(MarkOn.Instances, one) - one)).toEqual([4, 32, 256, 4]);
+});
+
+test("the floor rises four a second, fits 32 bits, and needs a clock that is set", () => {
+  const floorIn = (year, second = 0) => instanceFloor(Date.UTC(year, 11, 31, 0, 0, second));
+  expect(floorIn(2030, 10) - floorIn(2030)).toBe(40);
+  expect(floorIn(2056)).toBeLessThan(2 ** 32 - 2 ** 27);
+  expect(() => floorIn(1970)).toThrow("clock says 1970");
+});
+
 test("half a year fits the room that build keeps, with an instance of quorum each four rounds", async () => {
   const config = await configFrom({ board: "mdbt42q", nodes: 3, algorithm: "quorum" });
   const { leaseRounds, roundMs } = scheduleFor(config);
   const storage = new VirtualStorage(MARKS_BYTES);
   const { raise, faults } = boot(storage, leaseRounds);
   const dayRounds = (DAY_SECONDS * 1000) / roundMs;
-  const daily = [];
+  const [daily, written] = [[], new Set()];
   for (let day = 0, round = 0; day < 183; day++) {
-    const before = storage.writes;
+    const before = written.size;
     for (; round < (day + 1) * dayRounds; round += 400) {
-      raise(MarkOn.Rounds, round);
-      raise(MarkOn.Instances, round / 4);
+      written.add(raise(MarkOn.Rounds, round)).add(-raise(MarkOn.Instances, round / 4));
     }
-    daily.push(storage.writes - before);
+    daily.push(written.size - before);
   }
   expect(daily[0]).toBeLessThanOrEqual(12);
   expect(Math.max(...daily.slice(1))).toBeLessThanOrEqual(4);
   expect([storage.erasedPages, faults]).toEqual([0, []]);
 });
 
-test("a day of 3 nodes makes at most 12 writes on each, and no erase", async () => {
+test("a day of 3 nodes makes at most 8 marks on each, and no erase", async () => {
   const fields = { nodes: 3, algorithm: "quorum", wakeSeconds: 120, everySeconds: 600 };
   const net = await network(fields, { seconds: DAY_SECONDS });
   net.timeline.runUntil(DAY_SECONDS * 1000);
   for (const [node, { storage }] of net.boards.entries()) {
     expect(net.told[node].length).toBeGreaterThan(140);
-    expect(storage.writes).toBeLessThanOrEqual(12);
+    // A mark is two writes.
+    expect(storage.writes).toBeLessThanOrEqual(2 * 8);
     expect(storage.erasedPages).toBe(0);
   }
 });

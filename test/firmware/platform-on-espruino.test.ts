@@ -11,17 +11,18 @@ async function run(name, file, script) {
   return runOnInterpreter((await bundleScript(name, imports, `export default ${name};`)) + script);
 }
 
-testOnEspruino("90 marks fill two files and make one anew, and pass over a torn one", async () => {
+testOnEspruino("40 marks fill a file twice, and pass over a torn one", async () => {
   const script = `
-    var storage = require("Storage"), load = () => loadMarks({ leaseRounds: 1 }, storage, E.CRC32, emit);
-    for (var marks = load(), number = 0; number < 90; number++) marks.raise(number & 1, number);
+    var storage = require("Storage");
+    var load = () => loadMarks({ leaseRounds: 1 }, { storage, crc32: E.CRC32, nowMs: () => 0, fault: emit });
+    for (var marks = load(), number = 0; number < 40; number++) marks.raise(number & 1, number);
     emit([load().atBoot, storage.getStats().fileCount, storage.getStats().trashCount]);
-    storage.write("rootlock.marks", "torn", 4 + 6 * 12);
-    load().raise(0, 2000000000);
+    storage.write("rootlock.lease", "torn", 4 + 8 * 20 + 4);
+    load().raise(0, 4000000000);
     emit([load().atBoot, storage.getStats().trashCount]);`;
   expect(await run("loadMarks", "instances/marks.ts", script)).toEqual([
-    [[89, 90], 2, 1],
-    [[2_000_000_001, 90], 1],
+    [[39, 40], 1, 2],
+    [[4_000_000_001, 40], 2],
   ]);
 });
 

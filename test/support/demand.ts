@@ -4,10 +4,10 @@ import { createDemand } from "../../firmware/instances/demand.js";
 import { loadMarks } from "../../firmware/instances/marks.js";
 import { VirtualStorage } from "../../host/harness/models/storage.js";
 
-const crc32 = (data) => zlib.crc32(Buffer.from(data, "latin1"));
+export const crc32 = (data) => zlib.crc32(Buffer.from(data, "latin1"));
 
 /** After a boot, the first mark is this far above the first instance that the node enters. */
-export const FIRST_LEASE = 10;
+export const FIRST_LEASE = 4;
 
 /**
  * `quorum` on demand in lock step, with no radio and no clock. Each node has `told`, as
@@ -21,7 +21,8 @@ export function demandNetwork(nodeCount, fields = {}) {
     onDemand: true,
     instanceRounds: 0,
     wakeRounds: 0,
-    leaseRounds: 64 * FIRST_LEASE,
+    leaseRounds: 640,
+    roundMs: 200,
     ...fields,
   };
   const nodes = Array.from({ length: nodeCount }, (_, id) => ({
@@ -37,7 +38,7 @@ export function demandNetwork(nodeCount, fields = {}) {
       settings,
       self: id,
       createConsensus: (...given) => (node.quorum = createQuorum(...given)),
-      marks: loadMarks(settings, node.storage, crc32, fault),
+      marks: loadMarks(settings, { storage: node.storage, crc32, nowMs: () => 0, fault }),
       link: node.link,
       crc32,
       fault,
@@ -46,14 +47,17 @@ export function demandNetwork(nodeCount, fields = {}) {
           node.asked.push(instance);
           return typeof node.opinion === "function" ? node.opinion(instance) : node.opinion;
         },
-        decided: (value, instance) => node.told.push(`${value}@${instance}`),
+        decided(value, instance) {
+          node.told.push(`${value}@${instance}`);
+          node.onDecided?.(value);
+        },
       },
       log: {
         round: (...row) => node.logged.push(["round", ...row]),
         outcome: (...row) => node.logged.push(["outcome", ...row]),
       },
     });
-    const head = new Int32Array(node.user.outbox.buffer, 0, 2);
+    const head = new Uint32Array(node.user.outbox.buffer, 0, 2);
     node.known = () => head[0];
     node.open = () => head[1];
   }

@@ -3,6 +3,7 @@ import { crc32 } from "node:zlib";
 import { Value } from "../../../firmware/consensus/consensus.js";
 import { lowBits } from "../../../firmware/consensus/packing.js";
 import { Line, LineKind } from "../../../firmware/log/lines.js";
+import type { StateRecord } from "../../../firmware/state/layout.js";
 import { MAX_ROSTER } from "../../project/limits.js";
 import { formatTail, parseRoster, parseTraits, type Traits } from "../../project/node-names.js";
 import { seatsAgree } from "../../project/seats.js";
@@ -42,7 +43,11 @@ export type RoundReport =
 /** How an instance came out for a node: under the paper's algorithms, or under `quorum`. */
 export type DecisionReport = RoundReport & { kind: "outcome" | "decision" };
 
-export type Report = Status | RoundReport | { kind: "fault"; id: number; message: string };
+/** A record of `state`. Its reference is -1 if the node had it when it booted. */
+export type RecordReport = OfRound & StateRecord & { kind: "record" };
+
+export type Report =
+  Status | RoundReport | RecordReport | { kind: "fault"; id: number; message: string };
 
 /** Eight hexadecimal digits that differ between any two networks whose rounds must not be mixed. */
 export function networkTag(network: Network): string {
@@ -92,6 +97,11 @@ function parseFields([kind, idText, ...fields]: string[]): Report | undefined {
 
   const [reference, round, ...rest] = fields.join().split(",").map(Number);
   const whole = rest.length > 0 && [reference, round, ...rest].every(Number.isSafeInteger);
+  if (whole && id >= 0 && kind === LineKind.Record && rest.length > 4) {
+    const [version, members, blank, last, ...steps] = rest;
+    const record = { version, members, blank: blank !== 0, last, steps };
+    return { kind: "record", id, reference, round, ...record };
+  }
   if (!whole || id < 0 || reference < 0 || reference >= MAX_ROSTER) return undefined;
   const where = { id, reference, round };
   if (kind === LineKind.Heard) return { kind: "heard", ...where, set: rest[0] | 0 };

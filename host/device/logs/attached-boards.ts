@@ -93,7 +93,8 @@ export class Recorder {
       report: (report) =>
         this.guard(() => {
           if (report.kind === "fault") this.onFault(attachment, report.message);
-          else if (this.started) this.recording?.add(report, performance.now());
+          else if (this.started && report.kind !== "record")
+            this.recording?.add(report, performance.now());
         }),
     };
     const result = {

@@ -58,7 +58,7 @@ export class Means {
     };
   }
 
-  private isSpent(states: number, share: number): boolean {
+  isSpent(states: number, share = 1): boolean {
     const seconds = this.elapsed();
     if (seconds >= this.nextLook) {
       this.nextLook = seconds + 1;

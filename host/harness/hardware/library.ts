@@ -52,7 +52,7 @@ export function addLibrary(
   byteArray: ByteArrayMaker,
   write: (text: string) => void,
 ): void {
-  const { sensed, random } = parts;
+  const { sensed } = parts;
   function print(...values: unknown[]): void {
     write(values.map((value) => (typeof value === "string" ? value : shown(value))).join(" "));
     parts.charge(PRINT_LOOPS);
@@ -67,7 +67,6 @@ export function addLibrary(
       getTemperature: () => celsius(parts),
       getBattery: () => sensed.reading("battery") ?? 100,
       getAnalogVRef: () => SUPPLY_VOLTS,
-      hwRand: () => (random() * 2 ** 32) | 0,
       clip: (value: number, least: number, most: number) => Math.min(Math.max(value, least), most),
       sum: (values: ArrayLike<number>) => Array.from(values).reduce((sum, one) => sum + one, 0),
       reverseByte: (byte: number) =>

@@ -126,8 +126,10 @@ export class VirtualBoard {
         throw new Error("this board has no saved program");
       },
       print() {},
+      getSerial: () => `virtual-${this.options.id}`,
       E: {
         CRC32: (data) => crc32(bytesOf(data)),
+        hwRand: () => (this.options.random() * 2 ** 32) | 0,
         enableWatchdog: (seconds, automatic) => watchdog.enable(seconds, automatic),
         kickWatchdog: () => watchdog.feed(),
       },

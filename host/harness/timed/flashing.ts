@@ -1,9 +1,11 @@
 /** What a virtual board's Storage holds once it has been flashed. */
-import { KeyFile } from "../../../firmware/board/platform.js";
+import { ID_FILE, KeyFile } from "../../../firmware/board/platform.js";
 import { LogFile } from "../../../firmware/log/stored.js";
 import { PROGRAM_FILE, storedKey } from "../../device/console/files.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { Config } from "../../project/config.js";
+import { namedSeats } from "../../project/seats.js";
+import { foundingFiles, hasState } from "../../project/stored-state.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { VirtualStorage } from "../models/storage.js";
 
@@ -15,6 +17,7 @@ export interface Flashing {
   config: Config;
   /** The key's file, if the network has one. */
   key?: Uint8Array | string;
+  seat: number;
 }
 
 /** The key is the run's own, so that no result depends on the project's. */
@@ -24,9 +27,14 @@ export function drawKey(random: Random): Flashing["key"] {
 }
 
 /** Makes it a new board. Its wear counts from here. */
-export function flash(storage: VirtualStorage, { config, key }: Flashing): void {
+export function flash(storage: VirtualStorage, { config, key, seat }: Flashing): void {
   storage.eraseAll();
+  storage.write(ID_FILE, String(seat));
   if (key) storage.write(KeyFile.Name, key);
+  const members = namedSeats(config.nodes).reduce((set, id) => set | (1 << id), 0);
+  if (hasState(config))
+    for (const [name, text] of Object.entries(foundingFiles(config, members).files))
+      storage.write(name, text as string);
   for (const [name, bytes] of [
     [PROGRAM_FILE, PROGRAM_BYTES],
     [LogFile.Name, config.logKb * 1024],

@@ -6,7 +6,8 @@ import { createNone } from "../../../firmware/consensus/none.js";
 import type { Quorum } from "../../../firmware/consensus/quorum.js";
 import type { Espruino } from "../../../firmware/board/espruino.js";
 import { Block } from "../../../firmware/log/stored.js";
-import { MARK_FILES } from "../../../firmware/instances/marks.js";
+import { MarkFile } from "../../../firmware/instances/marks.js";
+import { StateFile } from "../../../firmware/state/layout.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/board/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
@@ -29,6 +30,8 @@ export interface MeteredParts {
   application: Application;
   watcher: NodeWatcher;
 }
+
+const JOURNALS = [MarkFile.Journal, StateFile.Journal];
 
 /** Call it from a task of the board's processor. */
 export function startMeteredNode(parts: MeteredParts): Node {
@@ -112,7 +115,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
     const starting = (start: Consensus["start"]) => (input: number) => {
       processor.charge(costs.start);
       start(input);
-      watcher.start(input);
+      if (!settings.stateFields) watcher.start(input);
     };
     const metered: Consensus & Pick<Quorum, "enter"> = {
       ...consensus,
@@ -139,7 +142,9 @@ export function startMeteredNode(parts: MeteredParts): Node {
     },
   });
 
-  board.storage.onWrite = (name) => processor.charge(MARK_FILES.includes(name) ? costs.mark : 0);
+  // A journal writes an entry, and then supersedes the one before.
+  board.storage.onWrite = (name) =>
+    processor.charge(JOURNALS.some((one) => name.startsWith(one)) ? costs.mark / 2 : 0);
   node = startNode({
     settings,
     self,
@@ -169,6 +174,10 @@ export function startMeteredNode(parts: MeteredParts): Node {
       outcome(...given) {
         processor.charge(costs.tell);
         watcher.outcome(...given);
+      },
+      record(...given) {
+        processor.charge(costs.tell);
+        watcher.record?.(...given);
       },
     },
   });

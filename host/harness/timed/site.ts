@@ -121,7 +121,11 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
   }
 
   private flash(id: number): void {
-    flash(this.boards[id].storage, { config: configOfNode(this.parts.config, id), key: this.key });
+    flash(this.boards[id].storage, {
+      config: configOfNode(this.parts.config, id),
+      key: this.key,
+      seat: id,
+    });
   }
 
   private replace(id: number): void {

@@ -1,0 +1,15 @@
+/** What differs from project to project. The bundler puts each project's own in this file's place. */
+import type { StateLayout } from "../state/layout.js";
+import type { Coding } from "./named-values.js";
+import type { Self } from "./self.js";
+
+export interface StateFields {
+  layout: StateLayout;
+  names: string[];
+  codings: Coding[];
+  initialSteps: number[];
+}
+
+/** This node's seat, and its name in rootlock.json. */
+export const self: Self = { id: -1, name: "" };
+export const STATE: StateFields | undefined = undefined;

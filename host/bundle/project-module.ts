@@ -1,0 +1,22 @@
+/** What `rootlock/app` is told of the project that it is bundled for. */
+import type { StateFields } from "../../firmware/app/project.js";
+import { packageFile } from "../package.js";
+import type { Config } from "../project/config.js";
+import { codingOf, initialStep } from "../project/named-values.js";
+import { stateLayoutOf } from "../project/stored-state.js";
+
+/** What stands in the place of firmware/app/project.ts. Rollup drops what the application does not use. */
+export function projectModule(config: Config): Record<string, string> {
+  const state: StateFields | undefined = config.state && {
+    layout: stateLayoutOf(config),
+    names: config.state.map(({ name }) => name),
+    codings: config.state.map(codingOf),
+    initialSteps: config.state.map(initialStep),
+  };
+  return {
+    [packageFile("firmware/app/project.ts")]: `
+      import { findSelf } from "./self.js";
+      export var self = /*#__PURE__*/ findSelf(${JSON.stringify(config.nodes)});
+      export var STATE = ${JSON.stringify(state)};`,
+  };
+}
