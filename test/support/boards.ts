@@ -9,7 +9,8 @@ import { afterAll, expect, vi } from "vitest";
 import { withStorage } from "../../host/device/console/commands.js";
 import { BoardConsole } from "../../host/device/console/console.js";
 import { storedKey } from "../../host/device/console/files.js";
-import { checksumOf } from "../../host/device/console/lines.js";
+import { checksumOf, parseLine } from "../../host/device/console/lines.js";
+import { WARM_UP_ROUNDS } from "../../host/device/logs/warm-up.js";
 import { loadConfig } from "../../host/project/config.js";
 import { readKey } from "../../host/project/key.js";
 import { init } from "../../host/project/init.js";
@@ -49,6 +50,20 @@ export async function site(fields = {}, options = {}) {
 export async function ask(port, expression) {
   const board = await BoardConsole.open(port);
   return board.ask(withStorage(expression)).finally(() => board.close());
+}
+
+/** Resolves once a board has run for so many more rounds, however slowly a busy computer plays them. */
+export async function roundsPass(port, rounds) {
+  const upRounds = async () => parseLine(await ask(port, "rootlock.describe()")).upRounds;
+  const last = (await upRounds()) + rounds;
+  await until(async () => (await upRounds()) > last);
+}
+
+/** On a busy computer `flash` starts boards many rounds apart. This leaves those rounds behind. */
+export async function settle(ports) {
+  await roundsPass(ports[0], WARM_UP_ROUNDS);
+  const newLog = 'rootlock.keepLog(false),s.erase("rootlock.log"),rootlock.keepLog(true)';
+  await Promise.all(ports.map((port) => ask(port, newLog)));
 }
 
 export const keyOn = async (port) => atob(await ask(port, 'btoa(s.read("rootlock.key")||"")'));

@@ -23,6 +23,8 @@ import {
   noise,
   project,
   pty,
+  roundsPass,
+  settle,
   site,
   until,
 } from "../../support/boards.js";
@@ -52,6 +54,7 @@ const played = traceWhere(() => random() > 0.2);
 async function running({ trace = played, ...options } = {}, fields = {}) {
   const { config, ports } = await site(fields, { trace, speed: 20 });
   expect((await flash({ config, ports, ...options })).ok).toBe(true);
+  await settle(ports);
   return { config, ports, out: join(config, "site.trace") };
 }
 
@@ -70,9 +73,6 @@ function recording(options) {
   const event = (type) => until(() => events.some((each) => each.type === type));
   return { more, event, stop: () => (controller.abort(), result) };
 }
-
-const loggedRounds = (port, rounds) =>
-  until(async () => Number((await ask(port, "rootlock.describe()")).split(" ")[10]) > rounds);
 
 beforeAll(async () => {
   await buildFirmware(await loadConfig(await project(), { survey: true }));
@@ -239,7 +239,7 @@ describe.concurrent("the record command's end", () => {
 describe.concurrent("collect", () => {
   test("merges boards that come one at a time, and erases only on request", async () => {
     const { ports, out } = await running();
-    await loggedRounds(ports[0], 150);
+    await roundsPass(ports[0], 150);
     const first = await collect({ ports: [ports[2]], out });
     expect(first).toMatchObject({
       ok: true,
@@ -258,19 +258,16 @@ describe.concurrent("collect", () => {
     expect(trace.events.filter(({ type }) => type === "decision").length).toBeGreaterThan(5);
 
     // The new log goes on from where the erased one ended.
-    await loggedRounds(
-      ports[2],
-      Number((await ask(ports[2], "rootlock.describe()")).split(" ")[10]) + 5,
-    );
+    await roundsPass(ports[2], 5);
     await collect({ ports: [ports[2]], out: `${out}2` });
     expect((await readTrace(`${out}2`)).firstRound).toBeGreaterThan(complete.to);
   });
 
   test("a survey's rounds from before and after a loss of power are kept apart", async () => {
     const { ports, out } = await running({ survey: true });
-    await loggedRounds(ports[0], 100);
+    await roundsPass(ports[0], 100);
     await Promise.all(ports.map((port) => ask(port, "E.reboot()")));
-    await loggedRounds(ports[0], 100);
+    await roundsPass(ports[0], 100);
     const result = await collect({ ports, out });
     expect(result.warnings).toEqual([]);
     expect(result.boards[0].rounds).toBeGreaterThan(110);
@@ -278,9 +275,9 @@ describe.concurrent("collect", () => {
 
   test("rounds made with earlier settings go to a file of their own", async () => {
     const { config, ports, out } = await running({ survey: true });
-    await loggedRounds(ports[0], 60);
+    await roundsPass(ports[0], 60);
     await flash({ config, ports });
-    await loggedRounds(ports[0], 60);
+    await roundsPass(ports[0], 60);
     const { traces } = await collect({ ports, out });
     expect(traces.map((trace) => trace.out)).toEqual([
       out,
@@ -307,7 +304,7 @@ describe.concurrent("collect", () => {
 
   test("nothing is erased if the trace cannot be written, and no other file is written over", async () => {
     const { config, ports, out } = await running({ survey: true });
-    await loggedRounds(ports[0], 80);
+    await roundsPass(ports[0], 80);
     writeFileSync(join(config, "notes"), "precious");
     const files = readdirSync(config);
     const gone = join(folder(), "site.trace");

@@ -20,12 +20,15 @@ test("the board that comes later reports it, and doctor finds it from the other"
 
   const controller = new AbortController();
   const onEvent = ({ message }) => message === TWIN && controller.abort();
-  await watch({ ports: [ports[2]], onEvent, signal: controller.signal, seconds: 20 });
+  await watch({ ports: [ports[2]], onEvent, signal: controller.signal });
   expect(controller.signal.aborted).toBe(true);
 
   await ask(ports[1], "delete rootlock.lastFault");
-  const { boards } = await doctor({ config, ports: [ports[1]], seconds: 2 });
-  expect(boards[0].problems.map(({ message }) => message)).toContainEqual(
-    expect.stringMatching(/heard another board with its id/),
-  );
+  // A busy computer may play too few rounds in one listening.
+  await until(async () => {
+    const { boards } = await doctor({ config, ports: [ports[1]], seconds: 1 });
+    return boards[0].problems.some(({ message }) =>
+      /heard another board with its id/.test(message),
+    );
+  });
 });

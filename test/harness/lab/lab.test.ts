@@ -9,7 +9,7 @@ import { graphsFor } from "../../../host/harness/lab/playback.js";
 import { addEdge, hears, silentGraphs } from "../../../host/model/graphs.js";
 import { traceOf } from "../../../host/model/trace.js";
 import { readTrace } from "../../../host/trace/read.js";
-import { ask, atEnd, expectPlayed, folder, site, until } from "../../support/boards.js";
+import { ask, atEnd, expectPlayed, folder, settle, site, until } from "../../support/boards.js";
 import { MAIN, rootlock } from "../../support/cli.js";
 
 async function run(cwd, ...args) {
@@ -45,6 +45,7 @@ describe.concurrent("from init to a verdict", () => {
     const { child, ports } = await labProcess(cwd, "--trace", "played.trace", "--speed", "30");
     expect((await run(cwd, "flash", "--port", ...ports)).boards).toHaveLength(5);
 
+    await settle(ports);
     // In a folder with no rootlock.json.
     const away = folder();
     await run(away, "record", "--rounds", 100, "--out", "all.trace", "--port", ...ports);
