@@ -8,7 +8,7 @@ import { createTag, storedKey } from "./key/tag.js";
 import type { Log } from "./log/log.js";
 import { loadMarks } from "./instances/marks.js";
 import type { Clock } from "./board/platform.js";
-import { lowerPower } from "./board/power.js";
+import { shutIdleWaysIn, withDeepSleep } from "./board/power.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
 import { createState } from "./state/state.js";
@@ -51,8 +51,9 @@ export function startNode(parts: NodeParts): Node {
         settings.fingerprint,
       )
     : crc32;
-  let restorePower = ((settings.deepSleep || settings.shutsUart) &&
-    lowerPower(board, settings, log)) as () => void;
+  const createRadio = settings.deepSleep
+    ? withDeepSleep(board, parts.createRadio)
+    : parts.createRadio;
   const clock = parts.createClock(board, settings);
   let lastFault = "";
   let lastFaultMs = 0;
@@ -67,7 +68,7 @@ export function startNode(parts: NodeParts): Node {
   const storage = board.require("Storage");
   const marks = loadMarks(settings, { storage, crc32, nowMs: clock.nowMs, fault });
   const link = application.link || {};
-  const { createConsensus, createRadio, health } = parts;
+  const { createConsensus, health } = parts;
   const shared = { settings, self, marks, fault, link, createConsensus, application, log, crc32 };
   const user = settings.stateFields
     ? createState(shared, board)
@@ -88,16 +89,16 @@ export function startNode(parts: NodeParts): Node {
   };
   const node: Node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
   if (settings.stateFields) node.state = user as StateUser;
-  if (settings.deepSleep || settings.shutsUart) {
+  if (settings.shutsUart || settings.stopsAdvertising) {
     const stop = node.stop;
-    if (settings.shutsUart)
-      clock.onCleared = (why) => {
-        fault(why);
-        // The timer that shuts the UART went with the rest.
-        restorePower = lowerPower(board, settings, log);
-      };
+    let reopen = shutIdleWaysIn(board, settings, log);
+    clock.onCleared = (why) => {
+      fault(why);
+      // That timer went with the rest.
+      reopen = shutIdleWaysIn(board, settings, log);
+    };
     node.stop = () => {
-      restorePower();
+      reopen();
       stop();
     };
   }

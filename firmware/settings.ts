@@ -81,6 +81,7 @@ export interface OwnSettings {
   /** What the board needs in order to sleep. */
   deepSleep: boolean;
   shutsUart: boolean;
+  stopsAdvertising: boolean;
   /** Whether the application can read the network's clock. */
   sharedTime: boolean;
   /** Under `state`: for how long a command is offered again. */

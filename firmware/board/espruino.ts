@@ -23,6 +23,13 @@ export interface AdvertisingOptions {
   manufacturerData?: Uint8Array;
 }
 
+export interface BluetoothSleep {
+  /** Ends advertising until `wake` or a loss of power, and drops any connection. */
+  sleep(): void;
+  wake(): void;
+  getSecurityStatus(): { connected: boolean };
+}
+
 export interface Bluetooth {
   setAdvertising(services: object, options: AdvertisingOptions): void;
   setScan(
@@ -68,7 +75,7 @@ export interface Espruino {
   /** On STM32 boards only. */
   setDeepSleep(allowed: boolean): void;
   Serial1: { unsetup(): void };
-  NRF?: Bluetooth;
+  NRF?: Bluetooth & Partial<BluetoothSleep>;
   /** Pins and SPI ports, by name. */
   [name: string]: unknown;
 }

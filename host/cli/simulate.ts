@@ -48,6 +48,12 @@ export function simulateCommand(program: Command): void {
     .option("--out <file>", "where to write the trace (default: standard output)")
     .addOption(desktopAlgorithmOption())
     .addOption(decideOption())
+    .option(
+      "--data-rate-kbps <1000|250>",
+      "of the nRF24, for --timed and --model distance",
+      integer,
+    )
+    .option("--power-dbm <0|-6|-12|-18>", "the same for its power", integer)
     .option("--diameter <D>", "dynamic diameter", integer)
     .option("--bound <N>", "bound on the number of nodes (default: that number)", integer);
   withLinkModels(command)
@@ -74,6 +80,7 @@ export function simulateCommand(program: Command): void {
     .option("--replace <node@s,…>", "a blank board takes that seat", presses)
     .option("--join <node@s,…>", "a node that was not there at the founding is added", presses)
     .option("--page <file>", "write the run as an HTML page, which opens offline")
+    .option("--jam <channel@from[-to],…>", "nothing gets through on a channel of the nRF24", jams)
     .option("--intruder", "add a radio that forges, alters and plays back frames")
     .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
     .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)
@@ -119,6 +126,11 @@ function boots(text: string): number | number[] {
   return text.includes(",") ? names(text).map(decimal) : decimal(text);
 }
 
+const jams = timed("76@20 or 76@20-60", (channel, [from, to]) => ({
+  channel: integer(channel),
+  from,
+  to,
+}));
 const spans = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
 
 async function run(options: Options, command: Command): Promise<void> {

@@ -122,6 +122,11 @@ export const CONFIG_FIELDS = {
     rule: mahRule,
     about: "For the estimate of battery life. By default, that of each board's usual battery.",
   },
+  advertising: {
+    rule: flag,
+    default: true,
+    about: "False ends an nRF52's Bluetooth advertising 5 minutes after each boot. Not with ble.",
+  },
   watchdogSeconds: {
     rule: whole(5, 65_535),
     about: "The board restarts if the node stands still for this long. By default it does not.",

@@ -74,7 +74,16 @@ export async function loadConfig(
   const roster = overrides.nodes === undefined ? {} : fittedTo(overrides.nodes, file.fields);
   const hasChannels = (overrides.channel ?? overrides.channels) !== undefined;
   const tuning = hasChannels ? { channel: undefined, channels: undefined } : {};
-  const merged = { ...file.fields, ...period, ...tuning, ...roster, ...Object.fromEntries(given) };
+  // A project that is tried on BLE cannot do without advertising.
+  const onBle = overrides.radio === "ble" ? { advertising: undefined } : {};
+  const merged = {
+    ...file.fields,
+    ...period,
+    ...tuning,
+    ...onBle,
+    ...roster,
+    ...Object.fromEntries(given),
+  };
   const overridden = await checkFields(new Fields(merged), dirname(path));
   return { ...overridden, warnings: config.warnings };
 }
@@ -195,6 +204,11 @@ function contradictionIn(config: Config): [string, string] | undefined {
   if (config.state && algorithm !== "quorum") return ["state", 'state needs "algorithm": "quorum"'];
   if (config.state && config.values)
     return ["values", "values is for propose and decided, which state replaces; keep one"];
+  if (!config.advertising && config.radio === "ble")
+    return [
+      "advertising",
+      'the radio "ble" sends by advertising; leave advertising out, or use "nrf24"',
+    ];
   if (!RADIOS[config.radio].wired) return undefined;
   const own = wiringFault(config.pins);
   if (own) return ["pins", own];

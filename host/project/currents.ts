@@ -50,3 +50,15 @@ export const currentsRule: Rule<Currents> = objectOf(
   `with ${NEEDED.join(", ")}`,
   NEEDED,
 );
+
+/** Espruino on an STM32 takes 25 ms to stop its USB before a deep sleep, and 3 to start it after. */
+export const DEEP_WAKING_MS = 28;
+
+export function hasDeepSleep({ currents }: { currents?: Currents }): boolean {
+  return currents?.deepSleepMa !== undefined;
+}
+
+/** An nRF52 can. An ESP32 advertises too, but never sleeps, and so would gain nothing. */
+export function canStopAdvertising(board: { radios: string[]; currents?: Currents }): boolean {
+  return board.radios.includes("ble") || board.currents?.advertisingMa !== undefined;
+}

@@ -3,6 +3,7 @@ import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { Gap, Rounds } from "../../firmware/tdma/meetings.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
+import { DEEP_WAKING_MS } from "./currents.js";
 import { buildsOf } from "./mixed.js";
 import { radioOf } from "./tuning.js";
 import { scheduleFor } from "./schedule.js";
@@ -16,7 +17,8 @@ export interface Usage {
   ready: number;
   down: number;
   uartOpen: number;
-  deepSleep: boolean;
+  advertising: number;
+  deepSleep: number;
 }
 
 export interface Energy {
@@ -47,18 +49,16 @@ export function energyOf(config: Config, usage: Usage): Energy | null {
   if (!board) return null;
   const radio = radioOf(config).currents;
   const standby = Math.max(1 - usage.receiving - usage.sending - usage.ready - usage.down, 0);
-  const idleMa = (usage.deepSleep ? board.deepSleepMa : undefined) ?? board.idleMa;
   const partsMa = {
     receiving: usage.receiving * radio.receivingMa,
     sending: usage.sending * radio.sendingMa,
     radioIdle: usage.ready * radio.readyMa + standby * radio.standbyMa + usage.down * radio.downMa,
     processor: usage.running * board.runningMa,
-    // A board that waits for the radio or a timer within a round may not get into deep sleep.
     boardIdle:
-      Math.max(1 - usage.down - usage.running, 0) * board.idleMa +
-      usage.down * idleMa +
+      Math.max(1 - usage.deepSleep - usage.running, 0) * board.idleMa +
+      usage.deepSleep * (board.deepSleepMa ?? board.idleMa) +
       (board.watchMa ?? 0),
-    advertising: board.advertisingMa ?? 0,
+    advertising: usage.advertising * (board.advertisingMa ?? 0),
     uart: usage.uartOpen * (board.uartMa ?? 0),
   };
   const meanMa = Object.values(partsMa).reduce((sum, part) => sum + part);
@@ -119,16 +119,22 @@ function expectedUsage(config: Config, load: Load): Usage {
   const earlyShare = wakeRounds ? settings.wanderMs / roundMs : 0;
   const rousing = wakeRounds ? settings.rouseMs / roundMs / wakeRounds : 0;
   const workLoops = awake * roundLoops + computing * costs.compute;
+  const down = Math.max(1 - awake - rousing, 0);
+  // A board in deep sleep is woken for each meeting, and by the patrol.
+  const waking = settings.deepSleep
+    ? DEEP_WAKING_MS * (1 / (wakeRounds * roundMs) + down / settings.patrolMs)
+    : 0;
   return {
-    running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs,
+    running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs + waking,
     receiving:
       (awake * settings.activeMs + searching * (roundMs - settings.activeMs)) / roundMs +
       earlyShare,
     sending: (awake * repeats * settings.framesPerMessage * (airMs - jitterMs)) / roundMs,
     ready: 0,
-    down: Math.max(1 - awake - rousing, 0),
+    down,
     uartOpen: settings.shutsUart ? 0 : 1,
-    deepSleep: settings.deepSleep,
+    advertising: settings.stopsAdvertising ? 0 : 1,
+    deepSleep: settings.deepSleep ? Math.max(down - waking, 0) : 0,
   };
 }
 

@@ -6,6 +6,7 @@ import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import type { NodeSettings, OwnSettings, SleepSettings } from "../../firmware/settings.js";
 import type { Config } from "./config.js";
 import { costsOf, SWEEP_LOOPS } from "./costs.js";
+import { canStopAdvertising, DEEP_WAKING_MS, hasDeepSleep } from "./currents.js";
 import { framingFor, isOnDemand } from "./framing.js";
 import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
@@ -80,13 +81,17 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   if (config.survey || wakeRounds <= meetRounds)
     return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
   const { wake, rouse, tune, start, tell, write, mark } = costsOf(config);
+  const boards = [config, ...Object.values(config.boards)].map(({ board }) => board);
+  const lateMs = boards.some(hasDeepSleep) ? DEEP_WAKING_MS : 0;
   return {
     wakeRounds,
     meetRounds,
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
     rouseMs:
-      Math.ceil((wake + rouse + tune + start + tell + write + mark) * config.loopMs) + START_UP_MS,
+      Math.ceil((wake + rouse + tune + start + tell + write + mark) * config.loopMs) +
+      START_UP_MS +
+      lateMs,
   };
 }
 
@@ -105,8 +110,9 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
     sweepMs: Math.ceil(SWEEP_LOOPS * config.loopMs),
     watchdogSeconds: fedSeconds,
-    deepSleep: wakeRounds > 0 && board.currents?.deepSleepMa !== undefined,
+    deepSleep: wakeRounds > 0 && hasDeepSleep(board),
     shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,
+    stopsAdvertising: !config.advertising && canStopAdvertising(board),
     sharedTime: true,
   };
 }

@@ -1,14 +1,51 @@
 /** What a sleeping node asks of its board besides the radio. */
 import { expect, test } from "vitest";
+import { configFrom } from "../../host/project/config.js";
+import { energyOf, estimateEnergy } from "../../host/project/energy.js";
 import { network } from "../support/timed.js";
 
 const SLEEPING = { nodes: 2, algorithm: "quorum", wakeSeconds: 30, everySeconds: 0 };
 
-test("a board with deep sleep is allowed it for as long as its node runs", async () => {
-  const net = await network({ ...SLEEPING, board: "espruino-wifi" });
-  net.runOn(1, 20, () => net.nodes[1].stop());
-  net.runThrough(30);
-  expect(net.boards.map((board) => board.usage().deepSleep)).toEqual([true, false]);
+const missedIn = (net) => net.counters.map(({ missedSlots }) => missedSlots);
+
+test("a board that is left in deep sleep misses its slots", async () => {
+  const application = (board) => {
+    board.setDeepSleep(true);
+    board.setDeepSleep = () => {};
+  };
+  const net = await network({ ...SLEEPING, board: "espruino-wifi" }, { application });
+  net.runThrough(60);
+  expect(Math.min(...missedIn(net))).toBeGreaterThan(40);
+});
+
+test("a board sleeps deeply between meetings, keeps its slots, and wakes when its node stops", async () => {
+  const net = await network({ ...SLEEPING, board: "espruino-wifi", everySeconds: 120 });
+  net.timeline.runUntil(60_000);
+  const missedAtStart = missedIn(net);
+  net.timeline.runUntil(1_200_000);
+  expect(net.told[0].length).toBeGreaterThan(7);
+  expect(missedIn(net)).toEqual(missedAtStart);
+  expect(net.boards[0].usage().deepSleep).toBeGreaterThan(0.9);
+  net.timeline.runUntil(1_215_000);
+  net.nodes[1].stop();
+  expect(net.boards.map(({ processor }) => processor.maySleepDeeply)).toEqual([true, false]);
+});
+
+test("advertising ends five minutes after each boot, but not under a connection", async () => {
+  const fields = { ...SLEEPING, nodes: 4, advertising: false };
+  const net = await network(fields, { seconds: 1200, down: [{ node: 1, from: 500, to: 500 }] });
+  const [, , connected, stopped] = net.boards.map(({ advertiser }) => advertiser);
+  connected.connected = true;
+  net.timeline.at(400_000, () => (connected.connected = false));
+  net.timeline.at(900_000, () => net.boards[3].processor.post(net.nodes[3].stop));
+  net.timeline.runUntil(1_200_000);
+  const shares = net.boards.map((board) => +board.usage().advertising.toFixed(2));
+  expect([shares, stopped.duty.isOn]).toEqual([[0.25, 0.5, 0.5, 0.5], true]);
+
+  const config = await configFrom({ board: "mdbt42q", ...fields });
+  expect(energyOf(config, net.boards[0].usage()).partsMa.advertising).toBeCloseTo(0.02, 3);
+  expect(estimateEnergy(config).partsMa.advertising).toBe(0);
+  await expect(configFrom({ board: "puckjs", ...fields })).rejects.toThrow("sends by advertising");
 });
 
 test("a UART that is always opened is shut five minutes after the boot", async () => {

@@ -3,8 +3,10 @@ import { crc32 } from "node:zlib";
 import type { Espruino, Pin } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
 import { SWEEP_LOOPS } from "../../project/costs.js";
+import { canStopAdvertising } from "../../project/currents.js";
 import type { Usage } from "../../project/energy.js";
 import type { Air } from "./air.js";
+import { Advertiser } from "./advertiser.js";
 import { VirtualBluetooth } from "./bluetooth.js";
 import { sha256 } from "./crypto.js";
 import { Duty } from "./duty.js";
@@ -19,7 +21,7 @@ export interface BoardOptions extends ProcessorOptions {
   /** Its antenna's place in the air, 0 to 31. */
   id: number;
   /** What kind of board it is, and how its radio is wired. */
-  config: Pick<Config, "board" | "radio" | "pins">;
+  config: Pick<Config, "board" | "radio" | "pins" | "advertising">;
 }
 
 /** So that code which waits by reading the clock comes to an end. */
@@ -41,13 +43,14 @@ export class VirtualBoard {
   readonly radio: Nrf24Chip | VirtualBluetooth;
   /** Null for a radio that is part of the board. */
   readonly wiring: Wiring | null = null;
+  readonly advertiser: Advertiser;
   private readonly powered = new Duty();
   private readonly uart = new Duty();
-  private deepSleep = false;
 
   constructor(private readonly options: BoardOptions) {
     const { air, id, config, timeline } = options;
     const processor = (this.processor = new Processor(options));
+    this.advertiser = new Advertiser(processor);
     this.watchdog = new Watchdog(timeline, processor);
     this.storage = new InterruptibleStorage(config.board.storageKb * 1024, config.board.pageKb);
     this.storage.onErase = (pages) => void (processor.nowMs += pages * PAGE_ERASE_MS);
@@ -67,13 +70,17 @@ export class VirtualBoard {
     this.watchdog.reset();
     this.wiring?.clearWatch();
     this.radio.reset(nowMs);
-    this.powered.switchOff(nowMs);
-    this.uart.switchOff(nowMs);
+    for (const duty of this.duties) duty.switchOff(nowMs);
+  }
+
+  /** What is on from when the power comes. */
+  private get duties(): Duty[] {
+    return [this.powered, this.uart, this.advertiser.duty];
   }
 
   /** Starts the count of what it draws. */
   powerOn(): void {
-    for (const duty of [this.powered, this.uart]) duty.switchOn(this.options.timeline.nowMs);
+    for (const duty of this.duties) duty.switchOn(this.options.timeline.nowMs);
   }
 
   /** Null if it has never had power. */
@@ -89,8 +96,16 @@ export class VirtualBoard {
       ready: readyMs / totalMs,
       down: Math.max(1 - (upMs ?? receivingMs + sendingMs) / totalMs, 0),
       uartOpen: this.uart.onMs(nowMs) / totalMs,
-      deepSleep: this.deepSleep,
+      advertising: this.advertiser.duty.onMs(nowMs) / totalMs,
+      deepSleep: this.processor.deepSleepMs / totalMs,
     };
+  }
+
+  /** Only the calls that end advertising are modelled, so other projects are given no `NRF`. */
+  private idleBluetooth(): Espruino["NRF"] {
+    const { advertising, board } = this.options.config;
+    const isNeeded = !advertising && canStopAdvertising(board);
+    return isNeeded ? (this.advertiser.globals() as Espruino["NRF"]) : undefined;
   }
 
   /** A new global object. Run code that uses it through `processor.post`, which dates its calls. */
@@ -135,9 +150,9 @@ export class VirtualBoard {
       },
       // Variables are not modelled, so `memory` only takes its time.
       process: { memory: () => (processor.charge(SWEEP_LOOPS), {}) },
-      setDeepSleep: (allowed) => void (this.deepSleep = Boolean(allowed)),
+      setDeepSleep: (allowed) => void (processor.maySleepDeeply = Boolean(allowed)),
       Serial1: { unsetup: () => this.uart.switchOff(processor.nowMs) },
-      NRF: radio instanceof VirtualBluetooth ? radio : undefined,
+      NRF: radio instanceof VirtualBluetooth ? radio : this.idleBluetooth(),
     };
   }
 }

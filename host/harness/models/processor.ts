@@ -1,5 +1,6 @@
 /** A board's processor and clock: one thing at a time, each of which takes time. */
 import type { Random } from "../../model/random.js";
+import { DEEP_WAKING_MS } from "../../project/currents.js";
 import type { Timeline } from "./timeline.js";
 
 export interface ProcessorOptions {
@@ -15,6 +16,8 @@ export interface ProcessorOptions {
   jitterMs?: number;
 }
 
+/** An STM32 does not go into deep sleep for less. */
+const SHORTEST_DEEP_SLEEP_MS = 1;
 const LONGEST_UPTIME_MS = 86_400_000;
 const WANDER_PER_MS = (2 * Math.PI) / 3_600_000;
 
@@ -27,6 +30,10 @@ export class Processor {
   taskStartMs = 0;
   /** All the time that it has spent on tasks. */
   busyMs = 0;
+  /** After `setDeepSleep(1)`, with USB unplugged. */
+  maySleepDeeply = false;
+  /** Spent in the deep sleeps that have ended. */
+  private sleptMs = 0;
   private readonly rate: number;
   private readonly swingMs: number;
   private readonly phase: number;
@@ -44,10 +51,17 @@ export class Processor {
 
   /** Forgets all timers and waiting tasks, and starts the clock anywhere. */
   reset(): void {
+    this.sleptMs = this.deepSleepMs;
+    this.maySleepDeeply = false;
     this.timers.clear();
     this.waiting.length = 0;
     this.nowMs = Math.max(this.nowMs, this.options.timeline.nowMs);
     this.clockOffsetMs = this.options.random() * LONGEST_UPTIME_MS;
+  }
+
+  get deepSleepMs(): number {
+    const idleMs = this.options.timeline.nowMs - this.nowMs;
+    return this.sleptMs + (this.maySleepDeeply && idleMs > SHORTEST_DEEP_SLEEP_MS ? idleMs : 0);
   }
 
   /** Ends a task that is still running by the timeline, as a restart does. */
@@ -88,7 +102,9 @@ export class Processor {
 
   /** Runs `task` as soon as the processor is free, which may be at once. */
   post(task: () => void): void {
-    if (this.waiting.push(task) === 1) this.serve();
+    if (this.waiting.push(task) > 1) return;
+    if (this.maySleepDeeply) this.wakeFromDeepSleep();
+    this.serve();
   }
 
   /** The same, from a true time on. A reset does not withdraw it. */
@@ -125,6 +141,15 @@ export class Processor {
   clearTimer(timer?: number): void {
     if (timer === undefined) this.timers.clear();
     else this.timers.delete(timer);
+  }
+
+  /** Espruino works out how long to sleep before it stops USB, so all of that time makes it late. */
+  private wakeFromDeepSleep(): void {
+    const { sleptMs, deepSleepMs } = this;
+    if (deepSleepMs === sleptMs) return;
+    this.sleptMs = deepSleepMs;
+    this.busyMs += DEEP_WAKING_MS;
+    this.nowMs = this.options.timeline.nowMs + DEEP_WAKING_MS;
   }
 
   private wanderMs(trueMs: number): number {
