@@ -7,6 +7,7 @@ import { printRows, type Row } from "./figures.js";
 import { boardRows } from "./boards.js";
 import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
+import { planRows } from "./plan.js";
 import { faultRows, syncRows } from "./timed.js";
 
 const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
@@ -18,10 +19,11 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   sync: syncRows,
   faults: faultRows,
   field: fieldRows,
+  plan: planRows,
 };
 const PROFILED = ["interpreter", "growth"];
 /** Run only when named. */
-const LONG = ["sync", "faults", "field"];
+const LONG = ["sync", "faults", "field", "plan"];
 
 const named = process.argv.slice(2);
 const all = Object.keys(SECTIONS);

@@ -93,7 +93,10 @@ export function withTrace(command: Command): Command {
     .option("--to <round>", "last round to keep", integer)
     .option("--rounds <count>", "rounds to sample from delivery ratios (default: 1000)", integer)
     .option("--seed <number>", "seed for whatever is random (default: 1)", integer)
-    .option("--origin <label>", "measured, binned, spliced, sampled or simulated, if you know");
+    .option(
+      "--origin <label>",
+      "measured, binned, spliced, sampled, reported or simulated, if you know",
+    );
   return withReading(command);
 }
 
@@ -115,6 +118,12 @@ export function withReading(command: Command): Command {
     )
     .addOption(
       new Option("--date-order <order>", "for dates such as 03/05/2024").choices(DATE_ORDERS),
+    )
+    .addOption(
+      new Option(
+        "--use <which>",
+        "for a recording with both (default: its rounds, unless most have an unknown row)",
+      ).choices(["rounds", "reports"]),
     )
     .option("--both-ways", "a row is a contact, in which each node hears the other")
     .option("--encoding <name>", "code page of a file that is not Unicode")
@@ -138,8 +147,9 @@ export function withReadingOfTrace(command: Command): Command {
 
 /** For commands whose `--nodes`, `--rounds`, `--from` and `--to` do not speak of the file. */
 export function readingOptions(options: ReadingOptions): ReadingOptions {
-  const { roundMs, channel, columns, matrix, dateOrder, bothWays, encoding, command } = options;
-  return { roundMs, channel, columns, matrix, dateOrder, bothWays, encoding, command };
+  const { roundMs, channel, columns, matrix, dateOrder, bothWays, use, encoding, command } =
+    options;
+  return { roundMs, channel, columns, matrix, dateOrder, bothWays, use, encoding, command };
 }
 
 export function withModel(command: Command): Command {

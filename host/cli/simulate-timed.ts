@@ -4,6 +4,8 @@ import type { Config, ConfigFields } from "../project/config.js";
 import { InputError, wholeNumber } from "../errors.js";
 import { graphsFor } from "../harness/lab/playback.js";
 import { checkRosterSize } from "../harness/replay/settings.js";
+import type { Trace } from "../model/trace.js";
+import { unknownIn, withKnownRounds } from "../plan/known-rounds.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { compareNames } from "../model/trace.js";
 import { isEmptySeat } from "../project/seats.js";
@@ -40,6 +42,15 @@ export interface TimedFlags extends ModelFlags, TimedOptions, Overrides, Reading
 
 const DEFAULTS = { board: "mdbt42q", nodes: 5 };
 
+/** The rounds that `plan` would rest on. If there are none, an unknown row has to be silence. */
+function playable(trace: Trace): Trace {
+  checkRosterSize(trace.nodes.length);
+  const known = withKnownRounds(trace);
+  if (known.graphs.rounds > 0) return known;
+  const doubt = `unknown rows are played as "heard nobody". ${unknownIn(trace).message}`;
+  return { ...trace, warnings: [...trace.warnings, doubt] };
+}
+
 export async function runTimed(flags: TimedFlags): Promise<void> {
   const { out, page, seed } = flags;
   if (out === "-") throw new InputError("--timed prints a summary, so --out must name a file");
@@ -47,8 +58,7 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
   const site =
     flags.trace === undefined
       ? undefined
-      : await readTrace(flags.trace, { ...readingOptions(flags), seed });
-  if (site) checkRosterSize(site.nodes.length);
+      : playable(await readTrace(flags.trace, { ...readingOptions(flags), seed }));
   const placed = flags.positions?.map(({ node }) => node).sort(compareNames);
   const config = await configFor(flags, site?.nodes ?? placed);
   const links = site ?? modelledLinks(flags, config, roundsOf(flags, config) * config.repeats);

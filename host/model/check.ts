@@ -1,6 +1,7 @@
 /** Holds a trace against the paper's adversary: ROOTED, DIAM(D) and D+1 rounds of stability. */
 import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { InputError, wholeNumber } from "../errors.js";
+import { withoutGuarantees } from "./check-ratios.js";
 import { checkVoting, type VotingCheck } from "./check-voting.js";
 import { RootFinder } from "./components.js";
 import { firstOpenDiameterWindow, smallestDiameter } from "./diameter.js";
@@ -48,6 +49,8 @@ export interface CheckResult {
   untested?: string[];
   /** The source lists only links that carried traffic. The others count as dead here. */
   usedLinksOnly?: boolean;
+  /** For reported ratios: the roots of all links that ever deliver. Only several settle anything. */
+  rootsOfAllLinks?: string[][];
   rounds: number;
   firstRound: number;
   /** Rounds that are rooted for certain, unrooted for certain, and open. */
@@ -127,7 +130,7 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     spread.diameterBreaches[0]?.to ?? Infinity,
     firstRound + (openWindow ?? Infinity),
   );
-  return {
+  const result: CheckResult = {
     nodes,
     origin: trace.origin,
     derivation: trace.derivation,
@@ -148,6 +151,7 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     voting: checkVoting(trace, sequence, bound, stability.longestStableRun),
     warnings: trace.warnings,
   };
+  return trace.origin === "reported" ? withoutGuarantees(trace, result) : result;
 }
 
 function names(trace: Trace, nodes: number[]): string[] {

@@ -2,7 +2,14 @@
 import { InputError } from "../errors.js";
 import { inducedGraphs, sliceRounds, wordsPerSet, type Graphs } from "./graphs.js";
 
-export const ORIGINS = ["measured", "binned", "spliced", "sampled", "simulated"] as const;
+export const ORIGINS = [
+  "measured",
+  "binned",
+  "spliced",
+  "sampled",
+  "reported",
+  "simulated",
+] as const;
 /** How a trace's rounds came about, which says how far a verdict on it can be trusted. */
 export type Origin = (typeof ORIGINS)[number];
 
@@ -31,6 +38,8 @@ export interface Trace {
   untested?: string[];
   /** The source lists only links that carried traffic, so one that never delivers was not measured. */
   usedLinksOnly?: boolean;
+  /** How often each node made one of the `report` events, if the trace was recorded with them. */
+  reportSeconds?: number;
   events: TraceEvent[];
   /** What the reader noticed and went past. */
   warnings: string[];
@@ -112,7 +121,8 @@ export function selectedRounds(first: number, last: number, selection: Selection
 export function selectTrace(trace: Trace, selection: Selection): Trace {
   const [from, to] = selectedRounds(trace.firstRound, lastRound(trace), selection);
   const graphs = sliceRounds(trace.graphs, from - trace.firstRound, to - trace.firstRound + 1);
-  const events = trace.events.filter(({ round }) => round >= from && round <= to);
+  const { from: earliest = -Infinity, to: latest = Infinity } = selection;
+  const events = trace.events.filter(({ round }) => round >= earliest && round <= latest);
   const selected = { ...trace, firstRound: from, graphs, events };
   if (!selection.nodes) return selected;
 
@@ -128,6 +138,8 @@ export function selectTrace(trace: Trace, selection: Selection): Trace {
   const kept = [...trace.nodes.keys()].filter((node) => wanted.has(trace.nodes[node]));
   return {
     ...selected,
+    // Reports name nodes that are left out, so from here on they are events like any other.
+    reportSeconds: undefined,
     nodes: kept.map((node) => trace.nodes[node]),
     graphs: inducedGraphs(graphs, kept),
     ...untestedAmong(trace.untested?.filter((name) => wanted.has(name)) ?? []),

@@ -53,6 +53,7 @@ const ORIGIN_CAVEATS: Record<Origin, string> = {
   binned: "The rounds were binned from traffic without slots, which collides more than TDMA does.",
   spliced: "The rounds were spliced, so they lack losses that strike many links at once.",
   sampled: "The rounds were sampled from delivery ratios, so they lack real bursts of loss.",
+  reported: "The rounds were drawn from reported ratios, so they lack real bursts of loss.",
   simulated: "The rounds were simulated, and say nothing of a real site.",
 };
 

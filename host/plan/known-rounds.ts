@@ -3,10 +3,10 @@ import { isKnown, unknownGraphs, unknownNodes, type Graphs } from "../model/grap
 import { findRoots, RoundKind } from "../model/rootedness.js";
 import type { Trace } from "../model/trace.js";
 import { describeUnobserved, USED_LINKS_ONLY } from "../model/witnesses.js";
-import { list } from "../words.js";
+import { count, list } from "../words.js";
 
 /** The rounds in which every row is known, and those that are unrooted whatever the others hold. */
-export function knownRounds(graphs: Graphs): Graphs {
+function knownRounds(graphs: Graphs): Graphs {
   const { nodeCount, heard } = graphs;
   if (!heard.includes(0)) return graphs;
   const { kinds } = findRoots(graphs);
@@ -19,6 +19,15 @@ export function knownRounds(graphs: Graphs): Graphs {
       at * nodeCount,
     );
   return known;
+}
+
+/** The trace with those rounds alone, which may be none, and a warning if it has lost some. */
+export function withKnownRounds(trace: Trace): Trace {
+  const graphs = knownRounds(trace.graphs);
+  const leftOut = trace.graphs.rounds - graphs.rounds;
+  const warning = `left out ${count(leftOut, "round")} with unknown rows, which may have been worse than the rest`;
+  const warnings = leftOut > 0 && graphs.rounds > 0 ? [warning] : [];
+  return { ...trace, graphs, warnings: [...trace.warnings, ...warnings] };
 }
 
 /** Why a trace has no round to plan on. */

@@ -11,7 +11,7 @@ import { evidenceFor, nodesToMove, reasonFor } from "./advice.js";
 import type { Evidence, Findings, Move } from "./advice.js";
 import type { Candidate } from "./candidate.js";
 import { bestOf, holdContest, type Contest } from "./contest.js";
-import { knownRounds, unknownIn, type Unknown } from "./known-rounds.js";
+import { unknownIn, withKnownRounds, type Unknown } from "./known-rounds.js";
 import { meets, type Needs } from "./needs.js";
 import { obstaclesIn, type Obstacle } from "./obstacles.js";
 import { contestFor, type PlanOptions } from "./options.js";
@@ -75,7 +75,7 @@ export async function planWith(
   stats: LinkStats,
   options: PlanOptions,
 ): Promise<PlanResult> {
-  const trace = { ...whole, graphs: knownRounds(whole.graphs) };
+  const trace = withKnownRounds(whole);
   const unknown = trace.graphs.rounds === 0 ? unknownIn(whole) : null;
   const { nodes, graphs } = trace;
   const { config, seats, path, warnings } = await loadSite(nodes, options);
@@ -95,11 +95,6 @@ export async function planWith(
   const misfit = best ? null : (candidates.find((one) => works(one, target))?.misfit ?? null);
   const working = best ?? alternative;
 
-  const leftOut = whole.graphs.rounds - graphs.rounds;
-  if (leftOut > 0 && !unknown)
-    warnings.push(
-      `left out ${count(leftOut, "round")} with unknown rows, which may have been worse than the rest`,
-    );
   if (working?.algorithm === "quorum" && stats.unheard.length > 0)
     warnings.push(
       `nobody hears ${list(stats.unheard)}, so no request or input from there counts, and the times are for events elsewhere`,

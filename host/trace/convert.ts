@@ -44,8 +44,11 @@ export async function convert(input: string, options: ConvertOptions): Promise<C
 
 /** The output takes the length of a round from `--round-ms`, and K7 its channel from `--channel`. */
 export function readToConvert(input: string, options: ConvertOptions): Promise<Trace> {
-  const used = { k7: ["channel", "roundMs"], trace: ["roundMs"], csv: [], dot: [] } as const;
-  return readTraceFor(input, options, [...used[formatFor(options)]]);
+  const used = { k7: ["channel", "roundMs"], trace: ["roundMs", "use"], csv: [], dot: [] } as const;
+  const format = formatFor(options);
+  // A copy in our own format keeps the reports beside the rounds, so nothing need be drawn.
+  const use = options.use ?? (format === "trace" ? "rounds" : undefined);
+  return readTraceFor(input, { ...options, use }, [...used[format]]);
 }
 
 export function formatFor({ out, format }: ConvertOptions): TraceFormat {

@@ -9,6 +9,8 @@ import { DATE_ORDERS, type DateOrder } from "./tables/dates.js";
  */
 export type Columns = Record<string, string | number> | string[];
 
+export const RECORDED = ["rounds", "reports"] as const;
+
 export interface ReadOptions extends Selection {
   /**
    * The length of a round. A timestamped edge list needs it, and an IoT-LAB log defaults to its
@@ -36,6 +38,8 @@ export interface ReadOptions extends Selection {
   dateOrder?: DateOrder;
   /** Whoever hears a node is also heard by it, as in a list of contacts. */
   bothWays?: boolean;
+  /** For a recording with both. By default its rounds, unless most of them have an unknown row. */
+  use?: (typeof RECORDED)[number];
   /** The command that is being run, for a refusal to show with `--columns` added. */
   command?: string;
 }
@@ -49,6 +53,7 @@ export function checkReadOptions(options: ReadOptions): void {
   checkSeed(seed);
   if (origin !== undefined) oneOf("--origin", origin, ORIGINS);
   if (matrix !== undefined) oneOf("--matrix", matrix, ["rows", "columns"]);
+  if (options.use !== undefined) oneOf("--use", options.use, RECORDED);
   if (dateOrder !== undefined) oneOf("--date-order", dateOrder, DATE_ORDERS);
 }
 
@@ -58,6 +63,7 @@ const PARTIAL_OPTIONS: [keyof ReadOptions, string][] = [
   ["matrix", "--matrix is for a square matrix of ratios"],
   ["channel", "--channel is for files with a column of channels"],
   ["dateOrder", "--date-order is for tables whose dates are read"],
+  ["use", "--use is for a recording with the nodes' reports"],
   ["rounds", "--rounds is for sampling from delivery ratios, while --to shortens a trace"],
 ];
 

@@ -12,7 +12,7 @@ import { findMatrix } from "./importers/matrix-shape.js";
 import { readMatrix } from "./importers/matrix.js";
 import { readMercator } from "./importers/mercator.js";
 import { namedLayout } from "./tables/named-columns.js";
-import { isNative, readNative } from "./native/reader.js";
+import { holdsReports, isNative, readNative } from "./native/reader.js";
 import { checkReadOptions, refuseUnused, type ReadOptions } from "./options.js";
 import { readRatios } from "./importers/ratios.js";
 import { Source } from "./text/source.js";
@@ -72,7 +72,11 @@ interface Reader {
 
 function recognise(source: Source, options: ReadOptions): Reader {
   if (isNative(source.head))
-    return { read: () => readNative(source, options), what: "in our own format", uses: [] };
+    return {
+      read: () => readNative(source, options),
+      what: "in our own format",
+      uses: holdsReports(source.head) ? ["use", "rounds"] : [],
+    };
   source.dropStrayNuls();
   const header = options.columns ? undefined : findHeader(source);
   if (header) return tableReader(source, header, options);

@@ -1,12 +1,23 @@
 /** The findings of `check` on the page: a card for each condition, and what follows from them. */
 import type { CheckResult, Finding } from "../../model/check.js";
 import { count } from "../../words.js";
-import { checkVerdict, findingWord, lockingFindings, votingFindings } from "../text/check.js";
+import {
+  checkVerdict,
+  findingWord,
+  lockingFindings,
+  ratioFindings,
+  votingFindings,
+} from "../text/check.js";
 import type { Condition, Findings } from "../text/check.js";
 import { badge, definitions, markup, withCode, type Answer, type Markup } from "./markup.js";
 
 export function modelSection(check: CheckResult): Markup {
   const { voting, diameter, bound } = check;
+  if (check.rootsOfAllLinks)
+    return markup`<section id="model"><h2>The paper's model</h2>
+<p><b>${checkVerdict(check)}</b></p>
+${definitions(ratioFindings(check).map(([what, finding]) => [what, withCode(finding)]))}
+</section>`;
   const vote = count(voting.roundsPerVote, "round");
   return markup`<section id="model"><h2>The paper's model</h2>
 <p><b>${checkVerdict(check)}</b></p>

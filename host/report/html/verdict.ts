@@ -5,6 +5,7 @@ import type { Origin } from "../../model/trace.js";
 import type { Candidate } from "../../plan/candidate.js";
 import type { PlanResult } from "../../plan/plan.js";
 import { count, percent } from "../../words.js";
+import { ratioFindings } from "../text/check.js";
 import { describeNeeds, describeSetting } from "../text/outlook.js";
 import { describeOutcome, remedySentences, vitalSentences } from "../text/plan.js";
 import type { Answer } from "./markup.js";
@@ -23,6 +24,7 @@ const ORIGINS: Record<Origin, string> = {
   binned: "The rounds were binned from traffic without slots.",
   spliced: "The rounds were spliced from senders that took turns.",
   sampled: "The rounds were sampled from delivery ratios.",
+  reported: "The rounds were drawn from the ratios that the nodes reported.",
   simulated: "The rounds were simulated.",
 };
 
@@ -118,6 +120,7 @@ function diameterSentence(chosen: Candidate, model: CheckResult): string | [] {
   if (diameter === minDiameter || !describeSetting(chosen).includes("diameter")) return [];
   if (algorithm === "quorum")
     return `The setting diameter ${diameter} counts hops, unlike the paper's D further down, which counts the rounds that news takes while one root lasts.`;
+  if (model.rootsOfAllLinks) return [];
   if (model.longestStableRun < minDiameter)
     return `No root lasts long enough to measure the paper's D, so diameter ${diameter} comes from trying settings.`;
   return diameter < minDiameter
@@ -127,6 +130,7 @@ function diameterSentence(chosen: Candidate, model: CheckResult): string | [] {
 
 function modelSentence(model: CheckResult): string {
   const { unrootedRounds, openRounds, rounds, diameter } = model;
+  if (model.rootsOfAllLinks) return ratioFindings(model)[0][1];
   if (model.admissible)
     return `The trace meets the paper's model with D = ${diameter}: in every round, some node's news can reach all the others.`;
   if (unrootedRounds > 0)

@@ -8,7 +8,7 @@ import {
   describeUntested,
   USED_LINKS_ONLY,
 } from "../../model/witnesses.js";
-import { count, list, nodeSet, span, table } from "../../words.js";
+import { count, list, nodeSet, percent, span, table } from "../../words.js";
 
 const SHOWN_WITNESSES = 3;
 
@@ -29,6 +29,13 @@ export interface Findings {
 
 export function checkText(result: CheckResult): string[] {
   const { nodes, rounds, firstRound, diameter, origin } = result;
+  if (result.rootsOfAllLinks)
+    return [
+      checkVerdict(result),
+      `${count(nodes.length, "node")}. ${result.derivation ?? ""}`.trimEnd(),
+      "",
+      ...ratioFindings(result).map(([what, finding]) => `${what}: ${finding}`),
+    ];
   const locking = lockingFindings(result);
   return [
     checkVerdict(result),
@@ -48,7 +55,36 @@ export function checkText(result: CheckResult): string[] {
   ];
 }
 
-export function checkVerdict({ admissible, incompleteRounds }: CheckResult): string {
+/** For reported ratios: pairs of a heading and a finding. */
+export function ratioFindings(result: CheckResult): string[][] {
+  const { rootsOfAllLinks: roots = [], rootedRounds, unrootedRounds, rounds } = result;
+  const settled = rootedRounds + unrootedRounds;
+  const whole = result.incompleteRounds < rounds;
+  const shown =
+    roots.length > 1
+      ? `No round can have had one root, since each of ${list(roots.map(nodeSet))} hears no node outside itself.`
+      : whole
+        ? "Over the links that work at times, some node's news can reach all the others."
+        : `Too little: the reports never say what all nodes heard at one time, and at first lack ${list(result.firstOpenRound?.unknown ?? ["some"])}.`;
+  const estimate = `If links lose messages independently, about ${percent(unrootedRounds / settled)} of rounds have several roots.`;
+  return [
+    ["Ratios show", shown],
+    ...(whole && roots.length === 1 ? [["They suggest", estimate]] : []),
+    [
+      "They cannot show",
+      "Which losses fall in the same round, and so whether every round has one root, or a root lasts. The guarantees of locking and voting rest on that. To check it, `rootlock collect` the logs of all boards.",
+    ],
+    [
+      "Safe without it",
+      "--algorithm quorum, and --decide unanimous. `rootlock plan` estimates how soon they decide.",
+    ],
+  ];
+}
+
+export function checkVerdict(result: CheckResult): string {
+  const { admissible, incompleteRounds } = result;
+  if (admissible === null && result.rootsOfAllLinks)
+    return "Open: the nodes reported ratios, and the paper's model is about single rounds.";
   if (admissible === null)
     return `Open: it depends on the unknown rows in ${count(incompleteRounds, "round")}.`;
   return admissible

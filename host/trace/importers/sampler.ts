@@ -2,13 +2,15 @@
 import { addEdge, forgetRow, type Graphs } from "../../model/graphs.js";
 import type { Measurement } from "./link-history.js";
 
+type Figure = Pick<Measurement, "src" | "dst" | "micros" | "ratio">;
+
 /**
  * A ratio holds until the link's next measurement, and the first holds from the start. But where a
  * live link's measurement is further off than `trustedMicros`, its receiver's row is unknown.
  */
 export class Sampler {
   /** A measurement of each link that made a row unknown. */
-  readonly stale: Measurement[] = [];
+  readonly stale: Figure[] = [];
   /** For each receiver with such a link, a flag for each round. */
   private readonly unknown = new Map<number, Uint8Array>();
 
@@ -19,7 +21,7 @@ export class Sampler {
     private readonly trustedMicros: number,
   ) {}
 
-  add(link: Measurement[], random: () => number): void {
+  add(link: Figure[], random: () => number): void {
     const { graphs, unknown } = this;
     const { src, dst } = link[0];
     for (let round = 0, at = 0; round < graphs.rounds; round++) {

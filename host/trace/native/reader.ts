@@ -6,7 +6,6 @@ import {
   maxRounds,
   ORIGINS,
   untestedAmong,
-  type Selection,
   type Trace,
   type TraceEvent,
 } from "../../model/trace.js";
@@ -14,6 +13,8 @@ import { count } from "../../words.js";
 import { CutOffError } from "../text/bytes.js";
 import { checkGap, GapFinder } from "../gaps.js";
 import { checkSpan, MAX_EVENTS } from "../limits.js";
+import type { ReadOptions } from "../options.js";
+import { faultInReport, hasUsefulRounds, sampleReports } from "./reports.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./writer.js";
 import { isComment, isRow } from "../text/records.js";
 import type { Source } from "../text/source.js";
@@ -24,7 +25,11 @@ export function isNative(head: string[]): boolean {
   return first.startsWith(MAGIC) || cutShort;
 }
 
-export async function readNative(source: Source, selection: Selection): Promise<Trace> {
+export function holdsReports(head: string[]): boolean {
+  return /"reportSeconds"\s*:/.test(head.filter(isRow)[1] ?? "");
+}
+
+export async function readNative(source: Source, options: ReadOptions): Promise<Trace> {
   const reader = new NativeReader(source.name);
   try {
     for await (const lines of source.lines()) for (const line of lines) reader.add(line);
@@ -35,15 +40,30 @@ export async function readNative(source: Source, selection: Selection): Promise<
     reader.cut();
   }
   const trace = reader.finish();
+  if (trace.reportSeconds && usesReports(source, trace, reader.reports, options))
+    return sampleReports(source.name, trace, trace.reportSeconds, options);
   // Boards do fall silent for long, so only a single line beyond a gap is in doubt.
   const gap = reader.gaps.find();
   if (gap?.rows === 1)
-    trace.warnings.push(...checkGap(source, gap, trace.nodes.length, selection, COSTLY_GAP_ROWS));
+    trace.warnings.push(...checkGap(source, gap, trace.nodes.length, options, COSTLY_GAP_ROWS));
   return trace;
+}
+
+function usesReports(source: Source, trace: Trace, reports: number, options: ReadOptions): boolean {
+  const { use, rounds } = options;
+  if (use === "reports" && reports === 0)
+    throw source.error(null, "--use reports: the recording ended before any report came");
+  const wanted = use ? use === "reports" : reports > 0 && !hasUsefulRounds(trace);
+  if (wanted || trace.graphs.rounds === 0) return true;
+  if (rounds !== undefined)
+    throw source.error(null, "--rounds is for drawing from reports, which takes --use reports");
+  return false;
 }
 
 /** Rounds times nodes: several seconds of work. Up to here, a stored trace opens as it is. */
 const COSTLY_GAP_ROWS = 2 ** 24;
+
+const MOST_REPORT_SECONDS = 365 * 86_400;
 
 const HEX = new Int8Array(128).fill(-1);
 for (let digit = 0; digit < 16; digit++) {
@@ -63,6 +83,8 @@ class NativeReader {
   private readonly events: TraceEvent[] = [];
   readonly warnings: string[] = [];
   readonly gaps = new GapFinder();
+  /** How many of the events are the nodes' reports. */
+  reports = 0;
 
   constructor(private readonly name: string) {}
 
@@ -89,17 +111,18 @@ class NativeReader {
   }
 
   cut(): void {
-    if (this.rounds === 0)
+    if (this.rounds + this.reports === 0)
       throw fileError(this.name, this.line + 1, "the file is cut off before its first round");
-    const last = this.firstRound + this.rounds - 1;
+    const last = this.rounds ? `round ${this.firstRound + this.rounds - 1}` : "the report before";
     this.warnings.push(
-      `${this.name}:${this.line + 1}: the file is cut off here; read up to round ${last}`,
+      `${this.name}:${this.line + 1}: the file is cut off here; read up to ${last}`,
     );
   }
 
   finish(): Trace {
     const { header, rounds, firstRound, events, warnings } = this;
-    if (!header || rounds === 0) throw fileError(this.name, null, "the trace has no rounds");
+    if (!header || rounds + this.reports === 0)
+      throw fileError(this.name, null, "the trace has no rounds");
     const nodeCount = header.nodes.length;
     const heard = this.heard.subarray(0, rounds * nodeCount * wordsPerSet(nodeCount));
     return { ...header, firstRound, graphs: { nodeCount, rounds, heard }, events, warnings };
@@ -128,7 +151,7 @@ class NativeReader {
 
   private readHeader(text: string): TraceHeader {
     const fields = this.readJson(text, "the header");
-    const { nodes, origin = "measured", roundMs, untested, usedLinksOnly } = fields;
+    const { nodes, origin = "measured", roundMs, untested, usedLinksOnly, reportSeconds } = fields;
     if (
       !Array.isArray(nodes) ||
       nodes.length === 0 ||
@@ -147,10 +170,13 @@ class NativeReader {
       ...untestedAmong(silent),
       ...(usedLinksOnly === true && { usedLinksOnly }),
     };
-    if (roundMs === undefined) return header;
-    if (typeof roundMs !== "number" || !(roundMs > 0))
-      throw this.fault('"roundMs" must be a positive number');
-    return { ...header, roundMs };
+    if (Number(reportSeconds) > MOST_REPORT_SECONDS)
+      throw this.fault('"reportSeconds" is over the limit of a year');
+    const lengths = Object.entries({ roundMs, reportSeconds }).filter(([, is]) => is !== undefined);
+    for (const [field, length] of lengths)
+      if (typeof length !== "number" || !(length > 0))
+        throw this.fault(`"${field}" must be a positive number`);
+    return { ...header, ...Object.fromEntries(lengths) };
   }
 
   private readEvent(text: string): TraceEvent {
@@ -159,6 +185,11 @@ class NativeReader {
     const event = this.readJson(text, "the event");
     if (!Number.isSafeInteger(event.round) || typeof event.type !== "string")
       throw this.fault('an event needs a "round" and a "type"');
+    if (event.type === "report" && this.header?.reportSeconds) {
+      const fault = faultInReport(event as TraceEvent, this.header.nodes);
+      if (fault) throw this.fault(fault);
+      this.reports++;
+    }
     return event as TraceEvent;
   }
 

@@ -7,7 +7,7 @@ export const VERSION = 1;
 
 export type TraceHeader = Pick<
   Trace,
-  "nodes" | "origin" | "roundMs" | "untested" | "usedLinksOnly"
+  "nodes" | "origin" | "roundMs" | "untested" | "usedLinksOnly" | "reportSeconds"
 >;
 
 export function digitsPerSet(nodeCount: number): number {
@@ -15,8 +15,9 @@ export function digitsPerSet(nodeCount: number): number {
 }
 
 export function formatHeader(header: TraceHeader): string {
-  const { nodes, origin, roundMs, untested, usedLinksOnly } = header;
-  return `${MAGIC} ${VERSION}\n${JSON.stringify({ nodes, origin, roundMs, untested, usedLinksOnly })}\n`;
+  const { nodes, origin, roundMs, untested, usedLinksOnly, reportSeconds } = header;
+  const fields = { nodes, origin, roundMs, untested, usedLinksOnly, reportSeconds };
+  return `${MAGIC} ${VERSION}\n${JSON.stringify(fields)}\n`;
 }
 
 /** The line for round `index` of `graphs`, under the round number `label`. */
