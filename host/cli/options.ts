@@ -34,6 +34,7 @@ export function integers(text: string): number[] {
 export function timed<Entry>(
   example: string,
   entryOf: (node: string, times: number[]) => Entry | false,
+  subject = "a node",
 ) {
   return (text: string, earlier: Entry[] = []): Entry[] => [
     ...earlier,
@@ -41,7 +42,7 @@ export function timed<Entry>(
       const [, node, times] = /^(.+)@([\d.]+(?:-[\d.]+)?)$/.exec(one) ?? [];
       const entry = node !== undefined && entryOf(node, times.split("-").map(decimal));
       if (!entry)
-        throw new InvalidArgumentError(`Expected a node and seconds, such as ${example}.`);
+        throw new InvalidArgumentError(`Expected ${subject} and seconds, such as ${example}.`);
       return entry;
     }),
   ];

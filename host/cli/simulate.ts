@@ -126,11 +126,15 @@ function boots(text: string): number | number[] {
   return text.includes(",") ? names(text).map(decimal) : decimal(text);
 }
 
-const jams = timed("76@20 or 76@20-60", (channel, [from, to]) => ({
-  channel: integer(channel),
-  from,
-  to,
-}));
+const jams = timed(
+  "76@20 or 76@20-60",
+  (channel, [from, to]) => ({
+    channel: integer(channel),
+    from,
+    to,
+  }),
+  "a channel",
+);
 const spans = timed("gate@20 or gate@20-60", (node, [from, to]) => ({ node, from, to }));
 
 async function run(options: Options, command: Command): Promise<void> {

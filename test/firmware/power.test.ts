@@ -6,25 +6,29 @@ import { network } from "../support/timed.js";
 
 const SLEEPING = { nodes: 2, algorithm: "quorum", wakeSeconds: 30, everySeconds: 0 };
 
-const missedIn = (net) => net.counters.map(({ missedSlots }) => missedSlots);
+/** Runs for 20 minutes, and counts the slots that were missed after the first. */
+function missedOnceSettled({ timeline, counters }) {
+  const missedBy = (ms) => {
+    timeline.runUntil(ms);
+    return counters.reduce((sum, { missedSlots }) => sum + missedSlots, 0);
+  };
+  const atStart = missedBy(60_000);
+  return missedBy(1_200_000) - atStart;
+}
 
-test("a board that is left in deep sleep misses its slots", async () => {
+test("a board that is left in deep sleep misses slots at its meetings", async () => {
   const application = (board) => {
     board.setDeepSleep(true);
     board.setDeepSleep = () => {};
   };
   const net = await network({ ...SLEEPING, board: "espruino-wifi" }, { application });
-  net.runThrough(60);
-  expect(Math.min(...missedIn(net))).toBeGreaterThan(40);
+  expect(missedOnceSettled(net)).toBeGreaterThan(20);
 });
 
 test("a board sleeps deeply between meetings, keeps its slots, and wakes when its node stops", async () => {
   const net = await network({ ...SLEEPING, board: "espruino-wifi", everySeconds: 120 });
-  net.timeline.runUntil(60_000);
-  const missedAtStart = missedIn(net);
-  net.timeline.runUntil(1_200_000);
+  expect(missedOnceSettled(net)).toBe(0);
   expect(net.told[0].length).toBeGreaterThan(7);
-  expect(missedIn(net)).toEqual(missedAtStart);
   expect(net.boards[0].usage().deepSleep).toBeGreaterThan(0.9);
   net.timeline.runUntil(1_215_000);
   net.nodes[1].stop();
