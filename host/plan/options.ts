@@ -51,6 +51,8 @@ export function contestFor(
     ...ALGORITHMS,
     "best",
   ] as const);
+  if (config.state && (ofLocking || (algorithm !== "quorum" && algorithm !== "best")))
+    throw new InputError("this project has `state`, which needs --algorithm quorum");
   if (ofLocking && algorithm !== "locking" && algorithm !== "best")
     throw new InputError(
       `--diameter and --decide belong to --algorithm locking; ${algorithm} has neither`,
@@ -61,7 +63,7 @@ export function contestFor(
       Math.min(value, MAX_DIAMETER),
     );
   return {
-    algorithms: algorithm === "best" ? [...ALGORITHMS] : [algorithm],
+    algorithms: config.state ? ["quorum"] : algorithm === "best" ? [...ALGORITHMS] : [algorithm],
     needs,
     hops: hopsAcross(countLinks(graphs), GOOD_RATIO),
     diameters: numbers("--diameter", diameters, MAX_DIAMETER),

@@ -91,7 +91,8 @@ export async function planWith(
   const { candidates, finalists, tradeOffs, vital } = holdContest(graphs, config, contest);
   const best = finalists.at(0) ?? null;
   const findings = { trace, stats, config, target, candidates };
-  const alternative = best || unknown || options.algorithm ? null : tryOthers(findings, contest);
+  const alternative =
+    best || unknown || options.algorithm || config.state ? null : tryOthers(findings, contest);
   const misfit = best ? null : (candidates.find((one) => works(one, target))?.misfit ?? null);
   const working = best ?? alternative;
 

@@ -45,6 +45,18 @@ test("a project's empty seats take their time in each round", async () => {
   expect(await waitWith(5)).toBeGreaterThan(1.2 * (await waitWith(3)));
 });
 
+test("a project with state keeps quorum, and its waits are those of a change", async () => {
+  const config = join(scratchFolder(), "rootlock.json");
+  const fields = { board: "mdbt42q", nodes: 3, algorithm: "quorum", state: { alarm: false } };
+  writeFileSync(config, JSON.stringify(fields));
+  const { algorithms, recommendation } = await plan(mesh, { config, starts: 20, within: 20 });
+  expect(algorithms).toEqual(["quorum"]);
+  expect(recommendation.timed).toBe(true);
+  expect(recommendation.eventSeconds.p95).toBeGreaterThan(0.8 * recommendation.wakeSeconds);
+  expect(recommendation.eventSeconds.p95).toBeLessThan(20);
+  await expect(plan(mesh, { config, algorithm: "voting" })).rejects.toThrow(/has `state`/);
+});
+
 test("the simulator warns of a diameter that is too small for its links", async () => {
   const warningsAt = async (diameter) => {
     const config = await configFrom({ board: "mdbt42q", nodes: 4, diameter });

@@ -1,31 +1,51 @@
 /** Applications that stand in for the user's in a plan's timed runs, and note how long events wait. */
 import type { Link } from "../../../firmware/app/application.js";
+import { setCommand } from "../../../firmware/state/layout.js";
 import type { ApplicationFactory } from "../../harness/timed/applications.js";
 import { randomBelow, type Random } from "../../model/random.js";
 
-/** The fewest values that a network has room for. */
+/** A value, and a field of `state`, has a byte at least. */
 const VALUES = 256;
+
+/** `told` is how many events the node has the answer to, and `wanted` the last that came at it. */
+interface Asker {
+  link: Link;
+  told: number;
+  wanted: number;
+}
+
+/** Under `state`, the first field stands in for the value. */
+function askAgain(asker: Asker): void {
+  const { link, wanted, told } = asker;
+  if (wanted <= told) return;
+  if (!link.offer) link.requested = true;
+  link.offer?.(setCommand(0, wanted % VALUES), (tookEffect) => {
+    if (!tookEffect && asker.wanted === wanted) askAgain(asker);
+  });
+}
 
 /** Under `quorum`: an event at one node asks for a new value, until that or a later one is decided. */
 export class Requests {
   /** For each event, when it came, and when the last living node had its answer. */
   private readonly events: { fromMs: number; toMs: number }[] = [];
   private answered = 0;
-  /** For each node: how many events it has the answer to, and the last that came at it. */
-  private readonly nodes = new Map<number, { link: Link; told: number; wanted: number }>();
+  private readonly nodes = new Map<number, Asker>();
 
   readonly application: ApplicationFactory = ({ board, node }) => {
-    const own = { link: {} as Link, told: 0, wanted: 0 };
+    const learn = (value: number): void => {
+      const newest = this.events.length;
+      own.told = Math.max(own.told, newest - ((newest + VALUES - (value % VALUES)) % VALUES));
+      const toAll = Math.min(...[...this.nodes.values()].map(({ told }) => told));
+      while (this.answered < toAll) this.events[this.answered++].toMs = board.processor.nowMs;
+    };
+    const own: Asker = { link: { onRecord: (_, steps) => learn(steps[0]) }, told: 0, wanted: 0 };
     this.nodes.set(node, own);
     return {
       link: own.link,
       propose: () => (own.wanted > own.told ? own.wanted % VALUES : null),
       decided: (value) => {
-        const newest = this.events.length;
-        own.told = Math.max(own.told, newest - ((newest + VALUES - Number(value)) % VALUES));
-        if (own.wanted > own.told) own.link.requested = true;
-        const toAll = Math.min(...[...this.nodes.values()].map(({ told }) => told));
-        while (this.answered < toAll) this.events[this.answered++].toMs = board.processor.nowMs;
+        learn(Number(value));
+        askAgain(own);
       },
     };
   };
@@ -38,7 +58,7 @@ export class Requests {
     const own = this.nodes.get(node);
     if (!own) return;
     own.wanted = this.events.push({ fromMs: nowMs, toMs: Infinity });
-    own.link.requested = true;
+    askAgain(own);
   }
 
   /** The events that still wait count as never answered, whatever a later one brings. */
