@@ -109,6 +109,7 @@ export type {
   FlashProgress,
   FlashResult,
   FlashStage,
+  StateFate,
   Uploader,
 } from "./device/flash/flash-options.js";
 export { record } from "./device/logs/record.js";
@@ -120,10 +121,21 @@ export type {
   DoctorOptions,
   DoctorResult,
   ExaminedBoard,
+  NetworkProblem,
   Problem,
 } from "./device/doctor/doctor-options.js";
 export { watch } from "./device/logs/watch.js";
 export type { WatchEvent, WatchOptions, WatchResult } from "./device/logs/watch.js";
+export { set } from "./device/change/set.js";
+export { retire } from "./device/change/retire.js";
+export type {
+  ChangeOptions,
+  ChangeOutcome,
+  ChangeResult,
+  RetireOptions,
+  RetireResult,
+  SetResult,
+} from "./device/change/change-options.js";
 export { reflashWarnings } from "./device/flash/reflash.js";
 export { addKey } from "./device/flash/add-key.js";
 export type { KeyOptions, KeyResult } from "./device/flash/add-key.js";

@@ -27,6 +27,10 @@ export function flashCommand(program: Command): void {
       ).choices(["serial", "espruino"]),
     )
     .option("--force", "replace another saved program, and try an Espruino that seems unfit")
+    .option(
+      "--refound",
+      "for a majority lost for good: start anew with these boards and their state",
+    )
     .option("--erase-log", "erase the log in Storage, collected or not")
     .action(run);
 }

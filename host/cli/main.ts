@@ -7,6 +7,7 @@ import type { InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import { printable } from "../words.js";
 import { buildCommand } from "./build.js";
+import { retireCommand, setCommand } from "./change.js";
 import { checkCommand } from "./check.js";
 import { collectCommand } from "./collect.js";
 import { convertCommand } from "./convert.js";
@@ -31,6 +32,8 @@ const COMMANDS = {
     labCommand,
     flashCommand,
     doctorCommand,
+    setCommand,
+    retireCommand,
     watchCommand,
     recordCommand,
     collectCommand,

@@ -104,12 +104,15 @@ export function newIdentity(): string {
 }
 
 /** That of the project which is there already, since its boards have it, or else a new one. */
-async function identityAt(path: string): Promise<Pick<ConfigFields, "networkId" | "identity">> {
+async function identityAt(
+  path: string,
+): Promise<Pick<ConfigFields, "networkId" | "identity" | "founding">> {
   try {
     const fields = new Fields((await readJsonFile(path)).fields);
     return {
       networkId: fields.optional("networkId", CONFIG_FIELDS.networkId.rule),
       identity: fields.optional("identity", CONFIG_FIELDS.identity.rule),
+      founding: fields.optional("founding", CONFIG_FIELDS.founding.rule),
     };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

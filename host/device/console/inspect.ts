@@ -13,7 +13,7 @@ import { BoardError } from "./ports.js";
 /** How a bundle begins that the Espruino IDE has saved. */
 const BUNDLE_START = "var rootlock=";
 /** The bundle and the small files. */
-const OWN_FILES = /^rootlock.(js|id|key|marks2?)$/;
+const OWN_FILES = /^rootlock.(js|id|key|marks2?|lease2?)$/;
 /** The Linux build makes up the same serial number everywhere. */
 const NO_SERIAL = /^0+-addeadde-addeadde$/;
 

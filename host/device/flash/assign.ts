@@ -13,6 +13,8 @@ export interface Candidate {
   /** The id in its Storage, and the name that its firmware gives. */
   id: number | null;
   node?: string | null;
+  /** Whether it has this network's state, which is bound to its seat. */
+  holdsState?: boolean;
   /** The id that the user asked for. */
   wanted?: number;
   /** The ids of the nodes that are meant for its kind of board. With none, it may be any. */
@@ -117,7 +119,11 @@ function chooseIds(
   for (const board of undecided()) give(board, board.wanted);
   for (const board of undecided()) {
     const name = nameOf(board, nodes, roster);
-    if (name !== undefined && nodes.includes(name)) give(board, nodes.indexOf(name));
+    if (name === undefined || !nodes.includes(name)) continue;
+    const id = nodes.indexOf(name);
+    const losesState = board.holdsState && board.id !== null && board.id !== id;
+    if (losesState) choices.set(board, { error: movedText(name, board.id as number, id) });
+    else give(board, id);
   }
   for (const board of undecided()) {
     const name = nameOf(board, nodes, roster);
@@ -139,6 +145,10 @@ function chooseIds(
     const error = `${full} have a board (see ${ROSTER_FILE}); add a node to rootlock.json, or replace one with --as`;
     return choices.get(board) ?? { error };
   });
+}
+
+function movedText(name: string, from: number, to: number): string {
+  return `node ${name} would move from seat ${from} to seat ${to}, and lose its state; put null in \`nodes\` where a name has gone, or flash it --as ${shellWord(name)} to join anew`;
 }
 
 function droppedText(name: string, free: string[], inItsSeat: string): string {
@@ -190,4 +200,5 @@ function enter(board: Candidate, { id, tenure }: Seating, nodes: string[], roste
     if (losesSeat) delete entry.seat;
   }
   own.node = nodes[id];
+  if (tenure === "kept") own.seat = id;
 }

@@ -15,6 +15,8 @@ export interface FlashOptions extends PortOptions {
   force?: boolean;
   /** Erase the log in Storage, collected or not. */
   eraseLog?: boolean;
+  /** For a majority that is lost for good: found the network anew, from these boards and their values. */
+  refound?: boolean;
   onProgress?(progress: FlashProgress): void;
 }
 
@@ -28,6 +30,12 @@ export interface FlashProgress {
   share: number;
 }
 
+/**
+ * What became of a board's `state`: it got version 0, kept its record as it was or under edited
+ * fields, or is blank and joins by itself.
+ */
+export type StateFate = "founded" | "kept" | "carried" | "blank";
+
 export interface FlashedBoard {
   port: string;
   /** The bundle is verified, and the node has announced itself. */
@@ -40,6 +48,8 @@ export interface FlashedBoard {
   node: string | null;
   /** The other node that it was until now, if any. */
   formerNode: string | null;
+  /** Null with no `state`. */
+  state: StateFate | null;
   /** The size of its own build, once its node is known. */
   bundleBytes: number | null;
   /** Whether the bundle was sent. It is not if the board holds the same one already. */

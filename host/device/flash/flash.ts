@@ -7,19 +7,22 @@ import { loadConfig, type Config } from "../../project/config.js";
 import { readKey } from "../../project/key.js";
 import { buildsOf } from "../../project/mixed.js";
 import { pinWarnings } from "../../project/pins.js";
+import { hasState } from "../../project/stored-state.js";
 import { BoardConsole } from "../console/console.js";
 import { EspruinoCli, findEspruinoCli } from "../console/espruino-cli.js";
 import { LOADERS, storedKey } from "../console/files.js";
 import { choosePorts } from "../console/ports.js";
 import { assignIds, wantedIds } from "./assign.js";
 import { UPLOADERS, type FlashOptions, type FlashResult } from "./flash-options.js";
+import { foundOnce, refound, refounded } from "./founding.js";
 import { Job, type NodeBuild } from "./job.js";
 import { staleWarnings, stampOf } from "./reflash.js";
 import { bookOf, entryFor, holderOf, loadRoster, updateRoster } from "./roster.js";
 
 export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
   const uploader = oneOf("--uploader", options.uploader ?? "serial", UPLOADERS);
-  const config = await loadConfig(options.config, { survey: options.survey });
+  const project = await loadConfig(options.config, { survey: options.survey });
+  const config = options.refound ? refounded(project) : project;
   const key = await readKey(config);
   const ports = await choosePorts(options);
   const wanted = options.as && wantedIds(options.as, config.nodes, ports.length);
@@ -38,7 +41,7 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
     (port, index) => new Job(port, wanted?.[index], builds, options.onProgress),
   );
   try {
-    const candidates = await Promise.all(jobs.map((job) => job.identify(open)));
+    const candidates = await Promise.all(jobs.map((job) => job.identify(open, options.refound)));
     const ready = jobs.filter((_, index) => candidates[index]);
     const claims = candidates.filter((candidate) => candidate !== undefined);
     // A node is on record before any board is it.
@@ -46,6 +49,14 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
       ready.length === 0
         ? []
         : await updateRoster(config, (roster) => assignIds(claims, config.nodes, roster));
+    const founders = ready.flatMap(({ virtual, stored }, index) => {
+      const assignment = assignments[index];
+      return "id" in assignment ? { id: assignment.id, virtual, stored } : [];
+    });
+    if (hasState(config) && founders.length > 0) {
+      if (options.refound) await refound(config, founders, options.config, options.force);
+      else await foundOnce(config, founders, options.config);
+    }
     await Promise.all(ready.map((job, index) => job.flash(assignments[index])));
   } finally {
     await Promise.all(jobs.map((job) => job.close()));
@@ -55,7 +66,12 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
     ok: jobs.every(({ result }) => result.ok),
     bundleBytes: Math.max(...builds.map(({ firmware }) => firmware.code.length)),
     boards: jobs.map(({ result }) => result),
-    warnings: [...pinWarnings(config), ...jobs.flatMap(({ warnings }) => warnings), ...stale],
+    warnings: [
+      ...pinWarnings(config),
+      ...jobs.flatMap(({ warnings }) => warnings),
+      ...new Set(jobs.flatMap(({ lost }) => lost)),
+      ...stale,
+    ],
   };
 }
 

@@ -28,9 +28,9 @@ export interface Installation {
 }
 
 /** What else is to be done while no node can run. */
-export interface Handover {
-  /** The old node has stopped, and Storage is yet to be compacted. */
-  whenStopped(): Promise<void>;
+export interface Interlude {
+  /** The old node has stopped. Returns other files to replace by name, or with undefined to erase. */
+  whenStopped(): Promise<Record<string, string | undefined>>;
   /** All is on the board but the loader. */
   whenWhole(): Promise<void>;
 }
@@ -64,7 +64,7 @@ export async function install(
   id: number,
   { firmware, loader, key, eraseLog }: Installation,
   report: Report,
-  handover?: Handover,
+  interlude?: Interlude,
 ): Promise<boolean> {
   report("stopping", 0);
   const files = new Map<string, string>([
@@ -83,16 +83,25 @@ export async function install(
   const stop = "(()=>{try{rootlock.stop()}catch(e){}})()";
   try {
     await remote.ask(withStorage(`${stop},${erasing(erased)},reset()`), STORAGE_MS);
-    await handover?.whenStopped();
-    await compact(remote, []);
+    await replace(remote, (await interlude?.whenStopped()) ?? {});
     for (const [file, text] of files) {
-      if (file === BOOT_FILE) await handover?.whenWhole();
+      if (file === BOOT_FILE) await interlude?.whenWhole();
       if (!kept.includes(file)) await writeVerified(remote, file, text, report);
     }
   } catch (error) {
     throw new BoardError(`${boardFault(error)}; no partial program will run, so flash it again`);
   }
   return !kept.includes(PROGRAM_FILE);
+}
+
+/** The compaction comes last, so that a file is missing only for a moment. */
+async function replace(remote: Remote, files: Record<string, string | undefined>): Promise<void> {
+  const names = Object.keys(files);
+  const written = names.filter((name) => files[name] !== undefined);
+  if (written.length === 0) return compact(remote, names);
+  await remote.ask(withStorage(erasing(names)));
+  for (const name of written) await writeVerified(remote, name, files[name] as string, () => {});
+  await compact(remote, []);
 }
 
 function erasing(files: string[]): string {

@@ -1,14 +1,17 @@
 /** One board on its way through `flash`. Whatever goes wrong with it ends in its result. */
 import type { Config } from "../../project/config.js";
+import type { StoredState } from "../../project/stored-state.js";
 import type { Remote } from "../console/commands.js";
 import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
 import { inspect, isOtherKind, type Inspection } from "../console/inspect.js";
 import { BoardError, boardFault, isBluetoothAddress } from "../console/ports.js";
-import type { Assignment, Candidate } from "./assign.js";
+import type { Assignment, Candidate, Seating } from "./assign.js";
 import type { FlashedBoard, FlashOptions, FlashStage } from "./flash-options.js";
-import { checkInstallable, install, start, type Installation } from "./install.js";
+import { isOfFounding } from "./founding.js";
+import { divergence, examineState, floorFor, handoverFor, type Handover } from "./handover.js";
+import { checkInstallable, install, start, type Installation, type Interlude } from "./install.js";
 import { logReaches } from "./log-room.js";
-import { bookOf, enterSeat, holderOf, updateRoster } from "./roster.js";
+import { bookOf, enterSeat, holderOf, loadRoster, updateRoster } from "./roster.js";
 
 export interface NodeBuild extends Installation {
   node: string;
@@ -18,6 +21,10 @@ export interface NodeBuild extends Installation {
 export class Job {
   readonly result: FlashedBoard;
   readonly warnings: string[] = [];
+  /** Its state, as it was when the board was identified. */
+  stored?: StoredState;
+  /** A sentence for each value that could not be kept. */
+  lost: string[] = [];
   private remote?: Remote;
   private inspection?: Inspection;
 
@@ -36,7 +43,7 @@ export class Job {
       node: null,
       formerNode: null,
     };
-    const nothingYet = { bundleBytes: null, uploaded: false, retries: 0, error: null };
+    const nothingYet = { state: null, bundleBytes: null, uploaded: false, retries: 0, error: null };
     this.result = { port, ok: false, ...unknown, ...nothingYet };
   }
 
@@ -44,8 +51,11 @@ export class Job {
     return this.inspection?.virtual ?? false;
   }
 
-  /** The board's claim to a roster id, if it may be flashed. */
-  identify(open: (port: string) => Promise<Remote>): Promise<Candidate | undefined> {
+  /** The board's claim to a roster id, if it may be flashed. `refound` has all of its state read. */
+  identify(
+    open: (port: string) => Promise<Remote>,
+    refound = false,
+  ): Promise<Candidate | undefined> {
     const { result, builds, wanted } = this;
     return this.step(async () => {
       this.report("connecting", 0);
@@ -57,8 +67,13 @@ export class Job {
         (each) => builds[each].config.board.espruinoBoard === board,
       );
       // A board that cannot take its likeliest build is refused before it uses up an id.
-      await this.check(builds[wanted ?? id ?? -1] ?? builds[suits[0] ?? 0]);
-      return { ...inspection, port: result.port, wanted, suits };
+      const likeliest = builds[wanted ?? id ?? -1] ?? builds[suits[0] ?? 0];
+      await this.check(likeliest);
+      this.stored = await examineState(remote, likeliest.config, refound).catch((error: unknown) =>
+        this.refuse(error),
+      );
+      const holdsState = isOfFounding(this.stored, likeliest.config);
+      return { ...inspection, port: result.port, wanted, suits, holdsState };
     });
   }
 
@@ -79,13 +94,7 @@ export class Job {
       const shutOut = build.key !== undefined && isBluetoothAddress(result.port);
       this.warn(warning);
       await this.warnOfMisfits(build, shutOut);
-      result.uploaded = await install(remote, id, build, this.report, {
-        whenStopped: async () => undefined,
-        whenWhole: () =>
-          updateRoster(build.config, (roster) =>
-            enterSeat(bookOf(roster, this), holderOf(result), id),
-          ),
-      });
+      result.uploaded = await install(remote, id, build, this.report, this.interlude(assignment));
       this.report("starting", 1);
       this.warn((await start(remote, id, build, shutOut)).lastFault);
       result.ok = true;
@@ -96,6 +105,30 @@ export class Job {
   async close(): Promise<void> {
     this.result.retries = this.remote?.retries ?? 0;
     await this.remote?.close();
+  }
+
+  private interlude(seating: Seating): Interlude {
+    const { result } = this;
+    const { config } = this.builds[seating.id];
+    const floor = floorFor(config, seating, this.wanted !== undefined);
+    let handover: Handover;
+    return {
+      whenStopped: async () => {
+        const book = bookOf(await loadRoster(config), this);
+        handover = await handoverFor(this.remote as Remote, config, seating, book, floor);
+        [result.state, this.lost] = [handover.fate, handover.lost];
+        return handover.files;
+      },
+      whenWhole: () =>
+        updateRoster(config, (roster) => {
+          const book = bookOf(roster, this);
+          enterSeat(book, holderOf(result), seating.id, handover.fate !== null);
+          for (const name of divergence(book, handover))
+            this.warn(
+              `its ${name} differs from another board's, since they were flashed through different edits of \`state\`; \`rootlock set ${name}=…\` makes them agree`,
+            );
+        }),
+    };
   }
 
   private async check(build: NodeBuild): Promise<void> {

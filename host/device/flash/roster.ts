@@ -3,10 +3,11 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Config } from "../../project/config.js";
 import { MAX_ROSTER } from "../../project/limits.js";
+import type { Shown } from "../../project/named-values.js";
 import { Fields } from "../../project/schema/fields.js";
 import { readJsonFile } from "../../project/schema/json-file.js";
 import { choice, either, listOf, objectOf, recordOf, text } from "../../project/schema/rules.js";
-import { version, whole, type Rule } from "../../project/schema/rules.js";
+import { between, flag, version, whole, type Rule } from "../../project/schema/rules.js";
 import { writeWhole } from "../../trace/write.js";
 
 export const ROSTER_FILE = "rootlock.roster.json";
@@ -25,6 +26,17 @@ export interface Entry {
   flashedWith?: string;
 }
 
+/** How a network with `state` began. */
+export interface Founding {
+  identity?: string;
+  founding: number;
+  /** Version 0: the members' seats, and the values by name. */
+  members: number[];
+  values: Record<string, Shown>;
+  /** The members that have yet to be given it. Any later board in a seat is blank. */
+  awaited: number[];
+}
+
 /** The boards of one network. */
 export interface Book {
   boards: Entry[];
@@ -32,6 +44,9 @@ export interface Book {
   usedSeats: number[];
   /** The start of `rootlock lab` that they are from. */
   lab?: string;
+  founding?: Founding;
+  /** The newest record that `flash` has put on any of them, and the stamp of its fields. */
+  newestGiven?: { stamp: number; version: number; values: Record<string, Shown> };
 }
 
 /** Virtual boards are kept apart, so that trying the lab uses up no nodes of the real network. */
@@ -44,8 +59,37 @@ const entryRule = objectOf(
   "with a board's serial number and its node",
   ["board"],
 );
+const anyWhole = whole(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+const shownRule = either(
+  (value) => typeof value === "number",
+  between(-Infinity, Infinity),
+  either((value) => typeof value === "boolean", flag, text),
+);
+const valuesRule = recordOf(shownRule, "of values by name");
+const foundingRule = objectOf(
+  {
+    identity: text,
+    founding: anyWhole,
+    members: seatsRule,
+    values: valuesRule,
+    awaited: seatsRule,
+  },
+  "with a founding's members and values",
+  ["founding", "members", "values", "awaited"],
+);
+const givenRule = objectOf(
+  { stamp: anyWhole, version: anyWhole, values: valuesRule },
+  "with a record",
+  ["stamp", "version", "values"],
+);
 const bookRule: Rule<Book> = objectOf(
-  { boards: listOf(entryRule, "of boards"), usedSeats: seatsRule, lab: text },
+  {
+    boards: listOf(entryRule, "of boards"),
+    usedSeats: seatsRule,
+    lab: text,
+    founding: foundingRule,
+    newestGiven: givenRule,
+  },
   "with a list of boards",
   ["boards", "usedSeats"],
 );
@@ -122,7 +166,9 @@ export function entryFor(book: Book, board: string): Entry {
 }
 
 /** Notes that a board is about to run a program with that seat. */
-export function enterSeat(book: Book, board: string, seat: number): void {
+export function enterSeat(book: Book, board: string, seat: number, hasState: boolean): void {
   entryFor(book, board).seat = seat;
   if (!book.usedSeats.includes(seat)) book.usedSeats.push(seat);
+  const { founding } = book;
+  if (founding && hasState) founding.awaited = founding.awaited.filter((other) => other !== seat);
 }

@@ -2,10 +2,19 @@
 import type { CollectResult } from "../../device/logs/collect.js";
 import type { CollectedTrace } from "../../device/logs/collected-traces.js";
 import type { KeyResult } from "../../device/flash/add-key.js";
-import type { FlashProgress, FlashResult } from "../../device/flash/flash-options.js";
+import type { FlashProgress, FlashResult, StateFate } from "../../device/flash/flash-options.js";
 import type { RecordResult } from "../../device/logs/record-options.js";
 import type { Lab } from "../../harness/lab/lab.js";
 import { count, list, progressBar, span, table } from "../../words.js";
+
+const FATES: Record<StateFate, string> = {
+  founded: "a founder",
+  kept: "state kept",
+  carried: "state carried over",
+  blank: "blank",
+};
+const JOINING =
+  "A blank board joins by itself once it hears a majority of the members. If that is lost for good, flash a living board with --refound.";
 
 export function keyText({ keyFile, key }: KeyResult): string[] {
   if (key === "kept")
@@ -22,14 +31,14 @@ export function flashProgressText(boards: FlashProgress[]): string[] {
 
 export function flashText({ boards, bundleBytes }: FlashResult): string[] {
   const rows = boards.map(
-    ({ port, ok, node, formerNode, board, version, uploaded, retries, error }) => {
+    ({ port, ok, node, formerNode, state, board, version, uploaded, retries, error }) => {
       const kept = uploaded ? "" : ", with the bundle that it had";
       const was = formerNode === null ? "" : `, which was ${formerNode},`;
       const retried = retries > 0 ? `, after ${count(retries, "retry", "retries")}` : "";
       return [
         port,
         ok
-          ? `node ${node}${was} is running: ${board}, Espruino ${version}${kept}${retried}`
+          ? `node ${node}${was} is running: ${board}, Espruino ${version}${kept}${retried}${state ? `; ${FATES[state]}` : ""}`
           : `FAILED: ${error}`,
       ];
     },
@@ -39,6 +48,7 @@ export function flashText({ boards, bundleBytes }: FlashResult): string[] {
   return [
     `Flashed ${done} of ${count(boards.length, "board")} with ${mixed ? "up to " : ""}${count(bundleBytes, "byte")}.`,
     ...table(rows),
+    ...(boards.some(({ ok, state }) => ok && state === "blank") ? [JOINING] : []),
   ];
 }
 

@@ -12,6 +12,7 @@ import { reflashWarnings } from "../../../host/device/flash/reflash.js";
 import { collect } from "../../../host/device/logs/collect.js";
 import { record } from "../../../host/device/logs/record.js";
 import { loadConfig } from "../../../host/project/config.js";
+import { FLOOR_FILE, instanceFloor } from "../../../host/project/instance-floor.js";
 import { updateJsonFile } from "../../../host/project/schema/json-file.js";
 import { readTrace } from "../../../host/trace/read.js";
 import { ask, expectNoKey, keyOf, keyOn, project, site } from "../../support/boards.js";
@@ -57,6 +58,20 @@ describe.concurrent("a network", () => {
     expect((await addKey({ config, change: true })).warnings).toEqual(stale("0, 1, 2"));
     expect((await rootlock(["build"], { cwd: config })).stderr).toMatch(/yet: 0, 1, 2/);
     await expectNoKey(config, readFileSync(join(config, "rootlock.roster.json"), "utf8"));
+  });
+
+  test("under quorum gives a floor to a board that replaces another, and to no other", async () => {
+    const { config, ports } = await site({ nodes: 3, algorithm: "quorum" });
+    const floorOn = (port) => ask(port, `s.read("${FLOOR_FILE}")`);
+    const least = instanceFloor(Date.now());
+    await flash({ config, ports: [ports[0]] });
+    await flash({ config, ports: [ports[0]], as: ["0"] });
+    expect(await floorOn(ports[0])).toBeNull();
+    await flash({ config, ports: [ports[1]], as: ["0"] });
+    const floor = await floorOn(ports[1]);
+    expect(Number(floor)).toBeGreaterThanOrEqual(least);
+    await flash({ config, ports: [ports[1]] });
+    expect(await floorOn(ports[1])).toBe(floor);
   });
 
   test("whose key file is lost is not flashed, and gets no new key unasked", async () => {

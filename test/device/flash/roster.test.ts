@@ -81,6 +81,14 @@ describe("giving out nodes", () => {
     expect(assign([boards[1]], ALL, ["a", "new b", "c"])[0].error).toMatch(/--as 'new b'$/);
   });
 
+  test("a board with state is not moved to another seat unless that is asked for", () => {
+    const moving = board("Z", { id: 2, holdsState: true });
+    expect(assign([moving], ALL, ["a", "c"])[0].error).toMatch(/from seat 2 to seat 1, and lose/);
+    expect(assign([{ ...moving, wanted: 1 }], ALL, ["a", "c"])).toMatchObject([
+      { id: 1, tenure: "taken" },
+    ]);
+  });
+
   test("a node whose board is away keeps it when the names move", () => {
     const [roster, nodes] = [rosterOf(["X", "Y"]), ["new", "a", "b"]];
     expect(assignIds([board("X", { id: 0 })], nodes, roster)[0].warning).toMatch(/Y has this seat/);
