@@ -55,7 +55,8 @@ export function compile(
   const keep: ts.WriteFileCallback = (name, text) =>
     name.endsWith(".map") ? (map = text) : (code = text);
   program.emit(source, keep, undefined, false, { before: rewrite ? [rewrite] : [] });
-  const [trap] = findTraps(code);
+  // With one network's settings written in, code that it never uses may be nonsense. The bundle is checked whole.
+  const [trap] = rewrite ? [] : findTraps(code);
   if (trap) throw fileError(shown(file), sourceLine(map, trap.line, trap.column) + 1, trap.problem);
   // The map names its source from `outDir`, and rollup looks for it beside the file.
   return { code, map: JSON.stringify({ ...JSON.parse(map), sources: [file] }) };
