@@ -10,6 +10,9 @@ import { loadMarks } from "./instances/marks.js";
 import type { Clock } from "./board/platform.js";
 import { shutIdleWaysIn, withDeepSleep } from "./board/power.js";
 import type { RadioFactory } from "./radios/radio.js";
+import { createReports } from "./reports/reports.js";
+import { createTroubles } from "./reports/troubles.js";
+import type { Troubles } from "./reports/troubles.js";
 import type { NodeSettings } from "./settings.js";
 import { createState } from "./state/state.js";
 import type { StateUser } from "./state/state.js";
@@ -26,8 +29,8 @@ export interface NodeParts {
   createConsensus: ConsensusFactory;
   application: Application;
   log: Log;
-  /** Where the node keeps the result of the radio's latest self-test. */
-  health: RoundParts["health"];
+  /** What the node shows on its console: the radio's latest self-test, and the reports that it holds. */
+  health: RoundParts["health"] & { heldReport?(id: number): Uint8Array };
   /** For a simulator, to watch and to charge for what rides on the rounds. */
   wrapUser?(user: RoundUser): RoundUser;
 }
@@ -57,8 +60,10 @@ export function startNode(parts: NodeParts): Node {
   const clock = parts.createClock(board, settings);
   let lastFault = "";
   let lastFaultMs = 0;
+  const troubles = (settings.reportRounds && createTroubles()) as Troubles;
 
   function fault(message: string): void {
+    if (settings.reportRounds) troubles.noteFault(message);
     if (message === lastFault && Math.abs(clock.nowMs() - lastFaultMs) < Reminder.Ms) return;
     lastFault = message;
     lastFaultMs = clock.nowMs();
@@ -75,6 +80,22 @@ export function startNode(parts: NodeParts): Node {
     : settings.onDemand
       ? createDemand(shared)
       : createInstances(shared);
+  const rider = settings.reportRounds
+    ? createReports(
+        {
+          settings,
+          self,
+          board,
+          clock,
+          link,
+          log,
+          health,
+          fault,
+          takeTroubles: () => troubles.take(node.counters.missedSlots),
+        },
+        user,
+      )
+    : user;
   const given: RoundParts = {
     settings,
     self,
@@ -87,7 +108,7 @@ export function startNode(parts: NodeParts): Node {
     health,
     sweep: board.process.memory,
   };
-  const node: Node = startRounds(given, parts.wrapUser ? parts.wrapUser(user) : user);
+  const node: Node = startRounds(given, parts.wrapUser ? parts.wrapUser(rider) : rider);
   if (settings.stateFields) node.state = user as StateUser;
   if (settings.shutsUart || settings.stopsAdvertising) {
     const stop = node.stop;

@@ -2,6 +2,7 @@
  * What the host works out from rootlock.json and builds into every node of a network. The bundler
  * writes each `settings.name` into the code as a constant, and drops the branches that it rules out.
  */
+import type { ReportSettings } from "./reports/layout.js";
 import type { ConsensusSettings } from "./consensus/consensus.js";
 import type { StateLayout } from "./state/layout.js";
 
@@ -82,6 +83,8 @@ export interface OwnSettings {
   deepSleep: boolean;
   shutsUart: boolean;
   stopsAdvertising: boolean;
+  /** Whether its reports give its supply. A board that cannot sleep runs on no battery. */
+  measuresSupply: boolean;
   /** Whether the application can read the network's clock. */
   sharedTime: boolean;
   /** Under `state`: for how long a command is offered again. */
@@ -90,6 +93,7 @@ export interface OwnSettings {
 
 export interface NodeSettings
   extends
+    ReportSettings,
     ConsensusSettings,
     FrameSettings,
     RadioSettings,

@@ -6,6 +6,7 @@ import { link } from "./link.js";
 
 export { link };
 export { self } from "./project.js";
+export { onReading, publish, readings } from "./readings.js";
 export { onChange, set, state, stateVersion } from "./state.js";
 
 declare function setTimeout(callback: () => void, delayMs: number): number;

@@ -33,4 +33,10 @@ export interface Link {
   early?: [command: number, done?: (tookEffect: boolean) => void][];
   /** The node calls it with each new record. */
   onRecord?(version: number, steps: number[]): void;
+  /** With `readings`: this node's own, each as 1 + its step, or 0 for none. */
+  published?: number[];
+  /** From the node: a seat's newest reading in the same form, or 0 if it is stale. */
+  reading?(id: number, index: number): number;
+  /** The node calls it for each new report. */
+  onReport?(id: number): void;
 }

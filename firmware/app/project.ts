@@ -10,6 +10,13 @@ export interface StateFields {
   initialSteps: number[];
 }
 
+export interface ReadingFields {
+  seats: number;
+  names: string[];
+  codings: Coding[];
+}
+
 /** This node's seat, and its name in rootlock.json. */
 export const self: Self = { id: -1, name: "" };
+export const READINGS: ReadingFields = { seats: 0, names: [], codings: [] };
 export const STATE: StateFields | undefined = undefined;

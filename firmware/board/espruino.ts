@@ -60,6 +60,7 @@ export interface Espruino {
   require(module: "Storage"): Storage;
   require(module: "crypto"): { SHA256(bytes: Uint8Array): ArrayBuffer };
   print(text: string): void;
+  btoa(bytes: Uint8Array): string;
   getSerial(): string;
   /** Starts the saved program afresh, once the code that is running has returned. */
   load(): void;
@@ -69,6 +70,8 @@ export interface Espruino {
     /** Unless it is `automatic`, the board restarts if `kickWatchdog` is not called for that long. */
     enableWatchdog(seconds: number, automatic: boolean): void;
     kickWatchdog(): void;
+    /** The processor's supply, in volts. */
+    getAnalogVRef(): number;
   };
   /** `memory` collects garbage, which also puts the list of free variables in order. */
   process: { memory(): unknown };

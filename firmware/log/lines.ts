@@ -25,6 +25,8 @@ export const enum LineKind {
   Decision = "d",
   /** reference round version members blank last step,step,…: a record of `state`; reference is -1 at boot */
   Record = "v",
+  /** The bytes of a report that is new to this node, in base64. */
+  NodeReport = "n",
   /** The message as a JSON string. */
   Fault = "f",
 }

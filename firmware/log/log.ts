@@ -27,6 +27,8 @@ export interface Log {
   outcome(reference: number, round: number, firstRound: number, value: number): void;
   /** Under `state`: the record at boot, with `Reference.None`, and each later one once it is in flash. */
   record?(reference: number, round: number, record: StateRecord): void;
+  /** With reports: one that this node has made, or that is new to it. The bytes are reused. */
+  report?(bytes: Uint8Array): void;
   /** The radio failed its self-test, the timer was lost, or the application or Storage threw. */
   fault(message: string): void;
 }

@@ -16,6 +16,8 @@ export interface Console {
   lastFault?: string;
   /** The line of the newest decision or record, for a host that was not there when it was printed. */
   present(): string | undefined;
+  /** With reports: the newest of that node. */
+  heldReport?(id: number): Uint8Array;
   /** The share of the log in Storage that takes rounds. */
   roundsShare: number;
   /** The status line. Its roster id is -1 while the board has none. */
@@ -177,6 +179,10 @@ export function createLog(parts: LogParts): Log {
       say(present);
       // A board that keeps rebooting would fill its log with one record.
       if (reference !== Reference.None) storeChange(present, version);
+    };
+  if (settings.reportRounds)
+    log.report = (bytes) => {
+      if (handle.watched) say([LineKind.NodeReport, self, board.btoa(bytes)]);
     };
   return log;
 }

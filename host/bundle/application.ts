@@ -6,14 +6,16 @@ import type { OutputChunk } from "rollup";
 import { fileError, InputError } from "../errors.js";
 import { packageFile } from "../package.js";
 import type { Config } from "../project/config.js";
+import { hasReports } from "../project/reports.js";
 import { scaleOf } from "../project/values.js";
 import { bundleChunk } from "./bundle.js";
-import { APP_MODULE_FILE, programOf, shown } from "./compile.js";
+import { agreementCalls, APP_MODULE_FILE, programOf, shown } from "./compile.js";
 import type { BundledApplication } from "./firmware.js";
 import { gatherModules, requirementsIn, type BundledModule, type Place } from "./modules.js";
 import { projectModule } from "./project-module.js";
 
 const VALUES_FILE = packageFile("firmware/app/values.ts");
+const NO_OPINION = ["propose: function () { return null; }", "decided: function () {}"];
 const SHARED_TIME = ["sharedTimeMs", "atSharedTime"];
 
 export interface ApplicationScript extends BundledApplication {
@@ -77,13 +79,16 @@ export async function bundleApplication(
 /** `rootlock/app` and the units of `values` are bundled only where they are used. */
 function bundleSources(config: Config, file: string, name: string): Promise<OutputChunk> {
   const { values, state } = config;
-  const linked = programOf([file]).getSourceFile(APP_MODULE_FILE) !== undefined;
+  const program = programOf([file]);
+  const linked = program.getSourceFile(APP_MODULE_FILE) !== undefined;
+  // An application may do nothing but report.
+  const agrees = !state && (!hasReports(config) || agreementCalls(program, file).length > 0);
   const imports = {
     ...(linked && { "{ link }": APP_MODULE_FILE }),
     ...(values && { "{ inUnits }": VALUES_FILE }),
-    [state ? "{}" : "{ propose, decided }"]: file,
+    [agrees ? "{ propose, decided }" : "{}"]: file,
   };
-  const calls = state ? [] : ["propose: propose", "decided: decided"];
+  const calls = agrees ? ["propose: propose", "decided: decided"] : state ? [] : NO_OPINION;
   const bare = `{ ${calls.concat(linked ? "link: link" : []).join(", ")} }`;
   const whole = values ? `inUnits(${bare}, ${JSON.stringify(scaleOf(values))})` : bare;
   const options = { virtual: projectModule(config) };

@@ -66,3 +66,11 @@ function sourceLine(map: string, line: number, column: number): number {
   const entry = new SourceMap(JSON.parse(map)).findEntry(line, column);
   return "originalLine" in entry ? entry.originalLine : 0;
 }
+
+/** Which of `propose` and `decided` the application in `file` exports. */
+export function agreementCalls(program: ts.Program, file: string): ts.Symbol[] {
+  const checker = program.getTypeChecker();
+  const module = checker.getSymbolAtLocation(program.getSourceFile(file) as ts.SourceFile);
+  const exported = module ? checker.getExportsOfModule(module) : [];
+  return exported.filter(({ name }) => name === "propose" || name === "decided");
+}

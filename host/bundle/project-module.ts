@@ -1,5 +1,5 @@
 /** What `rootlock/app` is told of the project that it is bundled for. */
-import type { StateFields } from "../../firmware/app/project.js";
+import type { ReadingFields, StateFields } from "../../firmware/app/project.js";
 import { packageFile } from "../package.js";
 import type { Config } from "../project/config.js";
 import { codingOf, initialStep } from "../project/named-values.js";
@@ -13,10 +13,16 @@ export function projectModule(config: Config): Record<string, string> {
     codings: config.state.map(codingOf),
     initialSteps: config.state.map(initialStep),
   };
+  const readings: ReadingFields = {
+    seats: config.nodeCount,
+    names: config.readings?.map(({ name }) => name) ?? [],
+    codings: config.readings?.map(codingOf) ?? [],
+  };
   return {
     [packageFile("firmware/app/project.ts")]: `
       import { findSelf } from "./self.js";
       export var self = /*#__PURE__*/ findSelf(${JSON.stringify(config.nodes)});
+      export var READINGS = ${JSON.stringify(readings)};
       export var STATE = ${JSON.stringify(state)};`,
   };
 }

@@ -10,7 +10,7 @@ import { lacksPin } from "../project/pin-names.js";
 import { PROJECT_TYPES_FILE } from "../project/project-types.js";
 import { count } from "../words.js";
 import { applicationFile } from "./application.js";
-import { shown } from "./compile.js";
+import { agreementCalls, shown } from "./compile.js";
 
 const MOST_WARNINGS = 20;
 /** TypeScript's codes for a name that is not declared, with and without a guess at what was meant. */
@@ -36,16 +36,13 @@ export function typeWarnings(config: Config): string[] {
 
 function uncalled(program: ts.Program, file: string): string[] {
   const source = program.getSourceFile(file) as ts.SourceFile;
-  const module = program.getTypeChecker().getSymbolAtLocation(source);
-  return (module ? program.getTypeChecker().getExportsOfModule(module) : [])
-    .filter(({ name }) => name === "propose" || name === "decided")
-    .map(({ name, declarations }) =>
-      placed(
-        source,
-        declarations?.[0].getStart() ?? 0,
-        `${name} is never called in a project with state; use set and onChange`,
-      ),
-    );
+  return agreementCalls(program, file).map(({ name, declarations }) =>
+    placed(
+      source,
+      declarations?.[0].getStart() ?? 0,
+      `${name} is never called in a project with state; use set and onChange`,
+    ),
+  );
 }
 
 function placed(source: ts.SourceFile, start: number, text: string): string {

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import type { WatchOptions } from "../device/logs/watch.js";
+import type { Network } from "../device/console/lines.js";
+import type { WatchEvent, WatchOptions } from "../device/logs/watch.js";
 import { stopSignal, withPortList, withPorts } from "./boards.js";
 import { decimal, defineCommand, presses } from "./options.js";
 import { printJson, printLines, warn } from "./output.js";
@@ -8,7 +9,7 @@ export function watchCommand(program: Command): void {
   const command = defineCommand(
     program,
     "watch",
-    "show the attached boards' prints, decisions and faults, until Ctrl-C",
+    "show the attached boards' prints, decisions, reports and faults, until Ctrl-C",
     "",
     "--json | mosquitto_pub -t site/events -l",
     "--port tcp://127.0.0.1:7000-7004 --press gate@2 --seconds 10",
@@ -16,6 +17,7 @@ export function watchCommand(program: Command): void {
   command.options[0].description = "print one line of JSON for each event";
   withPorts(command)
     .option("--seconds <time>", "stop after this long", decimal)
+    .option("--csv <file>", "add a row to this file for each report")
     .option("--press <node@s,…>", "press a lab board's BTN, this long after the start", presses)
     .action(run);
 }
@@ -28,10 +30,15 @@ async function run(options: WatchOptions & { port?: string[]; json?: boolean }):
   const outputEnded = new AbortController();
   const onOutputError = process.stdout.listeners("error");
   process.stdout.removeAllListeners("error").on("error", (error) => outputEnded.abort(error));
+  const networks = new Map<string, Network>();
+  const show = (event: WatchEvent): void => {
+    if ("network" in event) networks.set(event.port, event.network);
+    printLines([watchText(event, networks.get(event.port))]);
+  };
   const { ok } = await watch({
     ...withPortList(options),
     signal: AbortSignal.any([stop, outputEnded.signal]),
-    onEvent: (event) => (options.json ? printJson(event) : printLines([watchText(event)])),
+    onEvent: options.json ? printJson : show,
     onNotice: warn,
   });
   process.exitCode = ok ? 0 : 1;

@@ -1,7 +1,7 @@
 /** Judges a network by its state and its newest reports. It runs in a browser too. */
 import { count, timeSpan, list, percent } from "../words.js";
 import { STALE_PERIODS, type HeldReport, type Reading } from "./reports.js";
-import { bottlenecks, type RatedLink } from "./weak-links.js";
+import { bottlenecks } from "./weak-links.js";
 
 /** Two alkaline cells or a coin cell have little left at this, and an nRF24 stops at 1.9. */
 export const LOW_VOLTS = 2.3;
@@ -112,7 +112,7 @@ function takeCensus(evidence: HealthEvidence, members: string[], newest: Newest)
   const missing = nodes.filter((name) => members.includes(name) && !living.includes(name));
   const overdue = missing.filter((name) => newest.has(name) || listenedSeconds >= staleSeconds);
   const wasNearLiving = (name: string): boolean =>
-    linksOf(newest.get(name)).some(({ from, share }) => share > 0 && living.includes(from));
+    living.some((other) => newest.has(name) && shareOf(newest.get(name) as HeldReport, other) > 0);
   let silent = missing.length === 1 ? overdue : overdue.filter(wasNearLiving);
   // When all its neighbours fall silent, the fault is more likely the listener's.
   if (living.length === 1 && silent.length > 1) silent = [];
@@ -122,11 +122,6 @@ function takeCensus(evidence: HealthEvidence, members: string[], newest: Newest)
     unreached: overdue.filter((name) => !silent.includes(name)),
     awaited: missing.filter((name) => !overdue.includes(name)),
   };
-}
-
-function linksOf(report: HeldReport | undefined): RatedLink[] {
-  if (!report) return [];
-  return Object.entries(report.hears).map(([from, share]) => ({ from, to: report.node, share }));
 }
 
 function absences({ living, silent, unreached }: Census, newest: Newest): HealthProblem[] {
@@ -196,14 +191,24 @@ function ownProblems(report: HeldReport, lowVolts: number): HealthProblem[] {
   return problems;
 }
 
+/** Just after a boot, the figures may count time for which one end of a link was off. */
+function isSettled({ rebooted, hears }: HeldReport): boolean {
+  return !rebooted && Object.keys(hears).length > 0;
+}
+
+function shareOf({ hears }: HeldReport, sender: string): number {
+  return Object.hasOwn(hears, sender) ? hears[sender] : 0;
+}
+
 function weakLinks(current: HeldReport[], attached: string[]): HealthProblem[] {
-  // The time that a node was off is no fault of its links.
-  const senders = current.filter(({ rebooted }) => !rebooted).map(({ node }) => node);
-  const links = current.flatMap(linksOf).filter(({ from }) => senders.includes(from));
   // A link that has yet to be judged may be the way round.
-  for (const { node: to, hears } of current)
-    if (Object.keys(hears).length === 0)
-      for (const { node: from } of current) links.push({ from, to, share: 1 });
+  const links = current.flatMap((listener) =>
+    current.map((sender) => ({
+      from: sender.node,
+      to: listener.node,
+      share: isSettled(listener) && !sender.rebooted ? shareOf(listener, sender.node) : 1,
+    })),
+  );
   const pairs = new Map<string, HealthProblem>();
   for (const { link, nodes } of bottlenecks(links, attached, WEAK_SHARE)) {
     const { from, to, share } = link;
@@ -234,11 +239,11 @@ function notesOn(evidence: HealthEvidence, { awaited }: Census, current: HeldRep
       ? "not judged, since rootlock.json sets no reportSeconds"
       : `no report yet, and none overdue for ${timeSpan(STALE_PERIODS * reportSeconds - listenedSeconds)}`,
   );
-  const unjudged = those(({ hears }) => nodes.length > 1 && Object.keys(hears).length === 0);
+  const unjudged = those((its) => nodes.length > 1 && !its.rebooted && !isSettled(its));
   const [rebooted, late] = [those((its) => its.rebooted), those((its) => its.missedSlots)];
   const outsiders = nodes.filter((name) => members && !members.includes(name));
-  note(unjudged, "links not measured yet");
-  note(rebooted, "booted lately");
+  note(unjudged, "too few rounds have passed to judge their links");
+  note(rebooted, "booted lately, so their links are not judged yet");
   note(late, "too late for some slots, perhaps through a slow application");
   note(outsiders, "retired, or yet to join");
   return notes;

@@ -13,8 +13,9 @@ export interface NodeReport {
    * until there have been enough chances to hear it.
    */
   hears: Record<string, number>;
-  /** These four tell of the time since the node's last report. */
+  /** Set in the first two reports after a boot. */
   rebooted: boolean;
+  /** These three tell of the time since the node's last report. */
   missedSlots: boolean;
   fault: boolean;
   /** It has heard another board that has its id. */
@@ -25,6 +26,12 @@ export interface NodeReport {
 export interface HeldReport extends NodeReport {
   node: string;
   ageSeconds: number;
+}
+
+/** One that was read from a board. */
+export interface NumberedReport extends HeldReport {
+  /** Counts its node's reports, from wherever that began at its boot, and wraps round at 65,536. */
+  serial: number;
 }
 
 /** A report is stale at this many periods: one lost report and a slow next one are not a death. */

@@ -65,6 +65,15 @@ export const CONFIG_FIELDS = {
     about:
       "Named values that all nodes share and keep: each a boolean, a list of choices, or a range. It needs quorum.",
   },
+  readings: {
+    rule: namedValuesRule,
+    about: "Named values, of the same kinds as state's, that each node has for itself and reports.",
+  },
+  reportSeconds: {
+    rule: between(1, 86_400),
+    about:
+      "How often each node's readings and health go round. With readings, by default 60, or four wakings for each seat.",
+  },
   founding: {
     rule: whole(0, 1_000_000),
     default: 0,

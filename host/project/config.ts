@@ -17,6 +17,7 @@ import { readJsonFile } from "./schema/json-file.js";
 import { choice, whole } from "./schema/rules.js";
 import { emptySeatName, namesOf } from "./seats.js";
 import { USUAL_CHANNEL } from "./tuning.js";
+import { defaultReportSeconds } from "./reports.js";
 import { valueBytesOf, type Values } from "./values.js";
 
 export const CONFIG_FILE = "rootlock.json";
@@ -51,6 +52,7 @@ interface Written {
   boards?: Record<string, string | OtherBoard>;
   values?: Omit<Values, "step"> & { step?: number };
   state?: WrittenValues;
+  readings?: WrittenValues;
 }
 
 /** The fields of rootlock.json as a user writes them. */
@@ -137,6 +139,7 @@ async function checkFields(fields: Fields, folder: string): Promise<Config> {
     ) as ValueBytes,
     warnings: fields.warnings,
   };
+  if (config.readings) config.reportSeconds ??= defaultReportSeconds(config);
   const [field, cause] = contradictionIn(config) ?? [];
   if (field && cause) throw fields.error(field, cause);
   return config;

@@ -3,7 +3,8 @@
  * of `npm run bench -- growth`, which fails if one of them is exceeded.
  */
 import type { Config } from "./config.js";
-import { framingFor } from "./framing.js";
+import { framingFor, messageBytesOf } from "./framing.js";
+import { hasReports } from "./reports.js";
 import { hasState } from "./stored-state.js";
 import { channelsOf, radioOf } from "./tuning.js";
 
@@ -33,6 +34,9 @@ export interface Costs {
   tune: number;
   /** The lines of a round for a host that is attached. */
   report: number;
+  /** With reports: choosing one for a round's message; and making one, or telling of one. */
+  carry: number;
+  chore: number;
   /** Turning the radio on as a round begins, and working out when to send. */
   open: number;
   /** Powering the radio up after a sleep, and beginning a round. */
@@ -51,13 +55,15 @@ export const SWEEP_LOOPS = 140;
 
 export function costsOf(config: Config): Costs {
   const { diameter, repeats, wakeSeconds } = config;
-  const { messageBytes, burstBytes, burstsPerMessage, keyed } = framingFor(config);
+  const { burstBytes, burstsPerMessage, keyed } = framingFor(config);
   const { loops, frameBytes } = radioOf(config);
   const frames = burstBytes / frameBytes;
   const seal = (keyed ? 13 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
   /** Where a node sends several bursts, the time of each has to be worked out. */
   const aim = burstsPerMessage * repeats > 1 ? 9 : 0;
   const relays = config.algorithm === "locking" && !config.survey;
+  const consensus = consensusCosts(config, Math.ceil(messageBytesOf(config) / 4));
+  const reports = reportCosts(config);
   return {
     wake: 18,
     patrol: 7,
@@ -66,7 +72,10 @@ export function costsOf(config: Config): Costs {
     stray: 65,
     jump: 50,
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
-    ...consensusCosts(config, Math.ceil(messageBytes / 4)),
+    ...consensus,
+    merge: consensus.merge + reports.merge,
+    carry: reports.carry,
+    chore: reports.chore,
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
     tune: channelsOf(config).length > 1 ? 14 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
@@ -75,6 +84,11 @@ export function costsOf(config: Config): Costs {
     mark: 120,
     block: 45,
   };
+}
+
+function reportCosts(config: Config): Pick<Costs, "merge" | "carry" | "chore"> {
+  if (!hasReports(config)) return { merge: 0, carry: 0, chore: 0 };
+  return { merge: 20, carry: 45, chore: 80 + 5 * config.nodeCount };
 }
 
 function consensusCosts(
@@ -109,7 +123,8 @@ export function variablesOf(config: Config): number {
   const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 140 : 0) + (hasState(config) ? 300 : 0);
   const algorithm =
     config.algorithm === "locking" && !config.survey ? 50 + 10 * config.diameter : 0;
-  const counted = 1250 + algorithm + 2 * config.nodeCount + messageBytes / 2 + features;
+  const reports = hasReports(config) ? 200 + 4 * config.nodeCount : 0;
+  const counted = 1250 + algorithm + 2 * config.nodeCount + messageBytes / 2 + features + reports;
   return Math.ceil(BOARD_VARIABLES * counted);
 }
 

@@ -104,6 +104,7 @@ function expectedUsage(config: Config, load: Load): Usage {
     bursts * (2 * costs.wake + costs.write + loops.send + loops.resume) +
     2 * costs.wake +
     costs.pause +
+    costs.carry +
     costs.tune;
 
   // Each of these is a share of all rounds.

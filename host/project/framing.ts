@@ -6,6 +6,7 @@ import { quorumLayout } from "../../firmware/consensus/quorum.js";
 import { votingMessageBytes } from "../../firmware/consensus/voting.js";
 import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
+import { reportBytesOf } from "./reports.js";
 import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { radioOf } from "./tuning.js";
 
@@ -26,7 +27,7 @@ export function messageBytesOf(config: Config): number {
 /** The fewest bursts, then the fewest frames in each, and then the longest checksum that fits. */
 export function framingFor(config: Config): Framing {
   const radio = radioOf(config);
-  const messageBytes = messageBytesOf(config);
+  const messageBytes = reportBytesOf(config) + messageBytesOf(config);
   const keyed = config.keyFile !== undefined;
   const overhead = Frame.FragmentAt + (keyed ? 4 : 2);
   const burstsPerMessage = Math.ceil(

@@ -124,8 +124,18 @@ export function valuesByName(fields: NamedValue[], steps: number[]): Record<stri
 
 /** "true", "open", "21.5 °C". */
 export function formatShown(field: Kind, step: number): string {
-  const unit = field.kind === "range" && field.unit ? ` ${field.unit}` : "";
-  return `${shownOf(field, step)}${unit}`;
+  return withUnit(field, shownOf(field, step));
+}
+
+/** The same for a value, or "-" for none. */
+export function withUnit(field: Kind, value: Shown | null): string {
+  if (value === null) return "-";
+  return field.kind === "range" && field.unit ? `${value} ${field.unit}` : `${value}`;
+}
+
+/** "vent open, setpoint 21.5 °C". */
+export function valuesText(fields: NamedValue[], values: Record<string, Shown | null>): string {
+  return fields.map((field) => `${field.name} ${withUnit(field, values[field.name])}`).join(", ");
 }
 
 const TRUTH: Record<string, boolean> = {

@@ -1,6 +1,7 @@
 /** The roster, and what else makes a log readable, as a bundle carries them and a node prints them. */
 import { InputError } from "../errors.js";
 import type { Config } from "./config.js";
+import { asWritten, namedValuesRule, type NamedValue } from "./named-values.js";
 import { scheduleFor } from "./schedule.js";
 import { emptySeatName, isEmptySeat } from "./seats.js";
 import { valuesRule, type Values } from "./values.js";
@@ -12,6 +13,9 @@ export interface Traits {
   values?: Values;
   /** From one meeting of a network that sleeps to the next. Each begins at a multiple of this. */
   wakeRounds?: number;
+  /** From one report of a node to its next. */
+  reportRounds?: number;
+  readings?: NamedValue[];
 }
 
 export function formatRoster(nodes: string[]): string {
@@ -39,19 +43,23 @@ export function statusTail(config: Config): string {
 }
 
 export function traitsOf(config: Config): Traits {
-  const { onDemand, wakeRounds } = scheduleFor(config);
+  const { onDemand, wakeRounds, reportRounds } = scheduleFor(config);
   return {
     algorithm: onDemand ? "quorum" : undefined,
     values: config.survey ? undefined : config.values,
     wakeRounds: wakeRounds || undefined,
+    ...(reportRounds && { reportRounds, readings: config.readings }),
   };
 }
 
-export function formatTail(nodes: string[], { algorithm, values, wakeRounds }: Traits): string {
+export function formatTail(nodes: string[], traits: Traits): string {
+  const { algorithm, values, wakeRounds, reportRounds, readings } = traits;
   const fields = [
     algorithm && `a=${algorithm}`,
     values && `v=${values.min},${values.max},${values.step}`,
     wakeRounds && `w=${wakeRounds}`,
+    reportRounds && `p=${reportRounds}`,
+    readings && `n=${Buffer.from(JSON.stringify(asWritten(readings))).toString("base64url")}`,
   ];
   return [formatRoster(nodes), ...fields.filter(Boolean)].join(" ");
 }
@@ -61,13 +69,19 @@ export function parseTraits(fields: string[]): Traits {
   const traits: Traits = {};
   for (const [name, value = ""] of fields.map((field) => field.split("="))) {
     if (name === "a" && value === "quorum") traits.algorithm = value;
-    if (name === "w" && /^[1-9]\d{0,8}$/.test(value)) traits.wakeRounds = Number(value);
-    if (name !== "v") continue;
-    const [min, max, step] = value.split(",").map(Number);
+    const rounds = /^[1-9]\d{0,8}$/.test(value) && Number(value);
+    if (name === "w" && rounds) traits.wakeRounds = rounds;
+    if (name === "p" && rounds) traits.reportRounds = rounds;
     try {
-      traits.values = valuesRule("values", { min, max, step });
+      const [min, max, step] = value.split(",").map(Number);
+      if (name === "v") traits.values = valuesRule("values", { min, max, step });
+      if (name === "n")
+        traits.readings = namedValuesRule(
+          "readings",
+          JSON.parse(`${Buffer.from(value, "base64url")}`),
+        );
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+      if (!(error instanceof InputError || error instanceof SyntaxError)) throw error;
     }
   }
   return traits;

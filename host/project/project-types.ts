@@ -30,11 +30,28 @@ function stateTypes({ state }: Config): string {
 `;
 }
 
+function readingsTypes({ readings }: Config): string {
+  if (!readings) return "";
+  return `
+  export interface Readings {
+    ${typeLines(readings).join("\n    ")}
+  }
+  /** This node's present reading, for its reports from now on. Null says that it has none. */
+  export function publish<Name extends keyof Readings>(name: Name, value: Readings[Name] | null): void;
+  /** Calls back for each reading in each new report of any node, this one included. */
+  export function onReading(
+    callback: (id: number, name: keyof Readings, value: Readings[keyof Readings]) => void,
+  ): void;
+  /** Each seat's newest value, or null where there is none or it is stale. */
+  export function readings<Name extends keyof Readings>(name: Name): (Readings[Name] | null)[];
+`;
+}
+
 /** Returns the file's path, or undefined if the project needs none. It is left alone if it is right. */
 export async function writeProjectTypes(config: Config): Promise<string | undefined> {
   const path = join(config.folder, PROJECT_TYPES_FILE);
   const old = await readFile(path, "utf8").catch(() => "");
-  const types = stateTypes(config);
+  const types = stateTypes(config) + readingsTypes(config);
   if (!types) {
     if (old.startsWith(HEADING)) await rm(path);
     return undefined;

@@ -9,6 +9,7 @@ import { costsOf, SWEEP_LOOPS } from "./costs.js";
 import { canStopAdvertising, DEEP_WAKING_MS, hasDeepSleep } from "./currents.js";
 import { framingFor, isOnDemand } from "./framing.js";
 import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
+import { reportsFor } from "./reports.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
 import { channelsOf } from "./tuning.js";
 
@@ -27,6 +28,8 @@ export function scheduleFor(config: Config): NodeSettings {
   const timing = timingFor(config);
   const sleep = sleepFor(config, timing.roundMs);
   const stateLayout = stateLayoutOf(config);
+  const reports = reportsFor(config, timing.roundMs, sleep.wakeRounds);
+  const readings = reports.readingCount ? JSON.stringify(config.readings) : "";
   const shared = {
     nodeCount,
     bound,
@@ -42,15 +45,20 @@ export function scheduleFor(config: Config): NodeSettings {
     ...timing,
     ...sleep,
     ...(stateLayout.stateFields && { ...stateLayout, valueBytes: COMMAND_BYTES }),
+    ...(reports.reportRounds && reports),
   };
   return {
     ...stateLayout,
+    ...reports,
     ...shared,
     networkId,
     powerDbm: config.powerDbm,
     fingerprint:
-      crc32(JSON.stringify([config.algorithm, config.values, shared]) + (config.identity ?? "")) |
-      0,
+      crc32(
+        JSON.stringify([config.algorithm, config.values, shared]) +
+          readings +
+          (config.identity ?? ""),
+      ) | 0,
     ...ownSettingsFor(config, timing.roundMs, sleep.wakeRounds),
   };
 }
@@ -80,7 +88,7 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
   if (config.survey || wakeRounds <= meetRounds)
     return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
-  const { wake, rouse, tune, start, tell, write, mark } = costsOf(config);
+  const { wake, rouse, tune, start, tell, write, mark, carry, chore } = costsOf(config);
   const boards = [config, ...Object.values(config.boards)].map(({ board }) => board);
   const lateMs = boards.some(hasDeepSleep) ? DEEP_WAKING_MS : 0;
   return {
@@ -89,7 +97,9 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
     rouseMs:
-      Math.ceil((wake + rouse + tune + start + tell + write + mark) * config.loopMs) +
+      Math.ceil(
+        (wake + rouse + tune + start + tell + write + mark + carry + chore) * config.loopMs,
+      ) +
       START_UP_MS +
       lateMs,
   };
@@ -113,6 +123,7 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
     deepSleep: wakeRounds > 0 && hasDeepSleep(board),
     shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,
     stopsAdvertising: !config.advertising && canStopAdvertising(board),
+    measuresSupply: board.sleeps !== false,
     sharedTime: true,
   };
 }

@@ -93,6 +93,8 @@ function stepsOf(
     costs.pause +
     costs.tune +
     costs.report +
+    costs.carry +
+    costs.chore +
     costs.compute +
     costs.start +
     costs.tell +

@@ -5,6 +5,7 @@ import { variablesOf } from "./costs.js";
 import { VARIABLES_SHARE } from "./fit.js";
 import { buildsOf } from "./mixed.js";
 import { namedSeats } from "./seats.js";
+import { messagesNeeded } from "./reports.js";
 import { defaultInstanceRounds, scheduleFor } from "./schedule.js";
 import { channelsOf, FREE_BAND } from "./tuning.js";
 
@@ -20,7 +21,7 @@ export function settingsWarnings(config: Config): string[] {
 }
 
 function* scheduleWarnings(config: Config): Generator<string> {
-  const { roundMs, instanceRounds, wakeRounds, onDemand } = scheduleFor(config);
+  const { roundMs, instanceRounds, wakeRounds, reportRounds, onDemand } = scheduleFor(config);
   const { everySeconds, wakeSeconds, leaseSeconds, survey } = config;
   const secondsOf = (rounds: number): number => Number(((rounds * roundMs) / 1000).toFixed(1));
   if (config.roundMs !== undefined && config.roundMs < roundMs)
@@ -34,6 +35,9 @@ function* scheduleWarnings(config: Config): Generator<string> {
     yield `${count(emptySeats, "seat is", "seats are")} empty, and a decision needs ${onDemand ? "a majority of all" : "all"} ${config.nodeCount}; only \`state\` leaves empty seats out`;
   if (wakeSeconds && !wakeRounds)
     yield `wakeSeconds ${wakeSeconds} leaves no time to sleep between meetings with rounds of ${roundMs} ms, so the nodes stay awake`;
+  const leastRounds = messagesNeeded(config) * (wakeRounds || 1);
+  if (reportRounds && reportRounds < (1 - NOTABLE_SHARE) * leastRounds)
+    yield `reportSeconds ${config.reportSeconds} leaves too few ${wakeRounds ? "wakings" : "rounds"} to pass every report on, so they come each ${secondsOf(reportRounds)} s and some are lost; raise it to ${Math.ceil(secondsOf(leastRounds))}${wakeRounds ? ", or lower wakeSeconds" : ""}`;
   if (everySeconds && Math.abs(secondsOf(instanceRounds) / everySeconds - 1) > NOTABLE_SHARE)
     yield `everySeconds ${everySeconds} comes out as ${secondsOf(instanceRounds)} s, a whole number of ${wakeRounds ? "wakings" : "rounds"}`;
   const needed = defaultInstanceRounds(config);

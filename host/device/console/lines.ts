@@ -5,6 +5,7 @@ import { lowBits } from "../../../firmware/consensus/packing.js";
 import { Line, LineKind } from "../../../firmware/log/lines.js";
 import type { StateRecord } from "../../../firmware/state/layout.js";
 import { MAX_ROSTER } from "../../project/limits.js";
+import type { NamedValue } from "../../project/named-values.js";
 import { formatTail, parseRoster, parseTraits, type Traits } from "../../project/node-names.js";
 import { seatsAgree } from "../../project/seats.js";
 
@@ -17,6 +18,8 @@ export interface Network extends Traits {
   instanceRounds: number;
   roundMs: number;
   survey: boolean;
+  /** Not in the status line. It is set where the board has been asked for the fields of its state. */
+  state?: NamedValue[];
 }
 
 export interface Status {
@@ -47,7 +50,11 @@ export type DecisionReport = RoundReport & { kind: "outcome" | "decision" };
 export type RecordReport = OfRound & StateRecord & { kind: "record" };
 
 export type Report =
-  Status | RoundReport | RecordReport | { kind: "fault"; id: number; message: string };
+  | Status
+  | RoundReport
+  | RecordReport
+  | { kind: "report"; id: number; bytes: Uint8Array }
+  | { kind: "fault"; id: number; message: string };
 
 /** Eight hexadecimal digits that differ between any two networks whose rounds must not be mixed. */
 export function networkTag(network: Network): string {
@@ -94,6 +101,8 @@ function parseFields([kind, idText, ...fields]: string[]): Report | undefined {
   if (!Number.isInteger(id) || id < -1 || id >= MAX_ROSTER) return undefined;
   if (kind === LineKind.Status) return parseStatus(id, fields);
   if (kind === LineKind.Fault) return { kind: "fault", id, message: unquoted(fields.join(" ")) };
+  if (kind === LineKind.NodeReport)
+    return { kind: "report", id, bytes: Buffer.from(fields.join(), "base64") };
 
   const [reference, round, ...rest] = fields.join().split(",").map(Number);
   const whole = rest.length > 0 && [reference, round, ...rest].every(Number.isSafeInteger);

@@ -1,9 +1,12 @@
 /** Keeps one port's board reporting, through reboots, silence and unplugging. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
+import type { NumberedReport } from "../../model/reports.js";
+import { decodeReport } from "../../project/reports.js";
 import { openConsole } from "../console/baud.js";
 import { REPLY, uncaught } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
+import { askReports } from "../console/held-reports.js";
 import { askNode, type RunningNode } from "../console/inspect.js";
 import type { PortOptions } from "../console/port-options.js";
 import { PrintedText } from "../console/printed.js";
@@ -30,7 +33,9 @@ export interface WatchListener {
   wantsPresent?: boolean;
   /** The node has answered. `fresh` unless it has been running and attached since the last time. */
   attached(node: RunningNode, fresh: boolean): void;
-  report(report: Exclude<Report, Status>): void;
+  report(report: Exclude<Report, Status | { kind: "report" }>): void;
+  /** A report of any node. After `attached` come those that the board `held` already. */
+  nodeReport?(report: NumberedReport, held: boolean): void;
   /** A line that the application has printed. */
   printed?(text: string): void;
   /** Called again for each attempt to get it back that fails. */
@@ -153,7 +158,9 @@ export class Watch {
         wake();
       } else if (report?.id === status.id) {
         heardMs = performance.now();
-        this.listener.report(report);
+        if (report.kind !== "report") this.listener.report(report);
+        const its = report.kind === "report" && decodeReport(status.network, report.bytes);
+        if (its) this.listener.nodeReport?.(its, false);
       } else if (!report && text !== undefined) this.listener.printed?.(text);
       if (!report && this.listener.wantsPresent && NODE_LINE.test(line)) {
         // Not at once, or a bad cable would keep the node busy with answers.
@@ -188,7 +195,9 @@ export class Watch {
     const before = this.status;
     const fresh = !before || node.status.upRounds < before.upRounds;
     try {
+      const held = this.listener.nodeReport ? await askReports(board, node.status.network) : [];
       if (!this.stopped) this.listener.attached(node, fresh);
+      if (!this.stopped) for (const report of held) this.listener.nodeReport?.(report, true);
     } catch (error) {
       await board.ask("rootlock.watched=false").catch(boardFault);
       throw error;

@@ -1,4 +1,5 @@
 /** The events that `record` and `collect` put in a trace. docs/logging.md lists them. */
+import type { NumberedReport } from "../../model/reports.js";
 import type { TraceEvent } from "../../model/trace.js";
 import { inUsersUnits } from "../../project/values.js";
 import type { DecisionReport, Network } from "../console/lines.js";
@@ -17,6 +18,18 @@ export function decisionEvent(
       : Math.floor(report.firstRound / network.instanceRounds);
   const value = report.value === null ? null : inUsersUnits(network.values, report.value);
   return { type: "decision", node: network.nodes[report.id], instance, value };
+}
+
+export type ReportEvent = NumberedReport & {
+  type: "report";
+  /** By this computer's clock, in ISO 8601. */
+  madeAt: string;
+};
+
+/** For a report that has just been read from a board. */
+export function reportEvent(report: NumberedReport): ReportEvent {
+  const madeAt = new Date(Date.now() - 1000 * report.ageSeconds).toISOString();
+  return { type: "report", ...report, madeAt };
 }
 
 export function faultEvent(network: Network, id: number, message: string): Happening {

@@ -1,7 +1,8 @@
 /** From what one board says to the events of `watch`. */
 import type { Network, Report } from "../console/lines.js";
 import type { WatchListener } from "./attachment.js";
-import { decisionEvent } from "./events.js";
+import { decisionEvent, reportEvent, type ReportEvent } from "./events.js";
+import type { RecentReports } from "./recent-reports.js";
 
 /** Set on what the board held already when it was attached. */
 interface MayBeHeld {
@@ -12,6 +13,8 @@ type Happening =
   | { type: "print"; text: string }
   /** In the application's units. Null says that the instance ended without a decision. */
   | ({ type: "decision"; instance: number; value: number | null } & MayBeHeld)
+  /** Its `node` is the one that made it, and `via` the attached one. */
+  | (ReportEvent & { via: string } & MayBeHeld)
   | { type: "fault" | "detached"; message: string }
   | { type: "attached" | "reboot"; network: Network; upSeconds: number };
 
@@ -29,7 +32,11 @@ export interface EventSink {
   onNotice?(text: string): void;
 }
 
-export function listenerFor(board: WatchedBoard, { onEvent, onNotice }: EventSink): WatchListener {
+export function listenerFor(
+  board: WatchedBoard,
+  { onEvent, onNotice }: EventSink,
+  recent: RecentReports,
+): WatchListener {
   const { port } = board;
   /** Set while a node is attached. */
   let network: Network | undefined;
@@ -68,6 +75,10 @@ export function listenerFor(board: WatchedBoard, { onEvent, onNotice }: EventSin
       if (node.present) take(node.present, { held: true });
     },
     report: (report) => take(report, {}),
+    nodeReport(report, held) {
+      if (recent.isNew(report))
+        tell({ ...reportEvent(report), via: board.node as string, ...(held && { held }) });
+    },
     printed: (text) => tell({ type: "print", text }),
     lost(cause) {
       if (network) tell({ type: "detached", message: cause });

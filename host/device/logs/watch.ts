@@ -1,9 +1,11 @@
-/** `rootlock watch`: the attached boards' prints, decisions and faults, as they come. */
+/** `rootlock watch`: the attached boards' prints, decisions, reports and faults, as they come. */
 import { InputError, numberBetween } from "../../errors.js";
 import { checkSeconds, MOST_SECONDS, type PortOptions } from "../console/port-options.js";
 import { boardFault, choosePorts } from "../console/ports.js";
 import { accessFor } from "../console/project.js";
 import { keepDiscovering, Watch } from "./attachment.js";
+import { ReadingsCsv } from "./readings-csv.js";
+import { RecentReports } from "./recent-reports.js";
 import { listenerFor, type WatchedBoard, type WatchEvent } from "./watch-events.js";
 
 export type { WatchEvent };
@@ -13,6 +15,8 @@ export interface WatchOptions extends PortOptions {
   seconds?: number;
   /** Presses of `BTN` on lab boards, by the node's name and the seconds from the start. */
   press?: { node: string; seconds: number }[];
+  /** A file to which a row is added for each report. */
+  csv?: string;
   signal?: AbortSignal;
   onEvent(event: WatchEvent): void;
   /** A port has no node that answers. It is tried again, as long as another port has one. */
@@ -30,6 +34,8 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   checkSeconds(seconds);
   for (const press of presses)
     numberBetween("a time of --press", press.seconds, 0, seconds ?? MOST_SECONDS);
+  const csv = options.csv === undefined ? undefined : new ReadingsCsv(options.csv);
+  const recent = new RecentReports();
   const ports = await choosePorts(options);
   const access = await accessFor(options);
   const watches = new Map<WatchedBoard, Watch>();
@@ -39,6 +45,8 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
 
   function onEvent(event: WatchEvent): void {
     try {
+      if (event.type === "attached" || event.type === "reboot") csv?.expect(event.network);
+      if (event.type === "report") csv?.add(event, event.madeAt);
       options.onEvent(event);
     } catch (error) {
       fail(error);
@@ -48,7 +56,7 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   function attach(port: string): void {
     if ([...watches.keys()].some((board) => board.port === port)) return;
     const board = { port, node: null, error: null };
-    const one = new Watch(port, access, listenerFor(board, { onEvent, onNotice }));
+    const one = new Watch(port, access, listenerFor(board, { onEvent, onNotice }, recent));
     one.finished.catch(fail);
     watches.set(board, one);
   }

@@ -6,7 +6,6 @@ import { bytesOf, type ByteArrayMaker } from "./bytes.js";
 import { celsius, type Parts } from "./parts.js";
 
 const PRINT_LOOPS = 3;
-const SUPPLY_VOLTS = 3.3;
 
 /** What belongs to the context's own built-ins, and so is written in it. */
 export const BUILT_INS = new Script(
@@ -53,6 +52,7 @@ export function addLibrary(
   write: (text: string) => void,
 ): void {
   const { sensed } = parts;
+  const { getAnalogVRef } = globals.E;
   function print(...values: unknown[]): void {
     write(values.map((value) => (typeof value === "string" ? value : shown(value))).join(" "));
     parts.charge(PRINT_LOOPS);
@@ -66,7 +66,6 @@ export function addLibrary(
     E: {
       getTemperature: () => celsius(parts),
       getBattery: () => sensed.reading("battery") ?? 100,
-      getAnalogVRef: () => SUPPLY_VOLTS,
       clip: (value: number, least: number, most: number) => Math.min(Math.max(value, least), most),
       sum: (values: ArrayLike<number>) => Array.from(values).reduce((sum, one) => sum + one, 0),
       reverseByte: (byte: number) =>
@@ -76,6 +75,7 @@ export function addLibrary(
       toString: text,
       toFlatString: text,
       ...globals.E,
+      getAnalogVRef: () => sensed.reading("batteryVolts") ?? getAnalogVRef(),
     },
   });
 }

@@ -28,6 +28,7 @@ export interface BoardOptions extends ProcessorOptions {
 export const GET_TIME_LOOPS = 0.5;
 /** The longest that an nRF52 takes, during which its processor stands still. */
 const PAGE_ERASE_MS = 90;
+const SUPPLY_VOLTS = 3.3;
 
 function bytesOf(data: string | ArrayBuffer | ArrayLike<number>): Uint8Array {
   if (typeof data === "string") return Buffer.from(data, "latin1");
@@ -141,9 +142,11 @@ export class VirtualBoard {
         throw new Error("this board has no saved program");
       },
       print() {},
+      btoa: (bytes) => Buffer.from(bytes).toString("base64"),
       getSerial: () => `virtual-${this.options.id}`,
       E: {
         CRC32: (data) => crc32(bytesOf(data)),
+        getAnalogVRef: () => SUPPLY_VOLTS,
         hwRand: () => (this.options.random() * 2 ** 32) | 0,
         enableWatchdog: (seconds, automatic) => watchdog.enable(seconds, automatic),
         kickWatchdog: () => watchdog.feed(),
