@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { checkRosterSize } from "../harness/replay/settings.js";
 import { linkStats, type LinkStats } from "../model/stability.js";
 import { selectTrace, type Origin, type Trace } from "../model/trace.js";
+import { estimateEnergy } from "../project/energy.js";
 import type { Algorithm } from "../project/limits.js";
 import { RADIOS, type RadioId } from "../project/radios.js";
 import { settingsWarnings } from "../project/warnings.js";
@@ -120,7 +121,7 @@ export async function planWith(
     board: config.board.id,
     radio: config.radio,
     hardware: `${config.board.name} with ${RADIOS[config.radio].name}`,
-    batteryMah: config.batteryMah,
+    batteryMah: ((chosen && estimateEnergy(chosen)) || config).batteryMah,
     eventsPerDay,
     target,
     algorithms,

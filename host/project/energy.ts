@@ -24,9 +24,9 @@ export interface Usage {
 export interface Energy {
   meanMa: number;
   batteryDays: number;
-  /** The battery that those days are for: its capacity, and that in words with what is not counted. */
+  /** The battery that those days are for: its capacity, and in words its kind and what is not counted. */
   batteryMah: number;
-  battery: string;
+  battery: string | null;
   /** Where the charge goes. */
   partsMa: Record<
     "receiving" | "sending" | "radioIdle" | "processor" | "boardIdle" | "advertising" | "uart",
@@ -67,10 +67,10 @@ export function energyOf(config: Config, usage: Usage): Energy | null {
   return { meanMa, batteryDays, batteryMah, battery: batteryWords(config), partsMa };
 }
 
-function batteryWords({ board: { battery }, batteryMah }: Config): string {
-  const capacity = `${batteryMah.toLocaleString("en")} mAh`;
-  const named = battery?.mah === batteryMah ? `${battery.name} (${capacity})` : capacity;
-  return battery?.uncounted ? `${named}, not counting ${battery.uncounted}` : named;
+function batteryWords({ board: { battery }, batteryMah }: Config): string | null {
+  const kind = battery?.mah === batteryMah && battery.name;
+  const caveat = battery?.uncounted && `not counting ${battery.uncounted}`;
+  return [kind, caveat].filter(Boolean).join(", ") || null;
 }
 
 /** The first to run flat, of those that can sleep if there are any, since the others need mains power anyway. */

@@ -9,8 +9,8 @@ test("a Puck.js is estimated on its coin cell, unless rootlock.json names a capa
   const coin = await estimate({ board: "puckjs" });
   const cells = await estimate({ board: "puckjs", batteryMah: 2500 });
   expect(coin.batteryDays / cells.batteryDays).toBeCloseTo(225 / 2500);
-  expect(coin.battery).toMatch(/^a CR2032 coin cell \(225 mAh\), not counting its sensors/);
-  expect(cells.battery).toMatch(/^2,500 mAh/);
+  expect(coin.battery).toMatch(/^a CR2032 coin cell, not counting its sensors/);
+  expect(cells.battery).toMatch(/^not counting/);
 });
 
 test("among mixed boards the first to run flat counts, though it draws least", async () => {

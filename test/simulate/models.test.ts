@@ -167,6 +167,16 @@ describe("links", () => {
     expect(losses(50).some(([there, back]) => Math.abs(there - back) > 0.4)).toBe(true);
   });
 
+  test("reach twice as far at 250 kbit/s, and a quarter as far at -18 dBm", () => {
+    const heard = (x, tuning) => {
+      const positions = [0, x].map((at, id) => ({ node: `${id}`, x: at, y: 0 }));
+      return simulate({ positions, ...tuning }).graphs.heard;
+    };
+    expect(heard(30 * 10 ** (9 / 30), { dataRateKbps: 250 })).toEqual(heard(30, {}));
+    expect(heard(30 / 10 ** (18 / 30), { powerDbm: -18 })).toEqual(heard(30, {}));
+    expect(heard(60, {})).not.toEqual(heard(30, {}));
+  });
+
   test("lose a share besides what distance takes", () => {
     const positions = [0, 1, 500].map((x, id) => ({ node: `${id}`, x, y: 0 }));
     const trace = simulate({ positions, loss: 0.3, rounds: 2000 });

@@ -9,6 +9,8 @@ import type { VirtualBoard } from "../models/board.js";
 interface Draw {
   meanMa: number | null;
   batteryDays: number | null;
+  batteryMah: number | null;
+  battery: string | null;
   partsMa: Energy["partsMa"] | null;
 }
 
@@ -18,7 +20,7 @@ export interface NodeRecord extends Draw {
   radioOnShare: number;
 }
 
-/** The draw is that of the node that draws most. */
+/** The draw is that of the first node to run flat. */
 export interface ChargeFigures extends Draw {
   /** The nodes' mean. */
   radioOnShare: number;
@@ -26,7 +28,13 @@ export interface ChargeFigures extends Draw {
   nodeRecords: NodeRecord[];
 }
 
-const NO_DRAW: Draw = { meanMa: null, batteryDays: null, partsMa: null };
+const NO_DRAW: Draw = {
+  meanMa: null,
+  batteryDays: null,
+  batteryMah: null,
+  battery: null,
+  partsMa: null,
+};
 
 /** A node that is switched off counts only if all are: its run is mostly its boot. */
 export function chargeOf(

@@ -75,9 +75,10 @@ function sleepRows({ wakeRounds, meetRounds, roundMs }: BuildResult): string[][]
   return [["sleep", `when idle, the nodes meet for ${meeting}`]];
 }
 
-function batteryText({ meanMa, batteryDays, battery }: BuildResult): string {
+function batteryText({ meanMa, batteryDays, batteryMah, battery }: BuildResult): string {
   if (meanMa === null || batteryDays === null)
     return "no estimate: a board's file gives no currents";
   const days = count(Math.round(batteryDays), "day");
-  return `about ${days} at ${Number(meanMa.toPrecision(2))} mA, on ${battery}`;
+  const life = `about ${days} on ${batteryMah.toLocaleString("en")} mAh, at ${Number(meanMa.toPrecision(2))} mA`;
+  return battery ? `${life} (${battery})` : life;
 }
