@@ -82,6 +82,8 @@ export { sweep } from "./evidence/sweep/sweep.js";
 export type { SweepOptions, SweepResult } from "./evidence/sweep/sweep.js";
 export type { Counterexample, NodeDecision, Property } from "./harness/replay/counterexample.js";
 export type { GraphClass } from "./evidence/verify/graph-classes.js";
+export { verifyState } from "./evidence/verify/verify-state.js";
+export type { VerifyStateOptions, VerifyStateResult } from "./evidence/verify/verify-state.js";
 export { verify } from "./evidence/verify/verify.js";
 export type { VerifyOptions, VerifyResult } from "./evidence/verify/verify.js";
 

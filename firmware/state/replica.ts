@@ -45,11 +45,9 @@ export function createReplica(
   const joiningAt = (settings.entryBytes - Own.Joining) / 4;
   const outcomeAt = settings.entryBytes - Own.Outcome;
   const inStage = new Int32Array(quorum.inbox.buffer, 0, 1);
-  const inRecord = new Uint8Array(quorum.inbox.buffer, 0, settings.recordBytes);
   const own = 1 << self;
-  /** Of the message of this round that is furthest on, if that is further than this node. */
-  const heardRecord = new Uint8Array(settings.recordBytes);
-  let heardValue = 0;
+  /** The message of this round that is furthest on, if that is further than this node. */
+  const heard = new Uint8Array(quorum.inbox.length);
   /** That message's stage, or else this node's. */
   let heardStage = 0;
 
@@ -95,8 +93,8 @@ export function createReplica(
   /** Rules 1 and 4. */
   function catchUp(): void {
     const oldFlips = sets[Sets.Flips];
-    memory.set(heardRecord);
-    learnOutcome(oldFlips, isOpen() ? Command.None : heardValue);
+    memory.set(heard);
+    learnOutcome(oldFlips, isOpen() ? Command.None : quorum.proposal());
   }
 
   function retire(seat: number): void {
@@ -141,8 +139,7 @@ export function createReplica(
     receive() {
       if (inStage[0] > heardStage) {
         heardStage = inStage[0];
-        heardRecord.set(inRecord);
-        heardValue = quorum.offered();
+        heard.set(quorum.inbox);
         quorum.forget();
       }
       // Rule 2.

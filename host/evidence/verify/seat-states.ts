@@ -6,7 +6,7 @@ import { Command, Outcome, recordOf } from "../../../firmware/state/layout.js";
 import type { StateLayout, StateRecord } from "../../../firmware/state/layout.js";
 import type { createReplica, Replica } from "../../../firmware/state/replica.js";
 
-export type ReplicaSettings = ConsensusSettings & StateLayout;
+type ReplicaSettings = Pick<ConsensusSettings, "nodeCount" | "valueBytes"> & StateLayout;
 
 export interface SeatState {
   id: number;
@@ -36,13 +36,13 @@ export interface SeatStep {
 
 type Volatile = Pick<SeatState, "wish" | "isOffered" | "board">;
 
-const MOST_MESSAGES = 2 ** 20;
+/** So that the ids of three make one exact number. */
+const MOST_MESSAGES = 2 ** 17;
 const NONCES_A_BOARD = 64;
 
 export class SeatStates {
   readonly all: SeatState[] = [];
   private readonly byKey = new Map<string, SeatState>();
-  private readonly messageIds = new Map<string, number>();
   private readonly journal: Journal = {
     write: (entry) => Boolean((this.journal.entry = entry.slice())),
   };
@@ -53,8 +53,13 @@ export class SeatStates {
     private readonly settings: ReplicaSettings,
     seat: number,
     create: typeof createReplica,
+    /** One for all seats. */
+    private readonly messageIds: Map<string, number>,
   ) {
-    this.quorum = createQuorum(settings, seat) as MembersQuorum;
+    this.quorum = createQuorum(
+      settings as ReplicaSettings & ConsensusSettings,
+      seat,
+    ) as MembersQuorum;
     this.replica = create(settings, seat, this.quorum, this.journal);
   }
 
@@ -75,18 +80,19 @@ export class SeatStates {
   }
 
   /** A round in which it hears those senders. */
-  round(from: SeatState, one?: SeatState, other?: SeatState): SeatStep {
-    const key = (one?.messageId ?? 0) * MOST_MESSAGES + (other?.messageId ?? 0);
+  round(from: SeatState, senders: SeatState[]): SeatStep {
+    let key = 0;
+    for (const { messageId } of senders) key = key * MOST_MESSAGES + messageId;
     let step = from.rounds.get(key);
-    if (!step) from.rounds.set(key, (step = this.runRound(from, [one, other])));
+    if (!step) from.rounds.set(key, (step = this.runRound(from, senders)));
     return step;
   }
 
-  private runRound(from: SeatState, senders: (SeatState | undefined)[]): SeatStep {
+  private runRound(from: SeatState, senders: SeatState[]): SeatStep {
     const { quorum, replica } = this;
     this.load(from);
     replica.beginRound();
-    for (const sender of senders.filter((one) => one !== undefined)) {
+    for (const sender of senders) {
       quorum.inbox.set(sender.memory.subarray(0, quorum.inbox.length));
       replica.receive();
     }

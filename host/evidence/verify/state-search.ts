@@ -1,4 +1,4 @@
-/** Explores one scene of `state` on three seats, breadth first, so that a fault comes with a shortest story. */
+/** Explores one scene of `state` breadth first, so that a fault comes with a shortest story. */
 import { countNodes } from "../../../firmware/consensus/packing.js";
 import type { createReplica } from "../../../firmware/state/replica.js";
 import {
@@ -7,21 +7,30 @@ import {
   foundingEntry,
   stateLayoutOf,
 } from "../../project/stored-state.js";
-import type { StateShape } from "../../project/stored-state.js";
+import type { NamedValue } from "../../project/named-values.js";
 import { Histories } from "./histories.js";
-import { SeatStates, type ReplicaSettings, type SeatState, type SeatStep } from "./seat-states.js";
+import { SeatStates, type SeatState, type SeatStep } from "./seat-states.js";
 import { Store } from "./store.js";
 
 export interface Scene {
   name: string;
-  /** The other seats begin with blank boards. */
-  founders: number;
-  /** Each is asked for once, in this order, on any seat and at any time. */
+  /** 3 or 4. */
+  seats: number;
+  /** Of version 0, and the seats that begin with a blank board in place of that. */
+  members: number;
+  blanks: number;
+  /** Each is asked for once, in this order and at any time. */
   commands: number[];
+  /** The seat that asks for each. By default any may. */
+  authors?: number[];
   /** How often any one board may be replaced by a blank one. */
   replacements: number;
-  /** A state with a later version is judged, and not gone on from. */
-  lastVersion: number;
+}
+
+/** A state in which a node is past either is judged, and not gone on from. */
+export interface Bounds {
+  maxLevel: number;
+  maxVersion: number;
 }
 
 export interface Fault {
@@ -39,41 +48,48 @@ interface World {
 
 /** `move` says in words how a world follows from the last. A text for a world is a broken promise. */
 type Visit = (next: World | string, move: () => string) => void;
+type Choice = SeatStep & { hears: number[] };
 
-const SEATS = [0, 1, 2];
-const NAMES = "abc";
-const OTHERS = SEATS.map((seat) => SEATS.filter((other) => other !== seat));
-const GROUPS = [...OTHERS, SEATS];
+const NAMES = "abcd";
 /** Many more than the few commands of a scene take. */
 const CALM_ROUNDS = 40;
-
-const SHAPE: StateShape = {
-  nodeCount: SEATS.length,
-  founding: 0,
-  state: [{ name: "x", kind: "range", min: 0, max: 9, step: 1, initial: 0 }],
-};
-const SETTINGS = { nodeCount: SEATS.length, valueBytes: COMMAND_BYTES, ...stateLayoutOf(SHAPE) };
+const FIELD: NamedValue = { name: "x", kind: "range", min: 0, max: 9, step: 1, initial: 0 };
 
 export class StateSearch {
-  /** A world's key is its seats' states and the rest in one word. Its note is the world before it. */
-  private readonly store = new Store(SEATS.length + 1, 1);
-  private readonly key = new Int32Array(SEATS.length + 1);
-  private readonly calmed = new Store(SEATS.length, 0);
+  /** A world's key is its seats' states, and the rest in one word. Its note is the world before it. */
+  private readonly store: Store;
+  private readonly key: Int32Array;
+  /** The states from which a group is known to settle. */
+  private readonly settled: Store;
   private readonly seats: SeatStates[];
+  /** Every set of seats, and for each seat those that it can hear. */
+  private readonly groups: number[][];
+  private readonly hearings: number[][][];
   private readonly histories: Histories;
   fault?: Fault;
   isComplete = false;
 
   constructor(
     private readonly scene: Scene,
-    private readonly maxLevel: number,
+    private readonly bounds: Bounds,
     create: typeof createReplica,
   ) {
-    this.seats = SEATS.map((seat) => new SeatStates(SETTINGS as ReplicaSettings, seat, create));
-    this.histories = new Histories({ members: scene.founders, steps: [0], last: 0 });
-    const founding = foundingEntry(SHAPE, scene.founders);
+    const ids = [...Array(scene.seats).keys()];
+    const shape = { nodeCount: scene.seats, founding: 0, state: [FIELD] };
+    const settings = { ...shape, valueBytes: COMMAND_BYTES, ...stateLayoutOf(shape) };
+    this.store = new Store(scene.seats + 1, 1);
+    this.key = new Int32Array(scene.seats + 1);
+    this.settled = new Store(scene.seats, 0);
+    const messageIds = new Map<string, number>();
+    this.seats = ids.map((seat) => new SeatStates(settings, seat, create, messageIds));
+    this.groups = Array.from({ length: 2 ** scene.seats }, (_, set) =>
+      ids.filter((seat) => (set >> seat) & 1),
+    );
+    this.hearings = ids.map((seat) => this.groups.filter((group) => !group.includes(seat)));
+    this.histories = new Histories({ members: scene.members, steps: [0], last: 0 });
+    const founding = foundingEntry(shape, scene.members);
     const seats = this.seats.map((states, seat) =>
-      states.boot((scene.founders >> seat) & 1 ? founding : undefined, 0),
+      states.boot((scene.blanks >> seat) & 1 ? undefined : founding, 0),
     );
     this.idOf({ seats, history: 0, asked: 0, replaced: 0 });
   }
@@ -82,32 +98,38 @@ export class StateSearch {
     return this.store.size;
   }
 
+  /** Safety comes first, since a fault of that kind often keeps a group from settling too. */
   run(isSpent: (states: number) => boolean): this {
-    for (let id = 0; id < this.size && !this.fault; id++) {
-      if (id % 256 === 0 && isSpent(this.size)) return this;
-      const world = this.worldOf(id);
-      const stuck = GROUPS.find((group) => !this.settles(world, group));
-      if (stuck) this.fail(id, "a majority that hears each other does not settle", calm(stuck));
-      else if (this.isWithinBounds(world))
-        this.moves(world, (next, move) => {
-          const known = this.size;
-          if (typeof next === "string") this.fail(id, next, move());
-          else if (this.idOf(next) === known) this.store.setNote(known, 0, id);
-        });
-    }
+    for (const check of [this.expand, this.calm])
+      for (let id = 0; id < this.size; id++) {
+        if (this.fault || (id % 64 === 0 && isSpent(this.size))) return this;
+        check.call(this, id);
+      }
     this.isComplete = !this.fault;
     return this;
   }
 
-  private isWithinBounds({ seats }: World): boolean {
-    const { maxLevel, scene } = this;
-    return seats.every(
-      ({ level, record }) => level <= maxLevel && record.version <= scene.lastVersion,
-    );
+  private expand(id: number): void {
+    const world = this.worldOf(id);
+    const { maxLevel, maxVersion } = this.bounds;
+    if (world.seats.some(({ level, record }) => level > maxLevel || record.version > maxVersion))
+      return;
+    this.moves(world, (next, move) => {
+      const known = this.size;
+      if (typeof next === "string") this.fail(id, next, move());
+      else if (this.idOf(next) === known) this.store.setNote(known, 0, id);
+    });
+  }
+
+  private calm(id: number): void {
+    const { seats } = this.worldOf(id);
+    const stuck = this.groups.find((group) => group.length > 0 && !this.settles(seats, group));
+    if (stuck)
+      this.fail(id, "a majority does not settle", `from now on ${namesOf(stuck)} hear each other`);
   }
 
   private moves(world: World, visit: Visit): void {
-    const { commands, replacements } = this.scene;
+    const { commands, authors, replacements } = this.scene;
     const { seats, asked, replaced } = world;
     seats.forEach((from, seat) => {
       const states = this.seats[seat];
@@ -117,7 +139,7 @@ export class StateSearch {
         rebooted.record.version < from.record.version ? "a version fell" : withSeat(rebooted),
         () => `${NAMES[seat]} reboots`,
       );
-      if (asked < commands.length && !from.wish)
+      if (asked < commands.length && !from.wish && (authors?.[asked] ?? seat) === seat)
         visit(
           { ...withSeat(states.wish(from, commands[asked])), asked: asked + 1 },
           () => `${NAMES[seat]} asks to ${commandText(commands[asked])}`,
@@ -132,52 +154,56 @@ export class StateSearch {
   }
 
   /** Every graph. What a seat does depends only on whom it hears. */
-  private rounds(world: World, visit: Visit): void {
-    const [first, second, third] = SEATS.map((seat) => this.choices(world, seat));
-    for (const a of first)
-      for (const b of second)
-        for (const c of third) {
-          let history: number | string = world.history;
-          for (const { shown } of [a, b, c])
-            if (shown && typeof history === "number")
-              history = this.histories.after(history, shown);
-          const seats = [a.next, b.next, c.next];
-          const next = typeof history === "string" ? history : { ...world, seats, history };
-          visit(next, () => roundText([a, b, c]));
-        }
+  private rounds({ seats, history, asked, replaced }: World, visit: Visit): void {
+    const choices = seats.map((_, seat) => this.choices(seats, seat));
+    const chosen: Choice[] = [];
+    const next: World = { seats: [], history, asked, replaced };
+    const move = (): string => roundText(chosen);
+    const choose = (seat: number, before: number | string): void => {
+      if (seat === seats.length)
+        return visit(
+          typeof before === "string" ? before : Object.assign(next, { history: before }),
+          move,
+        );
+      for (const choice of choices[seat]) {
+        chosen[seat] = choice;
+        next.seats[seat] = choice.next;
+        const isNews = choice.shown && typeof before === "number";
+        choose(seat + 1, isNews ? this.histories.after(before, choice.shown!) : before);
+      }
+    };
+    choose(0, history);
   }
 
   /** One for each way in which the round can end for a seat. */
-  private choices({ seats }: World, seat: number): (SeatStep & { hears: number[] })[] {
-    const [one, other] = OTHERS[seat];
-    const steps = [[], [one], [other], [one, other]].map((hears) => {
+  private choices(seats: SeatState[], seat: number): Choice[] {
+    const choices: Choice[] = [];
+    for (const hears of this.hearings[seat]) {
       const { next, shown } = this.stepOf(seats, seat, hears);
-      return { next, shown, hears };
-    });
-    const isAlike = (a: SeatStep, b: SeatStep): boolean =>
-      a.next === b.next && a.shown?.key === b.shown?.key;
-    return steps.filter((step, at) => steps.findIndex((early) => isAlike(early, step)) === at);
+      if (!choices.some((other) => other.next === next && other.shown?.key === shown?.key))
+        choices.push({ next, shown, hears });
+    }
+    return choices;
   }
 
   private stepOf(seats: SeatState[], seat: number, hears: number[]): SeatStep {
-    const [one, other] = OTHERS[seat];
-    const heard = (sender: number): SeatState | undefined =>
-      hears.includes(sender) ? seats[sender] : undefined;
-    return this.seats[seat].round(seats[seat], heard(one), heard(other));
+    const senders = hears.map((sender) => seats[sender]);
+    return this.seats[seat].round(seats[seat], senders);
   }
 
   /** Whether a group that hears each other and nobody else finishes its work, if it is a majority. */
-  private settles({ seats }: World, group: number[]): boolean {
-    for (let round = 0; round < CALM_ROUNDS; round++) {
-      const known = this.calmed.size;
-      const key = Int32Array.from(seats, ({ id }, seat) => (group.includes(seat) ? id : -1));
-      // It has been here before, and settled from here, or the search would have ended.
-      if (round === 0 && this.calmed.add(key) < known) return true;
-      const before = seats;
-      seats = before.map((state, seat) =>
-        group.includes(seat) ? this.stepOf(before, seat, group).next : state,
-      );
+  private settles(seats: SeatState[], group: number[]): boolean {
+    const known = this.settled.size;
+    const key = new Int32Array(seats.length).fill(-1);
+    for (const seat of group) key[seat] = seats[seat].id;
+    if (this.settled.add(key) < known) return true;
+    for (let round = 0, before: SeatState[] = []; round < CALM_ROUNDS; round++) {
       if (seats.every((state, seat) => state === before[seat])) break;
+      before = seats;
+      seats = before.map((state, seat) => {
+        const others = group.filter((other) => other !== seat);
+        return group.includes(seat) ? this.stepOf(before, seat, others).next : state;
+      });
     }
     const { members, version } = seats[group[0]].record;
     const voters = group.filter((seat) => (members >> seat) & 1 && !seats[seat].record.blank);
@@ -187,13 +213,13 @@ export class StateSearch {
   }
 
   private idOf({ seats, history, asked, replaced }: World): number {
-    for (const seat of SEATS) this.key[seat] = seats[seat].id;
-    this.key[SEATS.length] = (history << 8) | (asked << 4) | replaced;
+    for (let seat = 0; seat < seats.length; seat++) this.key[seat] = seats[seat].id;
+    this.key[seats.length] = (history << 8) | (asked << 4) | replaced;
     return this.store.add(this.key);
   }
 
   private worldOf(id: number): World {
-    const rest = this.store.word(id, SEATS.length);
+    const rest = this.store.word(id, this.scene.seats);
     const seats = this.seats.map(({ all }, seat) => all[this.store.word(id, seat)]);
     return { seats, history: rest >> 8, asked: (rest >> 4) & 15, replaced: rest & 15 };
   }
@@ -216,17 +242,13 @@ function namesOf(seats: number[]): string {
   return seats.map((seat) => NAMES[seat]).join(" and ");
 }
 
-function calm(group: number[]): string {
-  return `from now on ${namesOf(group)} hear each other`;
-}
-
 function commandText(number: number): string {
   const command = describeCommand(number);
   if (command.kind === "set") return `set x to ${command.step}`;
   return command.kind === "retire" ? `retire ${NAMES[command.retired]}` : command.kind;
 }
 
-function roundText(steps: (SeatStep & { hears: number[] })[]): string {
+function roundText(steps: Choice[]): string {
   const parts = steps.flatMap(({ hears, shown }, seat) => {
     const deeds = hears.length > 0 ? [`hears ${namesOf(hears)}`] : [];
     const by = shown?.record.last ? ` (${commandText(shown.record.last)})` : "";

@@ -1,4 +1,4 @@
-/** Explores every state that three seats of the firmware's own `state` can reach in a few scenes. */
+/** Explores every state that a few seats of the firmware's own `state` can reach in a few scenes. */
 import { retireCommand, setCommand } from "../../../firmware/state/layout.js";
 import { createReplica } from "../../../firmware/state/replica.js";
 import { oneOf, wholeNumber } from "../../errors.js";
@@ -11,7 +11,7 @@ import { StateSearch, type Fault, type Scene } from "./state-search.js";
 export interface VerifyStateOptions extends MeansOptions {
   /** Leaves one rule out, for the search to catch. */
   broken?: BrokenState;
-  /** Go no further once a node is above this level. Defaults to 2, at which nodes decide. */
+  /** Go no further once a node is above this level. Defaults to 3. */
   maxLevel?: number;
 }
 
@@ -20,29 +20,52 @@ export interface VerifyStateResult {
   complete: boolean;
   stoppedBy: "counterexample" | Limit | null;
   /** Those that were begun. */
-  scenes: { name: string; lastVersion: number; states: number; complete: boolean }[];
+  scenes: { name: string; seats: number; states: number; complete: boolean }[];
   states: number;
   counterexample: Fault | null;
   broken: BrokenState | null;
   maxLevel: number;
+  maxVersion: number;
   seconds: number;
 }
 
-const [SET_1, SET_2] = [setCommand(0, 1), setCommand(0, 2)];
-const EVERYONE = { founders: 0b111, replacements: 0, lastVersion: 2 };
+const [SET_1, SET_2, RETIRE_A] = [setCommand(0, 1), setCommand(0, 2), retireCommand(0)];
+/** Only a blank board that keeps missing its own join gets further. */
+const MAX_VERSION = 4;
+const EVERYONE = { members: 0b111, blanks: 0, replacements: 0, seats: 3 };
 
 /** In each, any message may be lost in any round, and any board may reboot any number of times. */
 const SCENES: Scene[] = [
   { ...EVERYONE, name: "two sets", commands: [SET_1, SET_2] },
-  { ...EVERYONE, name: "a retirement and a set", commands: [retireCommand(0), SET_1] },
-  { ...EVERYONE, name: "a newcomer and a set", commands: [SET_1], founders: 0b011 },
   { ...EVERYONE, name: "a replacement and a set", commands: [SET_1], replacements: 1 },
+  // A rival that a reboot loses does harm only with a fourth seat, which passes positions on with no vote.
+  {
+    ...EVERYONE,
+    name: "two sets, and a seat that is no member",
+    commands: [SET_1, SET_2],
+    authors: [0, 1],
+    seats: 4,
+  },
+  { ...EVERYONE, name: "a retirement and two sets", commands: [RETIRE_A, SET_1, SET_2] },
+  {
+    ...EVERYONE,
+    name: "a newcomer, a retirement and a set",
+    commands: [RETIRE_A, SET_1],
+    members: 0b011,
+    blanks: 0b100,
+  },
+  {
+    ...EVERYONE,
+    name: "a replacement, a retirement and a set",
+    commands: [RETIRE_A, SET_1],
+    replacements: 1,
+  },
 ];
 
 export function verifyState(options: VerifyStateOptions = {}): VerifyStateResult {
   const broken =
     options.broken === undefined ? null : oneOf("--broken", options.broken, BROKEN_STATES);
-  const maxLevel = wholeNumber("--max-level", options.maxLevel ?? 2, 0, 255);
+  const maxLevel = wholeNumber("--max-level", options.maxLevel ?? 3, 0, 255);
   const create = broken
     ? variantOf<typeof createReplica>(
         "firmware/state/replica.ts",
@@ -55,10 +78,10 @@ export function verifyState(options: VerifyStateOptions = {}): VerifyStateResult
   let states = 0;
   let fault: Fault | undefined;
   for (const scene of SCENES) {
-    const search = new StateSearch(scene, maxLevel, create);
+    const search = new StateSearch(scene, { maxLevel, maxVersion: MAX_VERSION }, create);
     search.run((size) => means.isSpent(states + size));
-    const { name, lastVersion } = scene;
-    scenes.push({ name, lastVersion, states: search.size, complete: search.isComplete });
+    const { name, seats } = scene;
+    scenes.push({ name, seats, states: search.size, complete: search.isComplete });
     states += search.size;
     fault = search.fault;
     if (!search.isComplete) break;
@@ -72,6 +95,7 @@ export function verifyState(options: VerifyStateOptions = {}): VerifyStateResult
     counterexample: fault ?? null,
     broken,
     maxLevel,
+    maxVersion: MAX_VERSION,
     seconds: means.elapsed(),
   };
 }

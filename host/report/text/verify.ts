@@ -1,5 +1,6 @@
 /** `verify` for the terminal. */
 import type { VerifyResult } from "../../evidence/verify/verify.js";
+import type { VerifyStateResult } from "../../evidence/verify/verify-state.js";
 import { isQuorum } from "../../harness/replay/algorithms.js";
 import { count, table } from "../../words.js";
 import { settingsText } from "./replay.js";
@@ -23,7 +24,33 @@ export function verifyText(result: VerifyResult): string[] {
   ];
 }
 
-function verdict({ stoppedBy, maxLevel }: VerifyResult): string {
+export function stateText(result: VerifyStateResult): string[] {
+  const { complete, stoppedBy, maxLevel, maxVersion, counterexample, scenes } = result;
+  const visited = `${count(result.states, "state")} visited, with every graph in every round and any number of reboots, ${result.seconds.toFixed(1)} s`;
+  if (counterexample)
+    return [
+      `Violation: ${counterexample.broken}, in "${scenes.at(-1)?.name}".`,
+      visited,
+      "",
+      ...counterexample.story.map((step) => `  ${step}`),
+    ];
+  const rows = scenes.map((scene) => [
+    scene.name,
+    count(scene.seats, "seat"),
+    count(scene.states, "state"),
+    scene.complete ? "holds" : "not finished",
+  ]);
+  return [
+    complete
+      ? `Bounded: every state up to level ${maxLevel} and version ${maxVersion} was explored, and no promise of state is broken.`
+      : verdict({ stoppedBy, maxLevel }),
+    visited,
+    "",
+    ...table(rows),
+  ];
+}
+
+function verdict({ stoppedBy, maxLevel }: Pick<VerifyResult, "stoppedBy" | "maxLevel">): string {
   if (stoppedBy === null)
     return "Complete: every reachable state was explored, and there is no violation.";
   if (stoppedBy === "counterexample") return "Violation: the search found a counterexample.";
