@@ -11,6 +11,7 @@ import { checkFit } from "../project/fit.js";
 import { readKey } from "../project/key.js";
 import { buildsOf } from "../project/mixed.js";
 import { pinWarnings } from "../project/pins.js";
+import { refreshSchema } from "../project/editor.js";
 import { writeProjectTypes } from "../project/project-types.js";
 import {
   HEADER_BYTES,
@@ -139,6 +140,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
       modules: application.modules.map(({ name, code }) => ({ name, bytes: code.length })),
     });
   }
+  await refreshSchema(network.folder);
   if (!network.survey) await writeProjectTypes(network);
   const warnings = [
     ...new Set(built.flatMap((one) => one.warnings)),

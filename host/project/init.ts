@@ -8,8 +8,8 @@ import { packageFile } from "../package.js";
 import { makeFolder, writeWhole } from "../trace/write.js";
 import { isBoardFile, loadBoard, type Pins } from "./boards.js";
 import { CONFIG_FILE, configFrom, type Config, type ConfigFields } from "./config.js";
-import { CONFIG_FIELDS, CONFIG_VERSION, configSchema } from "./config-fields.js";
-import { tsconfigFor, TYPES_FILE } from "./editor.js";
+import { CONFIG_FIELDS, CONFIG_VERSION } from "./config-fields.js";
+import { refreshSchema, SCHEMA_FILE, schemaText, tsconfigFor, TYPES_FILE } from "./editor.js";
 import { EXAMPLE_FIELDS, EXAMPLE_NAMES, EXAMPLE_NETWORK, exampleFiles } from "./examples.js";
 import type { ExampleName } from "./examples.js";
 import { checkFit } from "./fit.js";
@@ -23,7 +23,6 @@ import { isEmptySeat, namesOf } from "./seats.js";
 
 const IDENTITY_BYTES = 4;
 const APP_FILE = "app.ts";
-const SCHEMA_FILE = "rootlock.schema.json";
 
 /** `board` and `nodes` can be left out only with `example`. */
 export type InitOptions = Partial<Omit<ConfigFields, "version" | "app">> & {
@@ -75,6 +74,7 @@ export async function init(
     ...(own ? [] : await exampleFiles(name, config)),
     ["tsconfig.json", asJson(tsconfigFor(APP_FILE))],
     [TYPES_FILE, await readFile(packageFile("types", TYPES_FILE), "utf8")],
+    [SCHEMA_FILE, await schemaText()],
   ];
   for (const [file, text] of others) {
     const path = join(folder, file);
@@ -83,9 +83,7 @@ export async function init(
     await writeWhole(path, [text]);
     files.push(path);
   }
-  // It holds nothing of the user's, so one that is there is brought up to date.
-  files.push(join(folder, SCHEMA_FILE));
-  await writeWhole(join(folder, SCHEMA_FILE), [asJson(await configSchema())]);
+  await refreshSchema(folder);
   const { board, radio, nodes, pins } = config;
   const { wired } = RADIOS[radio];
   return {
@@ -97,10 +95,6 @@ export async function init(
     wiringNote: (wired && board.wiringNote) || null,
     warnings,
   };
-}
-
-export function newIdentity(): string {
-  return randomBytes(IDENTITY_BYTES).toString("hex");
 }
 
 /** That of the project which is there already, since its boards have it, or else a new one. */
@@ -117,7 +111,7 @@ async function identityAt(
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // Projects that name no networkId have 1.
-    return { networkId: randomInt(2, 256), identity: newIdentity() };
+    return { networkId: randomInt(2, 256), identity: randomBytes(IDENTITY_BYTES).toString("hex") };
   }
 }
 

@@ -1,9 +1,10 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { CONFIG_FIELDS, configSchema } from "../../host/project/config-fields.js";
 import { loadConfig } from "../../host/project/config.js";
+import { refreshSchema } from "../../host/project/editor.js";
 import { EXAMPLE_NAMES } from "../../host/project/examples.js";
 import { init } from "../../host/project/init.js";
 import { Fields } from "../../host/project/schema/fields.js";
@@ -31,6 +32,15 @@ test.each(EXAMPLE_NAMES)("a new %s project names a schema that it passes", async
   const passes = new Ajv().compile(readJson(folder, fields.$schema));
   expect(passes(fields)).toBe(true);
   expect(passes({ ...fields, diametre: 2 })).toBe(false);
+});
+
+test("an earlier release's schema is brought up to date, and a project with none gets none", async () => {
+  const path = scratchFile("{}", "rootlock.schema.json");
+  await refreshSchema(dirname(path));
+  expect(Object.keys(readJson(path).properties)).toEqual(Object.keys(CONFIG_FIELDS));
+  const folder = scratchFolder();
+  await refreshSchema(folder);
+  expect(readdirSync(folder)).toEqual([]);
 });
 
 test("a rootlock.json of version 1 passes the schema", () => {

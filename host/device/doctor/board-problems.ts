@@ -27,7 +27,19 @@ type Check = (examination: Examination, config?: Config) => Problem | Problem[] 
 export function boardProblems(examination: Examination, project?: Config): Problem[] {
   const id = examination.inspection?.id ?? -1;
   const config = project && id in project.nodes ? configOfNode(project, id) : project;
-  const checks = [port, espruino, firmware, kind, radio, speed, clock, memory, storage, fault];
+  const checks = [
+    port,
+    espruino,
+    firmware,
+    kind,
+    radio,
+    speed,
+    clock,
+    memory,
+    storage,
+    blank,
+    fault,
+  ];
   return checks.flatMap((check) => check(examination, config) ?? []);
 }
 
@@ -154,6 +166,16 @@ const storage: Check = ({ result, inspection, status }, config) => {
     message:
       "Storage is full of erased files, and a loss of power while a write compacts it can take the program",
     remedy: "`rootlock flash` compacts it now",
+  };
+};
+
+const blank: Check = ({ record }) => {
+  if (!record?.blank) return undefined;
+  return {
+    kind: "blank",
+    message: "it has not joined the network yet, and so does not vote",
+    remedy:
+      "let it hear a majority of the members; if that is lost for good, flash a living member with --refound",
   };
 };
 

@@ -28,6 +28,7 @@ export interface Problem {
     | "stranger"
     | "link"
     | "absent"
+    | "blank"
     | "fault";
   message: string;
   /** What to do. */

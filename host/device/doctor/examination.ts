@@ -5,6 +5,7 @@ import { readWiringNote } from "../../bundle/wiring-note.js";
 import { members } from "../../model/graphs.js";
 import type { Config } from "../../project/config.js";
 import { namesOf } from "../../project/seats.js";
+import type { StateRecord } from "../../project/stored-state.js";
 import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, uncaught, withStorage } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
@@ -13,6 +14,7 @@ import { inspect, type Inspection } from "../console/inspect.js";
 import { isHeardSet, parseLine, type Status } from "../console/lines.js";
 import { boardFault } from "../console/ports.js";
 import { withPresentNames } from "../console/project.js";
+import { askRecord } from "../console/state.js";
 import { countedSince } from "../logs/attachment.js";
 import { WarmUp } from "../logs/warm-up.js";
 import type { ExaminedBoard } from "./doctor-options.js";
@@ -34,6 +36,8 @@ export class Examination {
   builtForLoopMs?: number;
   /** Of its key file. It is only ever compared, and stays out of the result. */
   keyChecksum?: number;
+  /** With `state`, the node's record at the end of the listening. */
+  record?: StateRecord;
   rebooted = false;
   /** By id, what other nodes have heard, as far as their messages brought that here. */
   readonly relayed = new Map<number, Listener>();
@@ -89,6 +93,7 @@ export class Examination {
       if (sinceBoot && countedBefore && !this.rebooted)
         result.dropped = { sinceBoot, lately: countedSince(countedBefore, sinceBoot) };
       if (!this.rebooted) result.clock = clockBetween(this.firstReading, await readClock(board));
+      if (result.running) this.record = await askRecord(board);
     });
   }
 

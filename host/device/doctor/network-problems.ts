@@ -1,6 +1,6 @@
 /** What keeps boards that are each well from working together, and what to do about it. */
 import type { Config } from "../../project/config.js";
-import { namesOf } from "../../project/seats.js";
+import { namedSeats, namesOf } from "../../project/seats.js";
 import { count, list } from "../../words.js";
 import { storedKey } from "../console/files.js";
 import { checksumOf, isSameNetwork, networkTag, type Network } from "../console/lines.js";
@@ -45,8 +45,12 @@ function judgeNetwork(examinations: Examination[], well: ExaminedBoard[]): LinkV
   const relayed = examinations
     .filter(({ result }) => well.includes(result))
     .flatMap((one) => [...one.relayed.values()]);
+  const seats = well[0]?.network?.nodes ?? [];
+  const outsiders = outsidersAmong(seats, examinations, well).filter(
+    (node) => !attached.includes(node),
+  );
   const verdict = judgeLinks({
-    nodes: namesOf(well[0]?.network?.nodes ?? []).filter((node) => !amiss.includes(node)),
+    nodes: namesOf(seats).filter((node) => ![...amiss, ...outsiders].includes(node)),
     attached,
     listeners: [
       ...well.map(({ node, rounds, heard }) => ({ node: node as string, rounds, heard })),
@@ -58,7 +62,23 @@ function judgeNetwork(examinations: Examination[], well: ExaminedBoard[]): LinkV
     if (board) board.problems.push(problem);
     return !board;
   });
+  if (outsiders.length > 0) verdict.notJudged.push(`${list(outsiders)}: retired, or yet to join`);
   return { ...verdict, problems };
+}
+
+/** The named nodes that are no members in the newest record that a sound board holds. */
+function outsidersAmong(
+  seats: string[],
+  examinations: Examination[],
+  well: ExaminedBoard[],
+): string[] {
+  const [newest] = examinations
+    .flatMap(({ record, result }) =>
+      record && record.version >= 0 && well.includes(result) ? record : [],
+    )
+    .sort((a, b) => b.version - a.version);
+  if (!newest) return [];
+  return namedSeats(seats).flatMap((id) => (newest.members & (1 << id) ? [] : seats[id]));
 }
 
 function isolates(problem: Problem): boolean {

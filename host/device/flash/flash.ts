@@ -2,6 +2,7 @@
 import { oneOf } from "../../errors.js";
 import { baudsFor, openAtAny } from "../console/baud.js";
 import { buildFirmware } from "../../bundle/build.js";
+import { typeWarnings } from "../../bundle/type-check.js";
 import type { Remote } from "../console/commands.js";
 import { loadConfig, type Config } from "../../project/config.js";
 import { readKey } from "../../project/key.js";
@@ -62,6 +63,8 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
     await Promise.all(jobs.map((job) => job.close()));
   }
   const stale = await recordFlashed(config, stampOf(config, key), jobs);
+  // An application that was written for `propose` would now do nothing, in silence.
+  const leftovers = jobs.some((job) => job.isUpgraded) ? typeWarnings(config) : [];
   return {
     ok: jobs.every(({ result }) => result.ok),
     bundleBytes: Math.max(...builds.map(({ firmware }) => firmware.code.length)),
@@ -70,6 +73,7 @@ export async function flash(options: FlashOptions = {}): Promise<FlashResult> {
       ...pinWarnings(config),
       ...jobs.flatMap(({ warnings }) => warnings),
       ...new Set(jobs.flatMap(({ lost }) => lost)),
+      ...leftovers,
       ...stale,
     ],
   };

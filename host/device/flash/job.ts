@@ -51,6 +51,11 @@ export class Job {
     return this.inspection?.virtual ?? false;
   }
 
+  /** Whether it was a node with no `state` until now, and has become a founder. */
+  get isUpgraded(): boolean {
+    return this.result.state === "founded" && !this.stored && this.inspection?.id !== null;
+  }
+
   /** The board's claim to a roster id, if it may be flashed. `refound` has all of its state read. */
   identify(
     open: (port: string) => Promise<Remote>,

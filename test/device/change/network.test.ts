@@ -7,10 +7,11 @@ import { set } from "../../../host/device/change/set.js";
 import { BoardConsole } from "../../../host/device/console/console.js";
 import { askNode } from "../../../host/device/console/inspect.js";
 import { askState } from "../../../host/device/console/state.js";
+import { doctor } from "../../../host/device/doctor/doctor.js";
 import { flash } from "../../../host/device/flash/flash.js";
 import { startLab } from "../../../host/harness/lab/lab.js";
 import { updateJsonFile } from "../../../host/project/schema/json-file.js";
-import { ask, atEnd, cable, folder, project, until } from "../../support/boards.js";
+import { ask, atEnd, cable, folder, project, site, until } from "../../support/boards.js";
 import { expectRefusal, rootlock } from "../../support/cli.js";
 
 vi.mock("../../../host/bundle/build.js", async (original) =>
@@ -74,6 +75,10 @@ describe.concurrent("a network with state", () => {
 
     await kill(3);
     expect(await retire("pond", gateway)).toMatchObject({ ok: true, members: NODES });
+    expect(await doctor({ ...gateway, seconds: 0.1 })).toMatchObject({
+      problems: [],
+      notJudged: expect.arrayContaining(["pond: retired, or yet to join"]),
+    });
     await kill(2);
     expect(await retire("barn", gateway)).toMatchObject({
       outcome: "refused",
@@ -155,6 +160,18 @@ describe.concurrent("a network with state", () => {
     expect(await stateOn(ports[1])).toMatchObject({
       members: ["gate", "barn"],
       state: { vent: "shut" },
+    });
+  });
+
+  test("that used propose is founded by its next flash, which names what is no longer called", async () => {
+    const { config, ports } = await site({ nodes: 3, algorithm: "quorum" });
+    await ask(ports[0], 's.write("rootlock.id","1")');
+    await updateJsonFile(join(config, "rootlock.json"), { state: STATE });
+    expect(await flash({ config, ports: [ports[0]] })).toMatchObject({
+      boards: [{ ok: true, id: 1, state: "founded" }],
+      warnings: ["propose", "decided"].map((name) =>
+        expect.stringMatching(`app.ts:\\d+: ${name} is never called`),
+      ),
     });
   });
 

@@ -130,6 +130,8 @@ test.for([
       usedSeats: [0],
     },
   };
-  expect(await updateRoster(project, (roster) => roster)).toEqual(expected);
-  expect(await loadRoster({ ...project, nodes: [] })).toEqual(expected);
+  const roster = await updateRoster(project, (read) => read);
+  expect(roster).toMatchObject(expected);
+  expect(roster.real.founding?.awaited).toEqual(version === 3 ? [0, 2] : undefined);
+  expect(await loadRoster({ ...project, nodes: [] })).toEqual(roster);
 });
