@@ -8,6 +8,7 @@ import { boardRows } from "./boards.js";
 import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
 import { planRows } from "./plan.js";
+import { stateRows } from "./state-runs.js";
 import { faultRows, syncRows } from "./timed.js";
 
 const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
@@ -18,12 +19,13 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   growth: growthRows,
   sync: syncRows,
   faults: faultRows,
+  state: stateRows,
   field: fieldRows,
   plan: planRows,
 };
 const PROFILED = ["interpreter", "growth"];
 /** Run only when named. */
-const LONG = ["sync", "faults", "field", "plan"];
+const LONG = ["sync", "faults", "state", "field", "plan"];
 
 const named = process.argv.slice(2);
 const all = Object.keys(SECTIONS);

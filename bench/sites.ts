@@ -11,6 +11,7 @@ import {
 import { randomBelow, randomOrder, seededRandom, type Random } from "../host/model/random.js";
 import { configFrom, type Config } from "../host/project/config.js";
 import { scheduleFor } from "../host/project/schedule.js";
+import { namedSeats } from "../host/project/seats.js";
 import { WANDER_PPM } from "../host/project/timing.js";
 import { graphsFrom, independentLoss } from "../host/simulate/links.js";
 import { LOSS } from "./figures.js";
@@ -142,7 +143,8 @@ function brownOuts(random: Random, node: number, rounds: number): Outage[] {
 
 /** Every kind of fault, within the first so many rounds. */
 export function mishaps(random: Random, config: Config, rounds: number): TimedOptions {
-  const anyNode = (): number => randomBelow(random, config.nodeCount);
+  const nodeCount = namedSeats(config.nodes).length;
+  const anyNode = (): number => randomBelow(random, nodeCount);
   const seconds = (rounds * scheduleFor(config).roundMs) / 1000;
   const outages = (count: number, longest: number, nodes: () => number[]): Outage[] =>
     Array.from({ length: count }, () => {
@@ -150,7 +152,7 @@ export function mishaps(random: Random, config: Config, rounds: number): TimedOp
       return { from, to: from + random() * longest, nodes: nodes() };
     });
   const anyGroup = (): number[] =>
-    randomOrder(random, config.nodeCount).slice(0, 1 + randomBelow(random, config.nodeCount - 1));
+    randomOrder(random, nodeCount).slice(0, 1 + randomBelow(random, nodeCount - 1));
   return {
     reboots: [
       ...outages(6, LONGEST.rebootRounds, () => [anyNode()]),
@@ -192,8 +194,6 @@ export async function runFaults(
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());
   const config = { ...awake, wakeSeconds };
   const options = { seed, rounds, links, ...mishaps(random, config, rounds) };
-  // Nothing yet keeps a blank board out of the instances of its seat's old one.
-  if (isQuorum) options.replace = [];
   if (!isQuorum) return { ...(await simulateTimed(config, options)), forgotten: 0 };
   const forgetful = new Set<number>();
   const run = await simulateWith(config, options, (...given) =>

@@ -9,7 +9,7 @@ import { unknownIn, withKnownRounds } from "../plan/known-rounds.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { compareNames } from "../model/trace.js";
 import { isEmptySeat } from "../project/seats.js";
-import { simulateTimed, type TimedOptions } from "../harness/timed/simulate.js";
+import { simulateTimed, wentWell, type TimedOptions } from "../harness/timed/simulate.js";
 import { roundsOf } from "../harness/timed/scenario.js";
 import { simulateToPage } from "../report/html/run-page.js";
 import { timedText } from "../report/text/timed.js";
@@ -68,15 +68,13 @@ export async function runTimed(flags: TimedFlags): Promise<void> {
     : simulateToPage(config, { ...options, page }));
   progress("");
   if (out !== undefined) await writeTrace(out, trace);
-  const agreed = result.disagreements + result.invalidDecisions + result.revivedValues === 0;
-  const decided = result.instances === 0 || result.decidedInstances > 0;
   if (flags.press && (config.app === undefined || config.survey))
     result.warnings.push("--press does nothing, since no application runs; use it in a project");
   answer(
     { ...result, out: out ?? null, page, warnings: [...links.warnings, ...result.warnings] },
     flags,
     () => [...timedText(result, config, out), ...(page ? [`Wrote the page to ${page}.`] : [])],
-    result.syncedByRound !== null && agreed && decided,
+    wentWell(result),
   );
 }
 

@@ -81,6 +81,7 @@ export function simulateCommand(program: Command): void {
     .option("--join <node@s,…>", "a node that was not there at the founding is added", presses)
     .option("--page <file>", "write the run as an HTML page, which opens offline")
     .option("--jam <channel@from[-to],…>", "nothing gets through on a channel of the nRF24", jams)
+    .option("--retire <node@s,…>", "with state: take a node out of the members", presses)
     .option("--intruder", "add a radio that forges, alters and plays back frames")
     .option("--crowd <count>", "ble: other people's advertisements each second", decimal)
     .option("--wander-ppm <ppm>", "clock rates swing this far once an hour", decimal)

@@ -1,4 +1,5 @@
 /** What a timed run tells whoever draws it, as it goes. Listening changes nothing in the run. */
+import type { Shown } from "../../project/named-values.js";
 
 export type RunHappening =
   | { type: "power"; on: boolean }
@@ -14,6 +15,8 @@ export type RunHappening =
   | { type: "round"; place: number; heard: number }
   /** In the application's units. */
   | { type: "decision"; instance: number; value: number }
+  /** Under `state`: the record that the node has at a boot, and each new one. `members` is a set. */
+  | { type: "record"; version: number; values: Record<string, Shown>; members: number }
   | { type: "fault"; message: string };
 
 /** `node` is a roster id, and `atMs` true time. Each node's events come in order. */

@@ -7,6 +7,8 @@ import { HEADER_BYTES, storedBytes } from "../../project/storage-size.js";
 import { ERASED, VirtualStorage, type StoredFile } from "./storage.js";
 
 const WORD_BYTES = 4;
+/** A compaction takes far longer than the other steps, so it counts as this many. */
+const COMPACTION_STEPS = 20;
 
 export interface Interruption {
   /** Asked as each write begins: whether the power fails before it returns. */
@@ -83,7 +85,9 @@ export class InterruptibleStorage extends VirtualStorage {
         });
       startByte += storedBytes(file.bytes.length);
     }
-    this.steps.remains.push({ files, inCompaction: true });
+    this.steps.remains.push(
+      ...Array<Remains>(COMPACTION_STEPS).fill({ files, inCompaction: true }),
+    );
   }
 
   /** Of the word at the cut, only some bits have been cleared. */

@@ -1,9 +1,13 @@
 /** What proposes values in a timed run: the user's own application, or a stand-in. */
 import { Script } from "node:vm";
-import type { Application } from "../../../firmware/app/application.js";
+import type { Application, Link } from "../../../firmware/app/application.js";
 import type { Espruino } from "../../../firmware/board/espruino.js";
+import { setCommand } from "../../../firmware/state/layout.js";
 import type { Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
+import { stepCount } from "../../project/named-values.js";
+import { scheduleFor } from "../../project/schedule.js";
+import { hasState } from "../../project/stored-state.js";
 import { InputError } from "../../errors.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import { blame, PROGRAM_FILENAME, thrownText } from "../hardware/blame.js";
@@ -26,8 +30,34 @@ export interface ApplicationHost {
 export type ApplicationFactory = (host: ApplicationHost) => Application;
 
 /** Proposes any value that fits, so that a wrong decision is unlikely to pass for a right one. */
-export function randomApplication({ valueBytes }: Config, random: Random): ApplicationFactory {
-  return () => ({ propose: () => randomBelow(random, 256 ** valueBytes), decided() {} });
+export function randomApplication(config: Config, random: Random): ApplicationFactory {
+  if (hasState(config)) return changingApplication(config, random);
+  return () => ({ propose: () => randomBelow(random, 256 ** config.valueBytes), decided() {} });
+}
+
+/**
+ * Under `state`, sets any field to any value, until a true time. All nodes together ask once in
+ * `everyRounds` on average, or by default in 30 rounds and a waking.
+ */
+export function changingApplication(
+  config: Config,
+  random: Random,
+  { untilMs = Infinity, everyRounds = 30 + scheduleFor(config).wakeRounds } = {},
+): ApplicationFactory {
+  const fields = config.state ?? [];
+  const longestGapMs = 2 * config.nodeCount * everyRounds * scheduleFor(config).roundMs;
+  return ({ board: { processor } }) => {
+    const link: Link = {};
+    const wait = (): unknown => processor.setTimer(change, random() * longestGapMs);
+    function change(): void {
+      if (processor.nowMs > untilMs) return;
+      const field = randomBelow(random, fields.length);
+      link.offer?.(setCommand(field, randomBelow(random, stepCount(fields[field]))));
+      wait();
+    }
+    wait();
+    return { link, propose: () => null, decided() {} };
+  };
 }
 
 /** The application as `rootlock build` bundles it, started afresh at each boot of each board. */

@@ -1,17 +1,21 @@
 /** A site whose boards run the whole firmware from its source, under an onlooker's eye. */
+import type { Link } from "../../../firmware/app/application.js";
 import type { Node } from "../../../firmware/node.js";
+import { retireCommand } from "../../../firmware/state/layout.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { Reference } from "../../../firmware/sync/timebase.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
+import { hasState } from "../../project/stored-state.js";
 import type { Packet } from "../models/air.js";
 import type { VirtualBoard } from "../models/board.js";
 import type { ApplicationFactory } from "./applications.js";
 import { indexOf } from "./bursts.js";
-import { startMeteredNode } from "./metered-node.js";
+import { startMeteredNode, type MeteredParts } from "./metered-node.js";
 import { Onlooker } from "../judging/onlooker.js";
 import type { RunHappening, RunListener } from "../judging/run-events.js";
 import { Site, type SiteParts } from "./site.js";
+import { StateWatch, watchingCommands } from "./state-watch.js";
 
 export interface NetworkParts extends SiteParts {
   createApplication: ApplicationFactory;
@@ -45,12 +49,24 @@ export class Network extends Site<NetworkParts> {
   /** Of every boot so far. */
   readonly counters: Counters[] = [];
   readonly prints: Print[] = [];
+  readonly warnings: string[] = [];
+  readonly state?: StateWatch;
+  /** Under `state`, what each node takes commands by. */
+  private readonly links: Link[] = [];
 
   constructor(parts: NetworkParts) {
     super(parts);
     const { config, settings, scenario } = parts;
-    this.onlooker = new Onlooker(config, settings, scenario, () => this.joinedCount, parts.onEvent);
+    const onEvent: RunListener = (event) => {
+      if (event.type === "round") this.state?.judge.hears(event.node, event.heard);
+      parts.onEvent?.(event);
+    };
+    this.onlooker = new Onlooker(config, settings, scenario, () => this.joinedCount, onEvent);
     this.nodes = this.boards.map(() => null);
+    if (hasState(config))
+      this.state = new StateWatch(config.state, config.nodes, scenario.founders);
+    for (const { node, seconds } of scenario.retirements)
+      this.timeline.at(1000 * seconds, () => this.retire(node));
   }
 
   private get joinedCount(): number {
@@ -74,7 +90,8 @@ export class Network extends Site<NetworkParts> {
       },
     });
     const watcher = untilCut(board, this.onlooker.watch(self, board.processor));
-    const node = startMeteredNode({ config, settings, board, globals, self, application, watcher });
+    const parts = { config, settings, board, globals, self, application, watcher };
+    const node = this.state ? this.startWithState(parts, this.state) : startMeteredNode(parts);
     this.nodes[self] = node;
     this.counters.push(node.counters);
   }
@@ -83,11 +100,11 @@ export class Network extends Site<NetworkParts> {
     const node = this.parts.config.nodes[id];
     this.parts.onEvent?.({ node: id, atMs: this.timeline.nowMs, ...happening });
     if (happening.type === "fault") this.onlooker.faults.add(`node ${node}: ${happening.message}`);
-    if (happening.type === "wiped" && happening.by === "replacement")
-      this.onlooker.ledger.replace?.(id);
+    if (happening.type === "wiped") this.noteWipe(id, happening.by === "replacement");
     if (happening.type !== "power") return;
-    if (happening.on) this.onlooker.event(Math.floor(this.trueRound) - 1, "boot", { node });
-    else this.nodes[id] = null;
+    if (happening.on) return this.onlooker.event(Math.floor(this.trueRound) - 1, "boot", { node });
+    this.nodes[id] = null;
+    this.state?.judge.losesPower(id);
   }
 
   protected onBurst(first: Packet): number {
@@ -100,5 +117,33 @@ export class Network extends Site<NetworkParts> {
       this.tell(from, { type: "sent" });
     }
     return place;
+  }
+
+  private startWithState(parts: MeteredParts, state: StateWatch): Node {
+    const { self, board, application } = parts;
+    const stateWatcher = state.watch(self, board, (happening) =>
+      this.parts.onEvent?.({ node: self, atMs: board.processor.nowMs, ...happening }),
+    );
+    parts.watcher.record = (_reference, _round, record) => stateWatcher.record(record);
+    this.links[self] = application.link ??= {};
+    return watchingCommands(application.link, stateWatcher, () => startMeteredNode(parts));
+  }
+
+  private noteWipe(id: number, isNew: boolean): void {
+    if (isNew) this.onlooker.ledger.replace?.(id);
+    this.state?.judge.wipe(id, isNew);
+  }
+
+  /** As the owner would, through the first other node that has power and has joined. */
+  private retire(seat: number): void {
+    const gateway = this.nodes.findIndex(
+      (node, id) => id !== seat && node?.state?.record().blank === false,
+    );
+    const link = this.links[gateway];
+    if (link) this.boards[gateway].processor.post(() => link.offer?.(retireCommand(seat)));
+    else
+      this.warnings.push(
+        `--retire ${this.parts.config.nodes[seat]} did nothing, since no other node was there to ask`,
+      );
   }
 }

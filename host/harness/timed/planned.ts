@@ -2,7 +2,8 @@
 import { InputError, numberBetween } from "../../errors.js";
 import type { Config } from "../../project/config.js";
 import { scheduleFor } from "../../project/schedule.js";
-import { isEmptySeat, nodeId } from "../../project/seats.js";
+import { isEmptySeat, namedSeats, nodeId } from "../../project/seats.js";
+import { hasState } from "../../project/stored-state.js";
 import { channelRule } from "../../project/tuning.js";
 
 /** Rounds in a scenario count from 1 and go by true time, so they may have fractions. */
@@ -43,6 +44,8 @@ export interface PlannedOptions {
   replace?: Press[];
   /** The same for a node that was not there at the founding, and has had no board. */
   join?: Press[];
+  /** Under `state`, a member is asked to take the node out. Its power is left as it is. */
+  retire?: Press[];
 }
 
 export interface Planned {
@@ -54,6 +57,9 @@ export interface Planned {
   jams: Required<Jam>[];
   /** Joins are among them. */
   replacements: { node: number; round: number }[];
+  /** The set of seats that have a node at the founding. */
+  founders: number;
+  retirements: { node: number; seconds: number }[];
   /** The nodes that are named as down at some time. A cut to all of them names none. */
   switchedOff: number[];
 }
@@ -112,6 +118,10 @@ export function plannedIn(options: PlannedOptions, config: Config, rounds: numbe
   for (const { node, round } of joins)
     if (replacements.filter((other) => other.node === node && other.round <= round).length > 1)
       throw new InputError(`--join: ${nodes[node]} has a board by then; use --replace`);
+  if (options.retire?.length && !hasState(config))
+    throw new InputError('--retire needs "state" in rootlock.json; without it, use --down');
+  const founders = namedSeats(nodes).filter((id) => !joins.some(({ node }) => node === id));
+  if (founders.length === 0) throw new InputError("--join must leave a node to found the network");
   const { down = [], deaf = [] } = options;
   const named = down.filter(({ node }) => !isAll(node));
   const emptySeats = [...nodes.keys()].filter((id) => isEmptySeat(nodes, id));
@@ -124,6 +134,8 @@ export function plannedIn(options: PlannedOptions, config: Config, rounds: numbe
     ],
     deafs: deaf.map((span) => outage("--deaf", span)),
     replacements,
+    founders: founders.reduce((set, id) => set | (1 << id), 0),
+    retirements: moments("--retire", options.retire),
     jams: (options.jam ?? []).map((jam) => ({
       channel: channelRule("a channel of --jam", jam.channel),
       ...roundsOf("--jam", { ...jam, node: jam.channel }),

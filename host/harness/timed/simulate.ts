@@ -18,6 +18,7 @@ import { Wakefulness } from "../judging/wakefulness.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import type { RunListener } from "../judging/run-events.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
+import type { StateFigures } from "./state-watch.js";
 import type { SyncFigures } from "../judging/sync-watch.js";
 
 export interface TimedOptions extends ScenarioOptions {
@@ -60,6 +61,8 @@ export interface TimedResult extends SyncFigures, InstanceFigures, ChargeFigures
   flashErases: number;
   /** Values are in the application's units. */
   instanceRecords: InstanceRecord[];
+  /** Null unless the project has `state`. */
+  state: StateFigures | null;
   trace: Trace;
 }
 
@@ -118,6 +121,15 @@ export async function simulateWith(
   };
 }
 
+/** Whether the run's answer is yes. docs/simulator.md has the conditions. */
+export function wentWell(result: Omit<TimedResult, "trace">): boolean {
+  const { state, instances, decidedInstances } = result;
+  const wrongs = result.disagreements + result.invalidDecisions + result.revivedValues;
+  if (result.syncedByRound === null || wrongs > 0) return false;
+  if (!state) return instances === 0 || decidedInstances > 0;
+  return state.broken.length === 0 && (state.asked === 0 || state.version > 0);
+}
+
 /** Even a weak link counts as a short cut, so that the warning is sure. */
 const USABLE_RATIO = 0.1;
 const SAMPLED_ROUNDS = 2000;
@@ -170,12 +182,17 @@ function outcomeOf(
     flashWrites: Math.max(...boards.map(({ storage }) => storage.writes)),
     flashErases: Math.max(...boards.map(({ storage }) => storage.erasedPages)),
     prints: prints.sort((a, b) => a.seconds - b.seconds),
-    warnings: [...settingsWarnings(config), ...(prints.length < MOST_PRINTS ? [] : [tooMany])],
+    warnings: [
+      ...settingsWarnings(config),
+      ...network.warnings,
+      ...(prints.length < MOST_PRINTS ? [] : [tooMany]),
+    ],
     instanceRecords: ledger.list(graphs.rounds).map((record) => ({
       ...record,
       inputs: record.inputs.map((value) => (value === null ? null : shown({ value }).value)),
       decisions: record.decisions.map((decision) => decision && shown(decision)),
     })),
+    state: network.state?.figures(network.timeline.nowMs) ?? null,
     trace: traceOf(graphs, { nodes: config.nodes, roundMs, events }),
   };
 }

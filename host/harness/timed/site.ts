@@ -102,7 +102,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
   private fitOut(id: number): void {
     const { scenario, random } = this.parts;
     const { storage, watchdog, processor } = this.boards[id];
-    this.flash(id);
+    this.flash(id, { founders: scenario.founders });
     watchdog.onBite = () => {
       this.tell(id, { type: "fault", message: "the watchdog restarted the board" });
       this.cutPower(id);
@@ -120,17 +120,18 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     };
   }
 
-  private flash(id: number): void {
+  private flash(id: number, origin: Flashing["origin"]): void {
     flash(this.boards[id].storage, {
       config: configOfNode(this.parts.config, id),
       key: this.key,
       seat: id,
+      origin,
     });
   }
 
   private replace(id: number): void {
     this.cutPower(id);
-    this.flash(id);
+    this.flash(id, { atMs: this.timeline.nowMs });
     this.tell(id, { type: "wiped", by: "replacement" });
     this.restorePower(id);
   }

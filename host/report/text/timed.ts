@@ -6,6 +6,7 @@ import type { TimedResult } from "../../harness/timed/simulate.js";
 import type { Split } from "../../harness/judging/ledger.js";
 import { upperMedian } from "../../model/percentile.js";
 import { count, table } from "../../words.js";
+import { stateRows, stateVerdict } from "./timed-state.js";
 
 type Result = Omit<TimedResult, "trace">;
 
@@ -41,6 +42,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
     timedVerdict(result, config) + (overloaded ? " The boards cannot keep up: raise loopMs." : ""),
     ...table([
       ...result.splits.slice(0, MOST_SPLITS).map((split) => ["split", splitText(split, result)]),
+      ...(result.state ? stateRows(result.state, config.state ?? []) : []),
       [
         "network",
         `${count(result.nodeRecords.length, "node")}: ${config.board.name}, ${RADIOS[config.radio].name}${application}`,
@@ -117,10 +119,12 @@ export function timedVerdict(result: Result, { survey, algorithm, keyFile }: Con
     return `${count(invalidDecisions, "decision")} went to a value that nobody proposed. ${result.intruderFrames > 0 ? remedy : ""}`.trim();
   if (result.revivedValues > 0)
     return `${count(result.revivedValues, "value")} came back after being replaced.`;
+  if (result.state?.broken.length) return stateVerdict(result.state);
   if (result.syncedByRound === null && result.rounds < result.lastBootRound + MEETING_ROUNDS)
     return "The run ended before the nodes had found each other. Make it longer.";
   if (result.syncedByRound === null)
     return "The nodes never all shared a round. That takes one node whose frames reach all others.";
+  if (result.state) return stateVerdict(result.state);
   if (survey) return "The nodes kept in step. A survey decides nothing.";
   if (result.instanceRecords.length === 0 && algorithm === "quorum")
     return "The nodes found each other, and held no instance. One begins when an application calls request().";

@@ -60,7 +60,7 @@ test("a cut in mid-compaction cuts short or loses the files that move, and says 
     (storage) => storage.write("new", "x".repeat(100)),
     (storage, inCompaction) => `${inCompaction} ${storage.read("b")?.replace(/(.)\1+/g, "$1")}`,
   );
-  expect(new Set(found)).toEqual(new Set(["false 3", "true 3\xff", "true undefined"]));
+  expect(new Set(found)).toEqual(new Set(["false 3", "true 3\xff", "true \xff", "true undefined"]));
 });
 
 testOnEspruino("random calls get the same answers as on the interpreter", async () => {
