@@ -12,7 +12,7 @@ import { ID_FILE } from "./board/platform.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
 import type { StateUser } from "./state/state.js";
-import { shutBluetoothConsole } from "./key/shut-console.js";
+import { shutBluetoothConsole, shutTelnetConsole } from "./key/shut-console.js";
 import type { Counters } from "./tdma/receiver.js";
 
 export interface Firmware {
@@ -79,6 +79,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   };
 
   if (settings.keyed) shutBluetoothConsole(board);
+  if (settings.keyed && settings.hasTelnet) shutTelnetConsole(board);
   if (self < 0) board.print("Rootlock: no roster id; run rootlock.assign(id)");
   else {
     handle.watched = true;

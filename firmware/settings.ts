@@ -77,6 +77,8 @@ export interface OwnSettings {
   patrolMs: number;
   /** With a key: the time that a pause must have left for a collection of garbage. */
   sweepMs: number;
+  /** With a key: whether the board may serve its console over Wi-Fi. */
+  hasTelnet: boolean;
   /** 0 to leave the hardware watchdog alone. */
   watchdogSeconds: number;
   /** What the board needs in order to sleep. */

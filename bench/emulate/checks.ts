@@ -2,11 +2,14 @@
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
 import { variablesOf } from "../../host/project/costs.js";
 import { whole, type Row } from "../figures.js";
-import { countSlots, lagsMs, median, slotsIn } from "./on-air.js";
+import { countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
 import type { Site, Step } from "./site.js";
 
 const MOST_OFFSET_MS = 0.7;
 const SLOTS_PER_MISS = 500;
+const [LOOKS, LOOK_SECONDS] = [2, 2.5];
+/** Nordic's UART service, as it goes on the air. */
+const CONSOLE_SERVICE = "9ECADC240EE5A9E093F3A3B50100406E";
 /** For the test application, and for the command that asks. */
 const CONSOLE_VARIABLES = 60;
 
@@ -107,6 +110,35 @@ export const fitEstimate = (): Step => async (site) => {
   const target = `the estimate, and ${CONSOLE_VARIABLES}: ${whole(most)}`;
   return { what: "variables in use", measured: whole(used), target, met: used <= most };
 };
+
+/** The node has logged that fault, which then no longer counts against the run. */
+export const logs =
+  (board: number, fault: RegExp): Step =>
+  async (site) => {
+    const [logged] = await site.ask<string[]>(board, "[rootlock.lastFault,rootlock.lastFault='']");
+    return {
+      what: "the fault logged",
+      measured: logged,
+      target: `${fault}`,
+      met: fault.test(logged),
+    };
+  };
+
+/** As a phone sees it, in each of a few looks that are as short as the Espruino CLI's. */
+export const bluetoothConsoleIs =
+  (wanted: "open" | "shut", when: string): Step =>
+  async (site) => {
+    const seen: string[] = [];
+    await site.order("scan", true);
+    for (let look = 0; look < LOOKS; look++) {
+      const services = servicesIn(await site.during(LOOK_SECONDS), 0);
+      const isOpen = services.some((its) => its.includes(CONSOLE_SERVICE));
+      seen.push(isOpen ? "open" : services.length > 0 ? "shut" : "unseen");
+    }
+    await site.order("scan", false);
+    const met = seen.every((state) => state === wanted);
+    return { what: `Bluetooth console ${when}`, measured: seen.join(", "), target: wanted, met };
+  };
 
 /** Every story ends with this. */
 export const isSound = (): Step => async (site) => {

@@ -1,4 +1,4 @@
-/** What the air shows of a network's timing. No board is asked, so none is disturbed. */
+/** What the air shows of a network. No board is asked, so none is disturbed. */
 import {
   Frame,
   indexOf,
@@ -23,6 +23,7 @@ export interface Slot {
 const BLE_FRAME_AT = 2 + 6 + 3 + 4;
 /** An advertisement goes out on this channel first. */
 const BLE_FIRST_CHANNEL = "2";
+const BLE_SCAN_RESPONSE = 4;
 
 export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
   return news.flatMap(({ atMs, board, kind, detail: [channel, hex] }) => {
@@ -60,6 +61,14 @@ export function countSlots(slots: Slot[], site: Site): { all: number; missed: nu
   });
   const all = (last - first + 1) * site.boards.length;
   return { all, missed: all - new Set(kept.map(({ board, round }) => `${board} ${round}`)).size };
+}
+
+/** A board's answers to a phone that asks for its services, in hexadecimal. */
+export function servicesIn(news: News[], board: number): string[] {
+  const pdus = news
+    .filter((one) => one.kind === "ble" && one.board === board)
+    .map((one) => one.detail[1]);
+  return pdus.filter((pdu) => (Buffer.from(pdu, "hex")[0] & 15) === BLE_SCAN_RESPONSE);
 }
 
 export function median(values: number[]): number {

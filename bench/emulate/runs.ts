@@ -1,7 +1,17 @@
 /** The runs of `npm run emulate`. Starting one costs as much as a minute of its rounds, so each shows several things. */
-import { allDecide, fitEstimate, followClosely, keepSlots, workAsCharged } from "./checks.js";
-import { flash, links, powerCut, quickFlash, speed, wait } from "./steps.js";
+import {
+  allDecide,
+  bluetoothConsoleIs,
+  fitEstimate,
+  followClosely,
+  keepSlots,
+  logs,
+  workAsCharged,
+} from "./checks.js";
+import { flash, forget, links, powerCut, quickFlash, speed, type, wait } from "./steps.js";
 import type { Run } from "./story.js";
+
+const RF_CH = 5;
 
 export const RUNS: Record<string, Run> = {
   locking: {
@@ -9,11 +19,13 @@ export const RUNS: Record<string, Run> = {
     story: [
       flash(),
       allDecide("after the flash", 30),
-      workAsCharged(10),
+      workAsCharged(8),
+      forget(1, RF_CH),
+      allDecide("after a radio lost its channel", 30),
+      logs(1, /nRF24/),
       links({ loss: 0.2 }),
-      allDecide("at 20% loss", 30),
       powerCut(2),
-      allDecide("after all lost power", 40),
+      allDecide("at 20% loss, after all lost power", 40),
       fitEstimate(),
     ],
   },
@@ -28,11 +40,11 @@ export const RUNS: Record<string, Run> = {
       links({ line: true }),
       quickFlash(),
       allDecide("along a line", 30),
-      wait(5),
-      followClosely("at 24 MIPS", 30),
+      wait(3),
+      followClosely("at 24 MIPS", 15),
       speed(45),
-      wait(5),
-      followClosely("at 45 MIPS", 30),
+      wait(4),
+      followClosely("at 45 MIPS", 15),
       links({ line: true, loss: 0.2 }),
       powerCut(2, 2),
       allDecide("at 20% loss, after a reboot", 40),
@@ -40,13 +52,38 @@ export const RUNS: Record<string, Run> = {
     ],
   },
   ble: {
-    project: { nodes: 4, radio: "ble", algorithm: "quorum", everySeconds: 5, loopMs: 0.151 },
+    project: {
+      nodes: 4,
+      radio: "ble",
+      algorithm: "quorum",
+      everySeconds: 5,
+      loopMs: 0.151,
+      key: true,
+    },
     boards: 3,
     story: [
       speed(45),
       quickFlash(),
-      allDecide("with a node absent", 30),
+      allDecide("with a key, and a node absent", 30),
       keepSlots(),
+      type(0, "setTimeout(() => NRF.setServices({}), 100)"),
+      bluetoothConsoleIs("shut", "after setServices"),
+      type(1, "NRF.sleep()"),
+      links({ loss: 0.2 }),
+      allDecide("at 20% loss, after NRF.sleep()", 30),
+      logs(1, /NRF.sleep/),
+      fitEstimate(),
+    ],
+  },
+  "ble-asleep": {
+    project: { nodes: 3, radio: "ble", algorithm: "quorum", everySeconds: 30, wakeSeconds: 15 },
+    story: [
+      quickFlash(),
+      allDecide("after the flash", 90),
+      wait(5),
+      bluetoothConsoleIs("open", "while asleep"),
+      powerCut(2, 0),
+      allDecide("after a reboot", 90),
       fitEstimate(),
     ],
   },

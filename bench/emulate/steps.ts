@@ -57,6 +57,12 @@ export const powerCut =
     await site.setPower(cut, true);
   };
 
+/** One register of a board's nRF24L01+ goes back to its value at reset. */
+export const forget =
+  (board: number, register: number): Step =>
+  async (site) =>
+    void (await site.order("forget", board, register));
+
 export const press =
   (board: number): Step =>
   async (site) => {

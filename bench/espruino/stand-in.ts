@@ -101,6 +101,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     NRF: {
       setAdvertising: (_: object, given: AdvertisingOptions) =>
         (advertised = given.manufacturerData),
+      getSecurityStatus: () => ({ advertising: true }),
       setScan(onAdvertisement?: StandIn["onFrame"]) {
         if ((scanning = !!onAdvertisement)) board.onFrame = onAdvertisement as StandIn["onFrame"];
       },

@@ -27,10 +27,10 @@ export interface BluetoothSleep {
   /** Ends advertising until `wake` or a loss of power, and drops any connection. */
   sleep(): void;
   wake(): void;
-  getSecurityStatus(): { connected: boolean };
+  getSecurityStatus(): { connected: boolean; advertising: boolean };
 }
 
-export interface Bluetooth {
+export interface Bluetooth extends BluetoothSleep {
   setAdvertising(services: object, options: AdvertisingOptions): void;
   setScan(
     onAdvertisement?: (device: { manufacturerData?: ArrayBuffer }) => void,
@@ -78,7 +78,7 @@ export interface Espruino {
   /** On STM32 boards only. */
   setDeepSleep(allowed: boolean): void;
   Serial1: { unsetup(): void };
-  NRF?: Bluetooth & Partial<BluetoothSleep>;
+  NRF?: Bluetooth;
   /** Pins and SPI ports, by name. */
   [name: string]: unknown;
 }

@@ -13,6 +13,8 @@ const enum Ble {
   /** Espruino's company identifier. */
   Manufacturer = 0x590,
   LongestIntervalMs = 10000,
+  /** Between rounds. The Espruino CLI looks for a board for 2.5 s, and a node may sleep for longer. */
+  FindableIntervalMs = 1000,
   /** Espruino's default. */
   IdleIntervalMs = 375,
 }
@@ -51,6 +53,23 @@ export function createBle(board: Espruino): Radio {
     scanning = false;
   }
 
+  /** Takes the last frame off the air, and shows the board's name so that it can be flashed. */
+  function showName(): void {
+    const wasScanning = scanning;
+    // During a scan the call would block until the window ends, which takes up to 100 ms.
+    sleep();
+    bluetooth.setAdvertising({}, { interval: Ble.FindableIntervalMs, whenConnected: true });
+    if (wasScanning) listen();
+  }
+
+  function check(): string | undefined {
+    if (!bluetooth) return "this board has no Bluetooth";
+    showName();
+    if (bluetooth.getSecurityStatus().advertising) return;
+    bluetooth.wake();
+    return "NRF.sleep() silenced the BLE radio";
+  }
+
   const radio: Radio = {
     onFrame() {},
     send() {
@@ -59,11 +78,7 @@ export function createBle(board: Espruino): Radio {
     },
     // The advertisement is built from `sending` as it is sent.
     prepare() {},
-    check() {
-      if (!bluetooth) return "this board has no Bluetooth";
-      // Takes the last frame off the air, and shows the board's name so that it can be flashed.
-      bluetooth.setAdvertising({}, { interval: Ble.LongestIntervalMs, whenConnected: true });
-    },
+    check,
     listen,
     sleep,
     // The Bluetooth stack powers the radio down whenever it has no use for it.

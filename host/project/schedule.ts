@@ -119,6 +119,7 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
     expiryRounds: expiryRounds + (wakeRounds || 1),
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
     sweepMs: Math.ceil(SWEEP_LOOPS * config.loopMs),
+    hasTelnet: board.modules?.includes("TelnetServer") ?? true,
     watchdogSeconds: fedSeconds,
     deepSleep: wakeRounds > 0 && hasDeepSleep(board),
     shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,

@@ -1,5 +1,5 @@
 /** The drivers, against the models of the chip and of Espruino's Bluetooth. */
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createBle } from "../../firmware/radios/ble.js";
 import { POWER_ON_MS } from "../../host/harness/models/nrf24-chip.js";
 import { RADIOS } from "../../host/project/radios.js";
@@ -231,6 +231,38 @@ describe("ble", () => {
     sender.board.radio.connected = true;
     sender.send(9);
     expect(receiver.bytes()).toEqual([9]);
+  });
+
+  test("a check does not wait for the scan's window, and the scan goes on", async () => {
+    const [sender, receiver] = (await listening("ble")).stations;
+    const { processor } = receiver.board;
+    const busyMs = processor.busyMs;
+    receiver.call("check");
+    expect(processor.busyMs - busyMs).toBeLessThan(10);
+    sender.send(9);
+    expect(receiver.bytes()).toEqual([9]);
+  });
+
+  test("asleep, it advertises twice in the 2.5 s for which the Espruino CLI looks", async () => {
+    const { stations, wait } = await listening("ble");
+    const { driver, board } = stations[0];
+    board.processor.post(() => (driver.check(), driver.power(false)));
+    wait(500);
+    const arrive = vi.spyOn(stations[1].board.radio, "arrive");
+    wait(2500);
+    expect(arrive.mock.calls.filter(([{ from }]) => from === 0).length).toBeGreaterThanOrEqual(2);
+  });
+
+  test("after an application's NRF.sleep() it says so, and sends again", async () => {
+    const [sender, receiver] = (await listening("ble")).stations;
+    sender.board.radio.sleep();
+    sender.send(1);
+    expect([sender.call("check"), sender.call("check")]).toEqual([
+      "NRF.sleep() silenced the BLE radio",
+      undefined,
+    ]);
+    sender.send(2);
+    expect(receiver.bytes()).toEqual([2]);
   });
 
   test("the last frame is off the air after the pause", async () => {

@@ -17,7 +17,10 @@ export class Advertiser {
         this.connected = false;
       },
       wake: () => this.duty.switchOn(this.processor.nowMs),
-      getSecurityStatus: () => ({ connected: this.connected }),
+      getSecurityStatus: () => ({
+        connected: this.connected,
+        advertising: this.duty.spanAt(this.processor.nowMs) !== undefined,
+      }),
     };
   }
 }

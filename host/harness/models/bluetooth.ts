@@ -1,5 +1,5 @@
 /**
- * Espruino's `NRF.setAdvertising` and `NRF.setScan` on an nRF52, after its source, and the way that
+ * Espruino's advertising and scanning on an nRF52, after its source, and the way that
  * Nordic's SoftDevice specification shares the radio between them.
  */
 import type { AdvertisingOptions, Bluetooth } from "../../../firmware/board/espruino.js";
@@ -21,7 +21,8 @@ const CHANNEL_MS = 0.4;
 const CHANNELS = 3;
 /** A scan is windows of this length, one after another and each on the next channel. */
 const WINDOW_MS = 100;
-const LOOPS = { setAdvertising: 10, setScan: 4 };
+/** As on the emulated boards. */
+const LOOPS = { setAdvertising: 6, setScan: 5, getSecurityStatus: 2 };
 const NO_COMPANY = "ble,";
 
 export interface BluetoothParts {
@@ -51,6 +52,8 @@ export class VirtualBluetooth implements Antenna, Bluetooth {
   connected = false;
   /** Ends the current advertisement, from a given time on. */
   private advertising = { untilMs: Infinity };
+  private options?: AdvertisingOptions;
+  private asleep = false;
   /** Sends the advertisement that is waiting for a scan window to end. */
   private release?: () => void;
   private onAdvertisement: ScanCallback;
@@ -65,7 +68,8 @@ export class VirtualBluetooth implements Antenna, Bluetooth {
 
   reset(nowMs: number): void {
     this.advertising.untilMs = nowMs;
-    this.onAdvertisement = undefined;
+    this.onAdvertisement = this.options = undefined;
+    this.asleep = false;
     this.queued = 0;
     this.duty.switchOff(nowMs);
   }
@@ -81,13 +85,37 @@ export class VirtualBluetooth implements Antenna, Bluetooth {
   }
 
   setAdvertising(_services: object, options: AdvertisingOptions): void {
-    const { timeline, random } = this.parts;
-    const { manufacturer, manufacturerData, showName = true, whenConnected = false } = options;
+    const { manufacturerData, showName = true } = options;
     if (manufacturerData && manufacturerData.length > MOST_DATA_BYTES - (showName ? 3 : 0))
       throw new Error("ERR 0xc (DATA_SIZE)");
+    this.options = options;
     this.processor.charge(LOOPS.setAdvertising);
-    // That cancels an advertisement which is waiting, too.
+    if (this.asleep) return;
+    // Stopping the advertiser cancels what is waiting, and blocks until a scan's window has ended.
     this.advertising.untilMs = this.processor.nowMs;
+    this.processor.nowMs = this.windowEndMs(this.processor.nowMs) ?? this.processor.nowMs;
+    this.startAdvertising(options);
+  }
+
+  sleep(): void {
+    this.advertising.untilMs = this.processor.nowMs;
+    this.asleep = true;
+    this.connected = false;
+  }
+
+  wake(): void {
+    if (this.asleep && this.options) this.startAdvertising(this.options);
+    this.asleep = false;
+  }
+
+  getSecurityStatus(): ReturnType<Bluetooth["getSecurityStatus"]> {
+    this.processor.charge(LOOPS.getSecurityStatus);
+    return { connected: this.connected, advertising: !this.asleep };
+  }
+
+  private startAdvertising(options: AdvertisingOptions): void {
+    const { timeline, random } = this.parts;
+    const { manufacturer, manufacturerData, whenConnected = false } = options;
     const advertising = (this.advertising = { untilMs: Infinity });
     const bytes = manufacturerData && Uint8Array.from(manufacturerData);
     const intervalMs = Math.min(Math.max(options.interval, INTERVAL_MS.least), INTERVAL_MS.most);

@@ -1,21 +1,32 @@
-/** The Linux interpreter has no Bluetooth, so a stand-in notes what is asked of `NRF`. */
+/** The Linux interpreter has no Bluetooth or Wi-Fi, so stand-ins note what is asked of them. */
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { bundleScript } from "../../../host/bundle/bundle.js";
 import { runOnInterpreter } from "../../../host/harness/replay/interpreter.js";
 import { ROOT, testOnEspruino } from "../../support/cli.js";
 
-let code;
+const calling = (name) =>
+  bundleScript(
+    null,
+    { [`{ ${name} }`]: join(ROOT, "firmware/key/shut-console.ts") },
+    `${name}(global);`,
+  );
+let code, telnetCode;
 beforeAll(async () => {
-  const imports = { "{ shutBluetoothConsole }": join(ROOT, "firmware/key/shut-console.ts") };
-  code = await bundleScript(null, imports, "shutBluetoothConsole(global);");
+  code = await calling("shutBluetoothConsole");
+  telnetCode = await calling("shutTelnetConsole");
 });
 
+/** As with any built-in class, each read makes a fresh object until one is assigned. */
 const BLUETOOTH = `
-  var NRF = {
-    setServices: (services, options) => emit([services, options]),
-    disconnect: () => emit("disconnect"),
-  };
+  var assigned;
+  Object.defineProperty(global, "NRF", {
+    get: () => assigned || {
+      setServices: (services, options) => emit([services, options]),
+      disconnect: () => emit("disconnect"),
+    },
+    set: (value) => (assigned = value),
+  });
   E.setConsole = (device, options) => emit([device, options.force]);`;
 const SHUT = [null, { uart: false }];
 
@@ -42,4 +53,23 @@ testOnEspruino("the application's services are kept, and never bring it back", a
     "disconnect",
     [{ b: 1 }, { uart: false }],
   ]);
+});
+
+const TELNET = `
+  Modules.addCached("TelnetServer", "exports.setOptions = emit;");
+  E.setConsole = (device) => emit(device === Serial1);
+  var later = [], setTimeout = (callback, ms) => later.push(callback) && emit(ms);`;
+const OFF = { mode: "off" };
+
+testOnEspruino.for([
+  ["at once", "", [OFF]],
+  ["already, in an Espruino without it", "Modules.removeAllCached();", []],
+  [
+    "once flash has seen the node start over it",
+    'E.getConsole = () => "Telnet";',
+    [10000, OFF, true],
+  ],
+])("the Telnet console is shut %s", async ([, before, calls]) => {
+  const script = [TELNET, before, telnetCode, "later.forEach((callback) => callback());"];
+  expect(await runOnInterpreter(script.join("\n"))).toEqual(calls);
 });
