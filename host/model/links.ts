@@ -68,6 +68,8 @@ export interface Link {
   bursts: number;
   meanBurst: number;
   longestBurst: number;
+  /** In a network that hops: the ratio on each of the trace's channels, by channel. */
+  channelRatios?: Record<number, number | null>;
 }
 
 export function describeLink(counts: LinkCounts, nodes: string[], src: number, dst: number): Link {

@@ -1,6 +1,7 @@
 /** How steady a site is, link by link and as a whole. */
 import { wholeNumber } from "../errors.js";
 import { blame, type Blame } from "./blame.js";
+import { graphsByChannel } from "./channels.js";
 import { smallestDiameter } from "./diameter.js";
 import { countLinks, deliveryRatio, describeLink, pairs, type Link } from "./links.js";
 import { percentiles, type Percentiles } from "./percentile.js";
@@ -18,6 +19,13 @@ export interface LinkStatsOptions {
   diameter?: number;
 }
 
+export interface ChannelStats {
+  channel: number;
+  rounds: number;
+  /** The share delivered on it, over all of `links`. */
+  ratio: number | null;
+}
+
 export interface LinkStats {
   nodes: string[];
   origin: Origin;
@@ -25,6 +33,8 @@ export interface LinkStats {
   rounds: number;
   /** Both directions of every pair of nodes between which anything was delivered. */
   links: Link[];
+  /** Empty unless the trace says which channel each round was on. */
+  channels: ChannelStats[];
   /** Nodes that are known to be heard by no other, and nodes that are known to hear none. */
   unheard: string[];
   deaf: string[];
@@ -77,6 +87,7 @@ export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkSta
     derivation: trace.derivation,
     rounds: graphs.rounds,
     links,
+    channels: byChannel(trace, links),
     unheard: withAllOthers((node, other) => deliveryRatio(counts, node, other) === 0),
     deaf: withAllOthers((node, other) => deliveryRatio(counts, other, node) === 0),
     untested: trace.untested ?? [],
@@ -94,6 +105,23 @@ export function linkStats(trace: Trace, options: LinkStatsOptions = {}): LinkSta
     blame: blame(trace, sequence, counts),
     warnings: trace.warnings,
   };
+}
+
+/** Gives each of `links` its `channelRatios` on the way. */
+function byChannel({ graphs, firstRound, events, nodes }: Trace, links: Link[]): ChannelStats[] {
+  const ids = new Map(nodes.map((name, id) => [name, id]));
+  return graphsByChannel(graphs, firstRound, events).map(([channel, its]) => {
+    const counts = countLinks(its);
+    let [delivered, tried] = [0, 0];
+    for (const link of links) {
+      const [src, dst] = [link.src, link.dst].map((name) => ids.get(name) as number);
+      const onChannel = describeLink(counts, nodes, src, dst);
+      link.channelRatios = { ...link.channelRatios, [channel]: onChannel.ratio };
+      delivered += onChannel.delivered;
+      tried += onChannel.rounds;
+    }
+    return { channel, rounds: its.rounds, ratio: tried ? delivered / tried : null };
+  });
 }
 
 /** The wait from each round in turn, the start and the window included, while there is one. */

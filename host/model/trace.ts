@@ -1,5 +1,6 @@
 /** Graphs with the names and round numbers that the user knows them by. */
 import { InputError } from "../errors.js";
+import { channelsCarriedTo } from "./channels.js";
 import { inducedGraphs, sliceRounds, wordsPerSet, type Graphs } from "./graphs.js";
 
 export const ORIGINS = [
@@ -122,7 +123,8 @@ export function selectTrace(trace: Trace, selection: Selection): Trace {
   const [from, to] = selectedRounds(trace.firstRound, lastRound(trace), selection);
   const graphs = sliceRounds(trace.graphs, from - trace.firstRound, to - trace.firstRound + 1);
   const { from: earliest = -Infinity, to: latest = Infinity } = selection;
-  const events = trace.events.filter(({ round }) => round >= earliest && round <= latest);
+  const within = trace.events.filter(({ round }) => round >= earliest && round <= latest);
+  const events = [...channelsCarriedTo(trace.events, earliest), ...within];
   const selected = { ...trace, firstRound: from, graphs, events };
   if (!selection.nodes) return selected;
 

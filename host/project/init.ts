@@ -9,6 +9,7 @@ import { makeFolder, writeWhole } from "../trace/write.js";
 import { isBoardFile, loadBoard, type Pins } from "./boards.js";
 import { CONFIG_FILE, configFrom, type Config, type ConfigFields } from "./config.js";
 import { CONFIG_FIELDS, CONFIG_VERSION } from "./config-fields.js";
+import { canStopAdvertising } from "./currents.js";
 import { refreshSchema, SCHEMA_FILE, schemaText, tsconfigFor, TYPES_FILE } from "./editor.js";
 import { EXAMPLE_FIELDS, EXAMPLE_NAMES, EXAMPLE_NETWORK, exampleFiles } from "./examples.js";
 import type { ExampleName } from "./examples.js";
@@ -44,6 +45,8 @@ export interface InitResult {
   pins: Pins | null;
   /** What else to know when wiring it to this board. */
   wiringNote: string | null;
+  /** False if the boards stop advertising some minutes after each boot. */
+  advertising: boolean;
   warnings: string[];
 }
 
@@ -55,7 +58,7 @@ export async function init(
   const configPath = join(folder, CONFIG_FILE);
   // Projects that are given one networkId are meant to be one network.
   const identity = options.networkId === undefined ? await identityAt(configPath) : {};
-  const given = { ...identity, ...(await withPins(fieldsFor(example, options))) };
+  const given = { ...identity, ...(await withRadioDefaults(fieldsFor(example, options))) };
   if (key) given.keyFile ??= KEY_FILE;
   const config = await configFrom(given);
   if (existsSync(configPath) && !force)
@@ -93,6 +96,7 @@ export async function init(
     nodes: namesOf(nodes),
     pins: wired ? pins : null,
     wiringNote: (wired && board.wiringNote) || null,
+    advertising: config.advertising,
     warnings,
   };
 }
@@ -129,12 +133,15 @@ function fieldsFor(example: ExampleName | undefined, options: Partial<ConfigFiel
   return fields as ConfigFields;
 }
 
-/** Settings that name no pins get a board's former ones, which are for projects that exist already. */
-async function withPins(fields: ConfigFields): Promise<ConfigFields> {
+/** What a new project gets where the default must stay as it is, for projects that exist already. */
+async function withRadioDefaults(fields: ConfigFields): Promise<ConfigFields> {
   const { pins } = await loadBoard(fields.board);
   const wired = { ...fields, pins: { ...pins, ...fields.pins } };
-  const { radio } = await configFrom(wired);
-  return RADIOS[radio].wired ? wired : fields;
+  const config = await configFrom(wired);
+  if (!RADIOS[config.radio].wired) return fields;
+  const boards = buildsOf(config).map((build) => build.config.board);
+  const isFrugal = config.wakeSeconds !== undefined && boards.some(canStopAdvertising);
+  return { ...wired, ...(isFrugal && { advertising: fields.advertising ?? false }) };
 }
 
 /** What was given, and the defaults that a user is likeliest to want to see. */

@@ -53,6 +53,19 @@ test.each([
   expect(existsSync(join(cwd, "site"))).toBe(false);
 });
 
+test.each([
+  [{ board: "mdbt42q", wakeSeconds: 15 }, false],
+  [{ board: "esp32", boards: { 1: "puckjs" }, wakeSeconds: 15 }, false],
+  [{ board: "mdbt42q", wakeSeconds: 15, advertising: true }, true],
+  [{ board: "mdbt42q" }, true],
+  [{ board: "puckjs", wakeSeconds: 15 }, true],
+  [{ board: "espruino-wifi", wakeSeconds: 15 }, true],
+])("a new project of %j advertises: %s", async (fields, advertising) => {
+  const folder = scratchFolder();
+  expect(await init(folder, { nodes: 3, ...fields })).toMatchObject({ advertising });
+  expect(await loadConfig(folder)).toMatchObject({ advertising });
+});
+
 async function airOf(options, folder = scratchFolder()) {
   await init(folder, { board: "mdbt42q", nodes: 3, ...options });
   const { networkId, fingerprint } = scheduleFor(await loadConfig(folder));

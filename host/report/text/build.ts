@@ -6,7 +6,8 @@ import { wiresOf } from "../../project/pins.js";
 import { RADIOS } from "../../project/radios.js";
 import { count, list, table } from "../../words.js";
 
-export function initText({ files, board, radio, nodes, pins, wiringNote }: InitResult): string[] {
+export function initText(result: InitResult): string[] {
+  const { files, board, radio, nodes, pins, wiringNote, advertising } = result;
   const wiring = wiresOf(pins ?? {});
   const others = files.slice(1).map((file) => relative(dirname(files[0]), file));
   return [
@@ -14,6 +15,11 @@ export function initText({ files, board, radio, nodes, pins, wiringNote }: InitR
     ...(others.length > 0 ? [`Beside it: ${others.join(", ")}.`] : []),
     ...(pins ? [`Wire the radio's ${wiring.join(", ")}, and give it 3.3 V.`] : []),
     ...(wiringNote ? [wiringNote] : []),
+    ...(advertising
+      ? []
+      : [
+          "Boards advertise for only 5 minutes after a boot: switch one off and on to reach it by Bluetooth.",
+        ]),
     `Next, in ${dirname(files[0])}: rootlock simulate --timed to try it, or rootlock flash to put it on boards`,
   ];
 }

@@ -32,6 +32,10 @@ export function linksText(stats: LinkStats): string[] {
   ];
 }
 
+function shareOf(ratio: number | null): string {
+  return ratio === null ? "unknown" : percent(ratio);
+}
+
 function lengths({ median, p95, longest }: Percentiles): string {
   return `median ${count(median, "round")}, 95th percentile ${p95.toLocaleString("en")}, longest ${longest.toLocaleString("en")}`;
 }
@@ -48,8 +52,10 @@ export function networkRows(stats: LinkStats): string[][] {
   const links = blame.links.map(
     ({ src, dst, rounds }) => `${src} → ${dst} (${count(rounds, "round")})`,
   );
+  const channels = stats.channels.map(({ channel, ratio }) => `${channel}: ${shareOf(ratio)}`);
   return [
     ["Rooted rounds", describeRooted(stats)],
+    ["Delivered by channel", channels.join("; ")],
     [
       "Runs with one root",
       stableRuns ? `${stats.stableRunCount.toLocaleString("en")}; ${lengths(stableRuns)}` : "none",
@@ -109,7 +115,15 @@ export function linkRows(stats: LinkStats, most: number): string[][] {
     .sort((a, b) => (a.ratio || 2) - (b.ratio || 2))
     .slice(0, most);
   return [
-    ["link", "delivered", "way back", "bursts", "mean burst", "longest"],
+    [
+      "link",
+      "delivered",
+      "way back",
+      "bursts",
+      "mean burst",
+      "longest",
+      ...stats.channels.map(({ channel }) => `channel ${channel}`),
+    ],
     ...weakest.map(linkCells),
   ];
 }
@@ -122,12 +136,14 @@ function linkCells({
   bursts,
   meanBurst,
   longestBurst,
+  channelRatios = {},
 }: Link): string[] {
   return [
     `${src} → ${dst}`,
-    ...[ratio, reverseRatio].map((share) => (share === null ? "unknown" : percent(share))),
+    ...[ratio, reverseRatio].map(shareOf),
     ...(ratio === null
       ? ["-", "-", "-"]
       : [bursts.toLocaleString("en"), meanBurst.toFixed(1), longestBurst.toLocaleString("en")]),
+    ...Object.values(channelRatios).map(shareOf),
   ];
 }

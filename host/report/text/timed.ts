@@ -51,7 +51,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
       ...syncRows(result),
       ...decisionRows(result),
       ["radio", `on for ${(100 * radioOnShare).toFixed(radioOnShare < 0.1 ? 2 : 0)}% of the time`],
-      ...energyRows(result, config),
+      ...energyRows(result),
       [
         "flash",
         `${count(result.flashWrites, "write")} and ${count(result.flashErases, "page")} erased, on a board at most`,
@@ -87,9 +87,9 @@ export function splitText({ from, to, sides }: Split, { nodes, roundMs }: Result
   return `rounds ${from} to ${to} (${secondsAt(from - 1)} to ${secondsAt(to)} s): ${held.join(", while ")}`;
 }
 
-function energyRows(result: Result, { batteryMah }: Config): string[][] {
-  const { meanMa, batteryDays, partsMa, nodeRecords } = result;
-  if (meanMa === null || batteryDays === null || partsMa === null)
+function energyRows(result: Result): string[][] {
+  const { meanMa, batteryDays, batteryMah, partsMa, nodeRecords } = result;
+  if (meanMa === null || batteryMah === null || batteryDays === null || partsMa === null)
     return [["battery", "no estimate: the board's file gives no currents"]];
   const shares = Object.entries(partsMa)
     .filter(([, ma]) => ma >= meanMa / 200)
