@@ -126,6 +126,10 @@ export type {
   NetworkProblem,
   Problem,
 } from "./device/doctor/doctor-options.js";
+export { status } from "./device/doctor/status.js";
+export type { StatusOptions, StatusResult } from "./device/doctor/status-options.js";
+export type { HealthProblem, NodeHealth } from "./model/health.js";
+export type { NodeReport } from "./model/reports.js";
 export { watch } from "./device/logs/watch.js";
 export type { WatchEvent, WatchOptions, WatchResult } from "./device/logs/watch.js";
 export { set } from "./device/change/set.js";

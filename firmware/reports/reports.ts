@@ -149,7 +149,8 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
       if (inWords[1] !== words[origin * rowWords + 1]) takeIfNewer(origin);
     },
     beginRound(reference, round, marked) {
-      now += reference === endedReference ? round - begunRound : roundsSinceBeginning();
+      const passed = reference === endedReference ? round - begunRound : roundsSinceBeginning();
+      now += passed;
       begunMs = clock.nowMs();
       begunRound = round;
       begunReference = reference;

@@ -23,6 +23,7 @@ import { recordCommand } from "./record.js";
 import { replayCommand } from "./replay.js";
 import { reportCommand } from "./report.js";
 import { simulateCommand } from "./simulate.js";
+import { statusCommand } from "./status.js";
 import { verifyCommand } from "./verify.js";
 import { watchCommand } from "./watch.js";
 
@@ -32,6 +33,7 @@ const COMMANDS = {
     labCommand,
     flashCommand,
     doctorCommand,
+    statusCommand,
     setCommand,
     retireCommand,
     watchCommand,

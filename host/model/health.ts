@@ -230,7 +230,7 @@ function notesOn(evidence: HealthEvidence, { awaited }: Census, current: HeldRep
   const { nodes, members, reportSeconds, listenedSeconds } = evidence;
   const notes: string[] = [];
   const note = (names: string[], text: string): void =>
-    void (names.length && notes.push(`${text}: ${list(names)}`));
+    void (names.length && notes.push(`${list(names)}: ${text}`));
   const those = (test: (report: HeldReport) => boolean): string[] =>
     current.filter(test).map(({ node }) => node);
   note(
@@ -242,9 +242,12 @@ function notesOn(evidence: HealthEvidence, { awaited }: Census, current: HeldRep
   const unjudged = those((its) => nodes.length > 1 && !its.rebooted && !isSettled(its));
   const [rebooted, late] = [those((its) => its.rebooted), those((its) => its.missedSlots)];
   const outsiders = nodes.filter((name) => members && !members.includes(name));
-  note(unjudged, "too few rounds have passed to judge their links");
-  note(rebooted, "booted lately, so their links are not judged yet");
-  note(late, "too late for some slots, perhaps through a slow application");
+  note(unjudged, "too few rounds have passed to judge the links");
+  note(rebooted, "booted lately, so the links are not judged yet");
+  note(
+    late,
+    "too late for some slots, as a slow application or a host's questions can make a node",
+  );
   note(outsiders, "retired, or yet to join");
   return notes;
 }

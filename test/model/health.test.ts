@@ -36,7 +36,7 @@ test("the nodes behind a silent one are unknown, not dead", () => {
 test("a listener that has just booted accuses nobody, and says what it does not know", () => {
   const health = line({ c: null, d: null, e: null }, { listenedSeconds: 20 });
   expect(health).toMatchObject({ ok: true, alive: [true, true, null, null, null] });
-  expect(health.notes).toEqual(["no report yet, and none overdue for 4 min: c, d, e"]);
+  expect(health.notes).toEqual(["c, d, e: no report yet, and none overdue for 4 min"]);
 });
 
 test("when all its neighbours fall silent, the listener is suspected", () => {

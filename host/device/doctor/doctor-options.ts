@@ -28,6 +28,7 @@ export interface Problem {
     | "stranger"
     | "link"
     | "absent"
+    | "battery"
     | "blank"
     | "fault";
   message: string;

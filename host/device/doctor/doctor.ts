@@ -89,7 +89,7 @@ async function examine(
       Math.ceil(Math.max(SECONDS.least, ...wantedMs.map((ms) => ms / 1000))),
       SECONDS.most,
     );
-    await all((one) => one.listen());
+    await all((one) => one.listen(examinations.length === 1));
     const startMs = performance.now();
     await sleep(seconds * 1000, undefined, { signal }).catch(() => undefined);
     if (signal?.aborted) seconds = Math.round(performance.now() - startMs) / 1000;

@@ -19,12 +19,15 @@ import { countedSince } from "../logs/attachment.js";
 import { WarmUp } from "../logs/warm-up.js";
 import type { ExaminedBoard } from "./doctor-options.js";
 import { heardCount, type Listener } from "./link-problems.js";
+import { askOutlook, type Outlook } from "./outlook.js";
 import { clockBetween, measureLoopMs, readClock, type Reading } from "./timing.js";
 
 /** Enough of a bundle's end to hold its wiring note. */
 const NOTE_BYTES = 120;
 /** How firmware that has no `radioFault` words the radio's complaints in `lastFault`. */
 const RADIO_FAULT = /^nRF24|has no Bluetooth/;
+/** Two boards with one id send together, and so hear each other only while one keeps silent. */
+const QUIET_ROUNDS = 2;
 
 export class Examination {
   readonly result: ExaminedBoard;
@@ -39,6 +42,8 @@ export class Examination {
   /** With `state`, the node's record at the end of the listening. */
   record?: StateRecord;
   rebooted = false;
+  /** In a network that makes reports. */
+  outlook?: Outlook | null;
   /** By id, what other nodes have heard, as far as their messages brought that here. */
   readonly relayed = new Map<number, Listener>();
   private warmUp?: WarmUp;
@@ -74,13 +79,15 @@ export class Examination {
     });
   }
 
-  listen(): Promise<void> {
+  /** A board that `isAlone` spoils no other's figures by leaving its slot empty at first. */
+  listen(isAlone: boolean): Promise<void> {
     return this.step(async (board) => {
       this.firstReading = await readClock(board);
       if (!this.result.running) return;
       const watched = await board.ask("rootlock.watched");
       this.watching = !watched;
       this.countedBefore = Object(await board.ask("rootlock.watched=true,rootlock.dropped"));
+      if (isAlone) await board.ask(`rootlock.quietRounds=${QUIET_ROUNDS}`);
       this.stopListening = board.listen((line) => this.take(line));
     });
   }
@@ -94,6 +101,7 @@ export class Examination {
         result.dropped = { sinceBoot, lately: countedSince(countedBefore, sinceBoot) };
       if (!this.rebooted) result.clock = clockBetween(this.firstReading, await readClock(board));
       if (result.running) this.record = await askRecord(board);
+      if (result.network?.reportRounds) this.outlook = await askOutlook(board, this.project);
     });
   }
 

@@ -8,6 +8,8 @@ import { networkFor } from "../console/project.js";
 import type { ExaminedBoard, Problem } from "./doctor-options.js";
 import type { Examination } from "./examination.js";
 import { judgeLinks, type LinkVerdict } from "./link-problems.js";
+import { healthOf } from "./outlook.js";
+import { withReports } from "./report-problems.js";
 
 /** Fewer strange frames may be noise. */
 const ENOUGH = 3;
@@ -49,21 +51,26 @@ function judgeNetwork(examinations: Examination[], well: ExaminedBoard[]): LinkV
   const outsiders = outsidersAmong(seats, examinations, well).filter(
     (node) => !attached.includes(node),
   );
-  const verdict = judgeLinks({
+  const evidence = {
     nodes: namesOf(seats).filter((node) => ![...amiss, ...outsiders].includes(node)),
     attached,
     listeners: [
       ...well.map(({ node, rounds, heard }) => ({ node: node as string, rounds, heard })),
       ...relayed.filter(({ node }) => !attached.includes(node)),
     ],
-  });
+  };
+  const outlooks = examinations.flatMap(
+    ({ result, outlook }) => (well.includes(result) && outlook) || [],
+  );
+  const live = judgeLinks(evidence);
+  const verdict = outlooks.length > 0 ? withReports(live, evidence, healthOf(outlooks)) : live;
   const problems = verdict.problems.filter(({ nodes, ...problem }) => {
     const board = nodes.length === 1 && well.find(({ node }) => node === nodes[0]);
     if (board) board.problems.push(problem);
     return !board;
   });
   if (outsiders.length > 0) verdict.notJudged.push(`${list(outsiders)}: retired, or yet to join`);
-  return { ...verdict, problems };
+  return { ...verdict, problems, notJudged: [...new Set(verdict.notJudged)] };
 }
 
 /** The named nodes that are no members in the newest record that a sound board holds. */

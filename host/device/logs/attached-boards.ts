@@ -8,11 +8,11 @@ import {
   type TraceHeader,
 } from "../../trace/native/writer.js";
 import type { RunningNode } from "../console/inspect.js";
-import { isSameNetwork, type Network } from "../console/lines.js";
+import { isSameNetwork, type Network, type RecordReport } from "../console/lines.js";
 import { BoardError } from "../console/ports.js";
 import type { Access } from "../console/project.js";
 import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
-import { faultEvent } from "./events.js";
+import { faultEvent, stateEvent } from "./events.js";
 import { Recording } from "./live-rounds.js";
 import type { RecordedBoard, RecordOptions, RecordResult } from "./record-options.js";
 import type { RecordedRound } from "./round-writer.js";
@@ -93,8 +93,8 @@ export class Recorder {
       report: (report) =>
         this.guard(() => {
           if (report.kind === "fault") this.onFault(attachment, report.message);
-          else if (this.started && report.kind !== "record")
-            this.recording?.add(report, performance.now());
+          else if (report.kind === "record") this.onRecord(report);
+          else if (this.started) this.recording?.add(report, performance.now());
         }),
     };
     const result = {
@@ -111,7 +111,7 @@ export class Recorder {
 
   private onAttached(
     attachment: Attachment,
-    { status, lastFault, origin }: RunningNode,
+    { status, lastFault, origin, present }: RunningNode,
     fresh: boolean,
   ): void {
     const { id, network, upRounds } = status;
@@ -148,8 +148,14 @@ export class Recorder {
       }
       attachment.id = id;
       Object.assign(result, { ok: true, node, error: null });
+      if (present?.kind === "record") this.onRecord(present);
     }
     if (lastFault) this.onFault(attachment, lastFault);
+  }
+
+  private onRecord(record: RecordReport): void {
+    const event = stateEvent(this.network as Network, record);
+    if (event) this.recording?.note(event);
   }
 
   private onLost(attachment: Attachment, cause: string): void {

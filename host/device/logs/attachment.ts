@@ -7,12 +7,13 @@ import { openConsole } from "../console/baud.js";
 import { REPLY, uncaught } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
 import { askReports } from "../console/held-reports.js";
-import { askNode, type RunningNode } from "../console/inspect.js";
+import type { RunningNode } from "../console/inspect.js";
+import { askNamedNode, NO_NODE } from "../console/named-node.js";
 import type { PortOptions } from "../console/port-options.js";
 import { PrintedText } from "../console/printed.js";
 import { parseLine, type Report, type Status } from "../console/lines.js";
 import { BoardError, boardFault, discoverPorts } from "../console/ports.js";
-import { withPresentNames, type Access } from "../console/project.js";
+import type { Access } from "../console/project.js";
 import { sleepMs } from "./sleep.js";
 
 const RECONNECT_MS = 500;
@@ -188,10 +189,8 @@ export class Watch {
   }
 
   private async greet(board: BoardConsole): Promise<Status> {
-    const node = await askNode(board, "rootlock.watched=true");
-    if (!node)
-      throw new BoardError("no Rootlock node is running on it; `rootlock flash` starts one");
-    node.status = withPresentNames(node.status, this.access.project);
+    const node = await askNamedNode(board, this.access.project, "rootlock.watched=true");
+    if (!node) throw new BoardError(NO_NODE);
     const before = this.status;
     const fresh = !before || node.status.upRounds < before.upRounds;
     try {

@@ -11,6 +11,7 @@ import { openConsole } from "../console/baud.js";
 import { STORAGE_MS, withStorage } from "../console/commands.js";
 import type { BoardConsole } from "../console/console.js";
 import { askOrigin } from "../console/inspect.js";
+import { askNamedNode } from "../console/named-node.js";
 import type { PortOptions } from "../console/port-options.js";
 import { BoardError, boardFault, choosePorts } from "../console/ports.js";
 import { accessFor, withPresentNames, type Access } from "../console/project.js";
@@ -133,7 +134,13 @@ async function readLog(
     throw new BoardError("it has no log; flash it with a logKb that is not 0");
 
   const { sections, damagedBytes } = parseStoredLog(bytes);
-  for (const section of sections) section.status = withPresentNames(section.status, project);
+  const hasRecords = sections.some(({ entries }) => entries.some(({ kind }) => kind === "record"));
+  const running = hasRecords ? (await askNamedNode(board, project))?.status.network : undefined;
+  for (const section of sections) {
+    section.status = withPresentNames(section.status, project);
+    const { network } = section.status;
+    if (network.fingerprint === running?.fingerprint) network.state = running.state;
+  }
   const status = sections.at(-1)?.status;
   source.sections = sections;
   result.ok = true;

@@ -1,8 +1,10 @@
 /** The events that `record` and `collect` put in a trace. docs/logging.md lists them. */
 import type { NumberedReport } from "../../model/reports.js";
 import type { TraceEvent } from "../../model/trace.js";
+import type { Shown } from "../../project/named-values.js";
 import { inUsersUnits } from "../../project/values.js";
-import type { DecisionReport, Network } from "../console/lines.js";
+import type { DecisionReport, Network, RecordReport } from "../console/lines.js";
+import { namedRecord } from "../console/state.js";
 
 /** An event before its round has been given a number in the trace. */
 export type Happening = { type: string; [detail: string]: unknown };
@@ -18,6 +20,21 @@ export function decisionEvent(
       : Math.floor(report.firstRound / network.instanceRounds);
   const value = report.value === null ? null : inUsersUnits(network.values, report.value);
   return { type: "decision", node: network.nodes[report.id], instance, value };
+}
+
+export type StateEvent = {
+  type: "state";
+  node: string;
+  version: number;
+  state: Record<string, Shown>;
+  members: string[];
+};
+
+/** Undefined for a blank board that has heard no record, or if the fields' names are not known. */
+export function stateEvent(network: Network, record: RecordReport): StateEvent | undefined {
+  const { version, state, members } = namedRecord(record, network.state ?? [], network);
+  if (version === null || !state || !members || !network.state) return undefined;
+  return { type: "state", node: network.nodes[record.id], version, state, members };
 }
 
 export type ReportEvent = NumberedReport & {

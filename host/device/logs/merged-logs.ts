@@ -4,7 +4,7 @@
  */
 import { InputError } from "../../errors.js";
 import type { Origin, Trace, TraceEvent } from "../../model/trace.js";
-import { decisionEvent, faultEvent, type Happening } from "./events.js";
+import { decisionEvent, faultEvent, stateEvent, type Happening } from "./events.js";
 import type { Network } from "../console/lines.js";
 import type { LogSection } from "./stored-log.js";
 import { traceOfRounds, type Round } from "./stretches.js";
@@ -67,6 +67,18 @@ export class Collection {
           continue;
         }
         const key = keyOf(entry);
+        if (entry.kind === "record") {
+          const { version, steps, round } = entry;
+          // The names of an earlier build's fields are gone.
+          const event = stateEvent(network, entry) ?? {
+            type: "state",
+            node: network.nodes[id],
+            version,
+            steps,
+          };
+          events.push([last, key === last ? event : { ...event, boardRound: round }]);
+          continue;
+        }
         if (entry.kind === "decision") {
           const { round, instance } = entry;
           if (instance === undefined) {
@@ -102,7 +114,7 @@ export class Collection {
       const first = key === undefined || this.network.algorithm ? history[0] : undefined;
       const round = this.rounds.get(key ?? "") ?? first;
       round?.events.set(JSON.stringify(event), event);
-      if (!round && this.network.algorithm && event.type === "decision") this.unplacedDecisions++;
+      if (!round && this.network.algorithm && event.type !== "fault") this.unplacedDecisions++;
     }
     this.histories.push(history);
     return history.length;

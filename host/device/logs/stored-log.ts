@@ -3,7 +3,13 @@ import { crc32 } from "node:zlib";
 import { nodeSetBytes } from "../../../firmware/consensus/packing.js";
 import { Line } from "../../../firmware/log/lines.js";
 import { Block, LogBytes, LogFile, Seal } from "../../../firmware/log/stored.js";
-import { isHeardSet, newerVersion, parseLine, type Status } from "../console/lines.js";
+import {
+  isHeardSet,
+  newerVersion,
+  parseLine,
+  type RecordReport,
+  type Status,
+} from "../console/lines.js";
 import { blockBytes } from "../../project/log-size.js";
 import { BoardError } from "../console/ports.js";
 
@@ -14,6 +20,7 @@ export type LogEntry =
   | { kind: "heard"; reference: number; round: number; set: number }
   /** Under `quorum` it has its instance's number. Otherwise that follows from the round. */
   | { kind: "decision"; reference: number; round: number; value: number | null; instance?: number }
+  | RecordReport
   | { kind: "fault"; message: string };
 
 /** What one node logged between a boot, or a collection, and the next. */
@@ -64,7 +71,8 @@ function readLine(bytes: Buffer, at: number, sections: LogSection[]): number {
   if (report.kind === "status") sections.push({ status: report, entries: [] });
   else if (report.kind === "fault")
     sections.at(-1)?.entries.push({ kind: "fault", message: report.message });
-  else if (report.kind === "decision") sections.at(-1)?.entries.push(report);
+  else if (report.kind === "decision" || report.kind === "record")
+    sections.at(-1)?.entries.push(report);
   return line.length;
 }
 

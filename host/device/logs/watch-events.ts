@@ -1,7 +1,13 @@
 /** From what one board says to the events of `watch`. */
-import type { Network, Report } from "../console/lines.js";
+import type { DecisionReport, Network, RecordReport, Report } from "../console/lines.js";
 import type { WatchListener } from "./attachment.js";
-import { decisionEvent, reportEvent, type ReportEvent } from "./events.js";
+import {
+  decisionEvent,
+  reportEvent,
+  stateEvent,
+  type ReportEvent,
+  type StateEvent,
+} from "./events.js";
 import type { RecentReports } from "./recent-reports.js";
 
 /** Set on what the board held already when it was attached. */
@@ -13,6 +19,8 @@ type Happening =
   | { type: "print"; text: string }
   /** In the application's units. Null says that the instance ended without a decision. */
   | ({ type: "decision"; instance: number; value: number | null } & MayBeHeld)
+  /** `changed` names the fields that differ from the last event of that board: at first, all. */
+  | (StateEvent & { changed: string[] } & MayBeHeld)
   /** Its `node` is the one that made it, and `via` the attached one. */
   | (ReportEvent & { via: string } & MayBeHeld)
   | { type: "fault" | "detached"; message: string }
@@ -41,19 +49,34 @@ export function listenerFor(
   /** Set while a node is attached. */
   let network: Network | undefined;
   let lastFault: string | null = null;
-  /** The line that gave the present value. */
-  let present = "";
+  /** What was last told since the board was attached. */
+  let decided = "";
+  let record: StateEvent | undefined;
 
   function tell(happening: Happening): void {
     onEvent({ time: new Date().toISOString(), node: board.node as string, port, ...happening });
   }
 
+  function takeDecision(report: DecisionReport, mark: MayBeHeld): void {
+    if (!network || JSON.stringify(report) === decided) return;
+    if (report.value !== null) decided = JSON.stringify(report);
+    tell({ ...decisionEvent(network, report), ...mark });
+  }
+
+  function takeRecord(report: RecordReport, mark: MayBeHeld): void {
+    const event = network && stateEvent(network, report);
+    if (!event || event.version === record?.version) return;
+    const changed = Object.keys(event.state).filter(
+      (name) => event.state[name] !== record?.state[name],
+    );
+    record = event;
+    tell({ ...event, changed, ...mark });
+  }
+
   function take(report: Report, mark: MayBeHeld): void {
     if (report.kind === "fault") tell({ type: "fault", message: (lastFault = report.message) });
-    if (!network || (report.kind !== "outcome" && report.kind !== "decision")) return;
-    if (JSON.stringify(report) === present) return;
-    if (report.value !== null) present = JSON.stringify(report);
-    tell({ ...decisionEvent(network, report), ...mark });
+    if (report.kind === "outcome" || report.kind === "decision") takeDecision(report, mark);
+    if (report.kind === "record") takeRecord(report, mark);
   }
 
   return {
@@ -65,7 +88,7 @@ export function listenerFor(
       Object.assign(board, { node: network.nodes[id], error: null });
       if (fresh) {
         tell({ type, network, upSeconds: (upRounds * network.roundMs) / 1000 });
-        present = "";
+        [decided, record] = ["", undefined];
       }
       // A fault from before is told once. Its line may have been cut shorter than this.
       const message = node.lastFault;

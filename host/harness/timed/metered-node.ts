@@ -11,6 +11,7 @@ import { StateFile } from "../../../firmware/state/layout.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/board/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
+import { Report } from "../../../firmware/reports/layout.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { RoundUser } from "../../../firmware/tdma/rounds.js";
 import type { Config } from "../../project/config.js";
@@ -136,6 +137,10 @@ export function startMeteredNode(parts: MeteredParts): Node {
 
   const meteredUser = (user: RoundUser): RoundUser => ({
     ...user,
+    beginRound(...given) {
+      processor.charge(costs.carry);
+      return user.beginRound(...given);
+    },
     onMessage(sender, kind) {
       processor.charge(costs.merge + (otherRank ? costs.stray : 0));
       user.onMessage(sender, kind);
@@ -170,6 +175,11 @@ export function startMeteredNode(parts: MeteredParts): Node {
         if (watcher.isWatched()) processor.charge(costs.report);
         if (config.logKb && ++logged % Block.Rounds === 0) processor.charge(costs.block);
         watcher.round(...given);
+      },
+      report(bytes) {
+        // A node's own report had to be made first.
+        processor.charge((bytes[0] & Report.OriginMask) === self ? 2 * costs.chore : costs.chore);
+        watcher.report?.(bytes);
       },
       outcome(...given) {
         processor.charge(costs.tell);

@@ -1,9 +1,11 @@
 /** What `record` shows while it runs: the links of late, the current root and the decisions. */
 import type { Network } from "../../device/console/lines.js";
+import type { StateEvent } from "../../device/logs/events.js";
 import type { RecordedRound } from "../../device/logs/round-writer.js";
 import { RootFinder } from "../../model/components.js";
 import { findRoots, rootOf, RoundKind } from "../../model/rootedness.js";
 import type { TraceEvent } from "../../model/trace.js";
+import { valuesText } from "../../project/named-values.js";
 import { count, nodeSet, table } from "../../words.js";
 
 const RECENT_ROUNDS = 50;
@@ -27,7 +29,7 @@ export class LiveView {
   }
 
   addEvent(event: TraceEvent): void {
-    if (event.type === "decision") this.decisions.set(event.node, event);
+    if (event.type === "decision" || event.type === "state") this.decisions.set(event.node, event);
   }
 
   lines(): string[] {
@@ -59,6 +61,8 @@ export class LiveView {
 
   private decision(name: string): string {
     const event = this.decisions.get(name);
+    if (event?.type === "state")
+      return `version ${event.version}: ${valuesText(this.network?.state ?? [], event.state as StateEvent["state"])}`;
     return event ? `${event.value ?? "nothing"} in instance ${event.instance}` : "";
   }
 

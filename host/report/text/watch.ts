@@ -18,6 +18,12 @@ function whatHappened(event: WatchEvent, network?: Network): string {
       return `> ${event.text}`;
     case "decision":
       return `${event.held ? "has " : ""}decided ${event.value ?? "nothing"} in instance ${event.instance}`;
+    case "state": {
+      const fields = (network?.state ?? []).filter(({ name }) => event.changed.includes(name));
+      const members = (event.held || fields.length === 0) && `members ${event.members.join(", ")}`;
+      const parts = [valuesText(fields, event.state), members].filter(Boolean);
+      return `has version ${event.version} of the state: ${parts.join("; ")}`;
+    }
     case "report":
       return reportText(event, network);
     case "fault":
