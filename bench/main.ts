@@ -2,6 +2,7 @@
 import { hasValgrind } from "./callgrind.js";
 import { decidingRows } from "./deciding.js";
 import { desktopRows } from "./desktop.js";
+import { faultRows } from "./faults.js";
 import { fieldRows } from "./field.js";
 import { printRows, type Row } from "./figures.js";
 import { boardRows } from "./boards.js";
@@ -9,7 +10,7 @@ import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
 import { planRows } from "./plan.js";
 import { stateRows } from "./state-runs.js";
-import { faultRows, syncRows } from "./timed.js";
+import { syncRows } from "./timed.js";
 
 const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   desktop: desktopRows,

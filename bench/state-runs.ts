@@ -8,9 +8,9 @@ import { configFrom, type Config, type ConfigFields } from "../host/project/conf
 import { scheduleFor } from "../host/project/schedule.js";
 import { namedSeats } from "../host/project/seats.js";
 import { independentLoss } from "../host/simulate/links.js";
+import { mishaps } from "./faults.js";
 import { seeds } from "./field-runs.js";
 import { sum, whole, type Row } from "./figures.js";
-import { mishaps } from "./sites.js";
 
 const RUNS = 2000;
 /** Faults and commands come in the first rounds. The rest leave time for a partition to end. */

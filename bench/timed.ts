@@ -2,20 +2,12 @@
 import type { TimedResult } from "../host/harness/timed/simulate.js";
 import { upperMedian } from "../host/model/percentile.js";
 import { seeds } from "./field-runs.js";
-import { sum, whole, type Row } from "./figures.js";
-import {
-  FAULT_KINDS,
-  runFaults,
-  runSite,
-  runSleepingSite,
-  SITES,
-  SLEEPING_SITES,
-} from "./sites.js";
+import { sum, type Row } from "./figures.js";
+import { runSite, runSleepingSite, SITES, SLEEPING_SITES } from "./sites.js";
 
 /** Many seeds for the wait, of which the first few go on for long. */
 const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150 };
 const ASLEEP = { seeds: 50, wakings: 200 };
-const FAULT_RUNS = { awake: 1000, asleep: 250 };
 
 interface Sync extends Record<"median" | "most" | "collisions" | "outOfStep", number> {
   /** How many runs waited for longer. */
@@ -67,41 +59,6 @@ export async function* sleepingRows(): AsyncGenerator<Row> {
       measured: `median ${median.toFixed(1)} wakings, most ${most.toFixed(1)}; ${after}`,
       target: `${limit} wakings, no collision, out of step in 1 waking of 100`,
       met: over(limit) + collisions === 0 && outOfStep <= (ASLEEP.seeds * ASLEEP.wakings) / 100,
-    };
-  }
-}
-
-export async function* faultRows(): AsyncGenerator<Row> {
-  for (const kind of FAULT_KINDS) {
-    const count = kind.endsWith("asleep") ? FAULT_RUNS.asleep : FAULT_RUNS.awake;
-    const runs = await seeds(count, (seed) => runFaults(seed, kind));
-    const total = (figure: (run: (typeof runs)[0]) => number): number => sum(runs.map(figure));
-    const wrong = {
-      disagreements: total((run) => run.disagreements),
-      "values not proposed": total((run) => run.invalidDecisions),
-      ...(kind.startsWith("quorum") && {
-        "values back": total((run) => Math.max(run.revivedValues - run.forgotten, 0)),
-      }),
-      "instances begun twice": total((run) => run.repeatedParts),
-      faults: total((run) => run.faults.length),
-    };
-    yield {
-      what: `${whole(count)} runs with every fault: ${kind}`,
-      measured: Object.entries(wrong)
-        .map(([what, times]) => `${times} ${what}`)
-        .join(", "),
-      target: "none",
-      met: sum(Object.values(wrong)) === 0,
-    };
-    if (kind.startsWith("quorum"))
-      yield {
-        what: "  values back through a node that rebooted",
-        measured: `${total((run) => run.forgotten)}, not counted above`,
-      };
-    const dropped = total(({ counters }) => sum(Object.values(counters)) - counters.missedSlots);
-    yield {
-      what: "  in all",
-      measured: `${whole(total((run) => run.decidedInstances))} of ${whole(total((run) => run.instances))} instances known to all, ${whole(dropped)} frames dropped`,
     };
   }
 }

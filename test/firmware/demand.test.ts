@@ -1,6 +1,6 @@
 /** `quorum` on demand, with the whole firmware on virtual boards. */
 import { expect, test } from "vitest";
-import { runFaults } from "../../bench/sites.js";
+import { runFaults } from "../../bench/faults.js";
 import { askingNetwork } from "../support/asking.js";
 
 const values = (net) => net.told.map((told) => told.map((one) => parseInt(one)).join(" "));

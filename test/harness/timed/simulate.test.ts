@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { runFaults } from "../../../bench/sites.js";
+import { runFaults } from "../../../bench/faults.js";
 import { configFrom, init, readTrace, replay, simulateTimed } from "../../../host/index.js";
 import { selectTrace } from "../../../host/model/trace.js";
 import { simulate } from "../../../host/simulate/simulate.js";
