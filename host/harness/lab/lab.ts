@@ -6,6 +6,7 @@ import { isBoardFile } from "../../project/boards.js";
 import { configFrom, configInUse, loadConfig, type Config } from "../../project/config.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
+import { namedSeats } from "../../project/seats.js";
 import { InputError, numberBetween, wholeNumber } from "../../errors.js";
 import { checkSeed, seededRandom } from "../../model/random.js";
 import type { Trace } from "../../model/trace.js";
@@ -34,7 +35,7 @@ const STEP_MS = 50;
 export interface LabOptions {
   /** rootlock.json, or its folder. Defaults to the current folder's, if it has one. */
   config?: string;
-  /** How many boards. Defaults to the seats in rootlock.json, or else in the trace, or else 5. */
+  /** How many boards. Defaults to the nodes in rootlock.json, or else in the trace, or else 5. */
   nodes?: number;
   /** Their kind. Defaults to that in rootlock.json, or else an MDBT42Q. */
   board?: string;
@@ -61,7 +62,8 @@ export interface Lab {
 export async function startLab(options: LabOptions = {}): Promise<Lab> {
   const { trace } = options;
   const config = await labConfig(options);
-  const count = wholeNumber("--nodes", options.nodes ?? config.nodeCount, 1, MAX_ROSTER);
+  const seats = namedSeats(config.nodes);
+  const count = wholeNumber("--nodes", options.nodes ?? seats.length, 1, MAX_ROSTER);
   const speed = numberBetween("--speed", options.speed ?? defaultSpeed(config), 0.01, MOST_SPEED);
   const seed = checkSeed(options.seed);
   const firstPort =
@@ -92,7 +94,7 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
         timeline,
         air,
         id,
-        config: configOfNode(config, id),
+        config: id < seats.length ? configOfNode(config, seats[id]) : config,
         project,
         lab,
         plant: options.plant?.[id],

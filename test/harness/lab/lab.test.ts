@@ -154,6 +154,12 @@ test("a lab outside a project says what its boards are, and can be told", async 
   ]);
 });
 
+test("a lab has a board of the right kind for each named node, and none for an empty seat", async () => {
+  const { ports } = await site({ nodes: ["a", null, "c"], seats: 4, boards: { c: "puckjs" } });
+  const kinds = await Promise.all(ports.map((port) => ask(port, "process.env.BOARD")));
+  expect(kinds).toEqual(["MDBT42Q", "PUCKJS"]);
+});
+
 test("a port that is in use, and a speed out of range, are refused", async () => {
   const firstPort = Number(new URL((await site()).ports[0]).port);
   await expect(startLab({ firstPort })).rejects.toThrow(/it is in use/);
