@@ -156,3 +156,4 @@ export type { Print } from "./harness/timed/network.js";
 export type { Down, Outage, Press } from "./harness/timed/scenario.js";
 export { simulateTimed } from "./harness/timed/simulate.js";
 export type { TimedOptions, TimedResult } from "./harness/timed/simulate.js";
+export type { StateChange, StateFigures } from "./harness/timed/state-watch.js";
