@@ -8,12 +8,14 @@ import { Twin } from "../../../firmware/tdma/dropped.js";
 import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";
+import { decodeReport } from "../../project/reports.js";
 import { inUsersUnits } from "../../project/values.js";
 import { Calendar, type NodeRound } from "./calendar.js";
 import { DemandLedger } from "./demand-ledger.js";
 import { GridLedger } from "./grid-ledger.js";
 import type { Excuse, InstanceRecord, Ledger, Moment } from "./ledger.js";
 import type { Processor } from "../models/processor.js";
+import { ReportLedger } from "./report-ledger.js";
 import type { RunHappening, RunListener } from "./run-events.js";
 import { SyncWatch } from "./sync-watch.js";
 
@@ -50,6 +52,7 @@ export class Onlooker {
   readonly events: TraceEvent[] = [];
   readonly sync: SyncWatch;
   readonly ledger: Ledger;
+  readonly reports = new ReportLedger();
   readonly faults = new Set<string>();
   private readonly calendar: Calendar;
 
@@ -162,6 +165,18 @@ export class Onlooker {
         const instance = settings.onDemand ? first : first / settings.instanceRounds;
         note(at.place, "decision", ledger.decide(at, instance, value), value);
         tell({ type: "decision", instance, value: inUsersUnits(this.config.values, value) });
+      },
+      report: (bytes) => {
+        const report = decodeReport({ ...this.config, roundMs: settings.roundMs }, bytes);
+        if (!report) return;
+        const { serial, ageSeconds } = report;
+        const origin = this.config.nodes.indexOf(report.node);
+        this.reports.note(self, origin, serial, processor.nowMs);
+        tell(
+          origin === self
+            ? { type: "report", report }
+            : { type: "reportHeard", origin, ageSeconds },
+        );
       },
       fault: (message) => {
         if (message === Twin.Fault && this.playsBack) return;

@@ -1,5 +1,6 @@
 /** What a timed run tells whoever draws it, as it goes. Listening changes nothing in the run. */
 import type { Shown } from "../../project/named-values.js";
+import type { NodeReport } from "../../model/reports.js";
 
 export type RunHappening =
   | { type: "power"; on: boolean }
@@ -17,6 +18,9 @@ export type RunHappening =
   | { type: "decision"; instance: number; value: number }
   /** Under `state`: the record that the node has at a boot, and each new one. `members` is a set. */
   | { type: "record"; version: number; values: Record<string, Shown>; members: number }
+  /** The node has made a report, or has taken another's that is new to it. */
+  | { type: "report"; report: NodeReport }
+  | { type: "reportHeard"; origin: number; ageSeconds: number }
   | { type: "fault"; message: string };
 
 /** `node` is a roster id, and `atMs` true time. Each node's events come in order. */

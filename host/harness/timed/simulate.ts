@@ -18,6 +18,7 @@ import { Wakefulness } from "../judging/wakefulness.js";
 import { MOST_PRINTS, Network, type Print } from "./network.js";
 import type { RunListener } from "../judging/run-events.js";
 import { drawScenario, type ScenarioOptions } from "./scenario.js";
+import type { ReportFigures } from "../judging/report-ledger.js";
 import type { StateFigures } from "./state-watch.js";
 import type { SyncFigures } from "../judging/sync-watch.js";
 
@@ -63,6 +64,8 @@ export interface TimedResult extends SyncFigures, InstanceFigures, ChargeFigures
   instanceRecords: InstanceRecord[];
   /** Null unless the project has `state`. */
   state: StateFigures | null;
+  /** Null unless the project makes reports. */
+  reports: ReportFigures | null;
   trace: Trace;
 }
 
@@ -148,7 +151,7 @@ type Planned = "nodes" | "rounds" | "seed" | "lastBootRound" | "switchedOff" | "
 function outcomeOf(
   network: Network,
   config: Config,
-  { roundMs, guardMs, instanceRounds }: NodeSettings,
+  { roundMs, guardMs, instanceRounds, reportRounds }: NodeSettings,
 ): Omit<TimedResult, Planned | keyof ChargeFigures> {
   const { onlooker, boards, counters, prints } = network;
   const { graphs, ledger, sync } = onlooker;
@@ -193,6 +196,9 @@ function outcomeOf(
       decisions: record.decisions.map((decision) => decision && shown(decision)),
     })),
     state: network.state?.figures(network.timeline.nowMs) ?? null,
+    reports: reportRounds
+      ? onlooker.reports.figures(config.nodes, network.timeline.nowMs - reportRounds * roundMs)
+      : null,
     trace: traceOf(graphs, { nodes: config.nodes, roundMs, events }),
   };
 }

@@ -5,7 +5,7 @@ import { namedSeats } from "../../project/seats.js";
 import type { TimedResult } from "../../harness/timed/simulate.js";
 import type { Split } from "../../harness/judging/ledger.js";
 import { upperMedian } from "../../model/percentile.js";
-import { count, table } from "../../words.js";
+import { count, percent, table, timeSpan } from "../../words.js";
 import { stateRows, stateVerdict } from "./timed-state.js";
 
 type Result = Omit<TimedResult, "trace">;
@@ -50,6 +50,7 @@ export function timedText(result: Result, config: Config, out?: string): string[
       ["run", `${count(rounds, "round")} of ${roundMs} ms, seed ${result.seed}`],
       ...syncRows(result),
       ...decisionRows(result),
+      ...reportRows(result),
       ["radio", `on for ${(100 * radioOnShare).toFixed(radioOnShare < 0.1 ? 2 : 0)}% of the time`],
       ...energyRows(result),
       [
@@ -63,6 +64,16 @@ export function timedText(result: Result, config: Config, out?: string): string[
     ]),
     ...(out === undefined ? [] : [`Wrote the trace to ${out}.`]),
   ];
+}
+
+function reportRows({ reports }: Result): string[][] {
+  if (!reports) return [];
+  const { made, deliveredShare, worst, oldestSeconds } = reports;
+  if (deliveredShare === null || !worst) return [["reports", "the run is too short to judge them"]];
+  const least =
+    worst.share < 1 ? `, and ${percent(worst.share)} from ${worst.from} to ${worst.to}` : "";
+  const arrived = `${percent(deliveredShare)} arrived${least}`;
+  return [["reports", `${made} made; ${arrived}; the slowest took ${timeSpan(oldestSeconds)}`]];
 }
 
 function printLines({ prints }: Result): string[] {
