@@ -11,11 +11,13 @@ export function recordCommand(program: Command): void {
     "write what the attached boards hear to a trace, until Ctrl-C",
     "--out site.trace",
     "--port /dev/ttyUSB0 --rounds 500 --out site.trace",
+    "--reports --out field.trace",
   );
   withPorts(command)
     .requiredOption("--out <file>", "the trace to write")
     .option("--rounds <K>", "stop after K rounds", integer)
     .option("--seconds <time>", "stop after this long", decimal)
+    .option("--reports", "keep only the nodes' reports, for days, and add to the file if it exists")
     .option("--force", "replace the trace if it exists")
     .action(run);
 }

@@ -1,12 +1,6 @@
 /** Follows the boards that are attached, as they come and go, and writes what they report. */
 import { InputError } from "../../errors.js";
-import { maxRounds, type TraceEvent } from "../../model/trace.js";
-import {
-  formatEvent,
-  formatHeader,
-  formatRound,
-  type TraceHeader,
-} from "../../trace/native/writer.js";
+import type { TraceEvent } from "../../model/trace.js";
 import type { RunningNode } from "../console/inspect.js";
 import { isSameNetwork, type Network, type RecordReport } from "../console/lines.js";
 import { BoardError } from "../console/ports.js";
@@ -15,6 +9,7 @@ import { keepDiscovering, Watch, type WatchListener } from "./attachment.js";
 import { faultEvent, stateEvent } from "./events.js";
 import { Recording } from "./live-rounds.js";
 import type { RecordedBoard, RecordOptions, RecordResult } from "./record-options.js";
+import { EMPTY_TALLY, RecordingFile } from "./recording-file.js";
 import type { RecordedRound } from "./round-writer.js";
 import type { GrowingFile } from "./trace-file.js";
 
@@ -25,15 +20,15 @@ interface Attachment {
   watch: Watch;
   /** The node that is reporting on this port. */
   id?: number;
+  /** What its board calls the seats. */
+  names?: string[];
   lastFault?: string;
 }
 
 export class Recorder {
   private readonly attachments: Attachment[] = [];
   private readonly warnings = new Set<string>();
-  private readonly totals = { rounds: 0, knownRows: 0, decisions: 0 };
-  private firstRound: number | null = null;
-  private lastRound: number | null = null;
+  private written?: RecordingFile;
   private network?: Network;
   private recording?: Recording;
   /** Until every port has been tried, it is not known which boards a round should wait for. */
@@ -79,8 +74,9 @@ export class Recorder {
     await Promise.all(
       this.attachments.map(async (each) => (each.result.counters = await each.watch.stop())),
     );
-    if (this.failure instanceof InputError && this.lastRound !== null)
-      throw new InputError(`${this.failure.message}; it holds the rounds up to ${this.lastRound}`);
+    const { lastRound } = this.written?.tally ?? EMPTY_TALLY;
+    if (this.failure instanceof InputError && lastRound !== null)
+      throw new InputError(`${this.failure.message}; it holds the rounds up to ${lastRound}`);
     if (this.failure) throw this.failure;
     return this.result();
   }
@@ -89,6 +85,8 @@ export class Recorder {
     if (this.attachments.some(({ result }) => result.port === port)) return;
     const listener: WatchListener = {
       attached: (node, fresh) => this.onAttached(attachment, node, fresh),
+      nodeReport: (report) =>
+        this.guard(() => !this.full && this.written?.addReport(report, attachment.names ?? [])),
       lost: (cause) => this.guard(() => this.onLost(attachment, cause)),
       report: (report) =>
         this.guard(() => {
@@ -118,10 +116,11 @@ export class Recorder {
     const { result } = attachment;
     if (!this.network) {
       this.network = network;
-      this.recording = new Recording(network, {
-        onRound: (round) => this.writeRound({ ...network, origin }, round),
-        onEvent: (event) => this.writeEvent(event),
-      });
+      this.guard(
+        () => (this.written = new RecordingFile(this.file, this.options, network, origin)),
+      );
+      const sink = { onRound: this.writeRound.bind(this), onEvent: this.writeEvent.bind(this) };
+      if (!this.options.reports) this.recording = new Recording(network, sink);
       this.options.onNetwork?.(network);
     }
     const [first] = this.attachments.filter((other) => other !== attachment && other.result.ok);
@@ -135,6 +134,7 @@ export class Recorder {
         `it is node ${network.nodes[id]}, and so is ${twin.result.port}; flash one of them --as another`,
       );
 
+    attachment.names = network.nodes;
     if (fresh || attachment.id !== id) {
       const rebooted = attachment.id !== undefined;
       if (attachment.id !== undefined) this.recording?.detach(attachment.id);
@@ -185,31 +185,33 @@ export class Recorder {
     this.options.onNotice?.(text);
   }
 
-  private writeRound({ nodes, origin, roundMs }: TraceHeader, recorded: RecordedRound): void {
-    const { round, heard } = recorded;
-    const nodeCount = nodes.length;
-    const tooLong = round - (this.firstRound ?? round) >= maxRounds(nodeCount);
-    if (tooLong) this.warn("the trace has as many rounds as one can hold");
-    this.full ||= tooLong || this.totals.rounds === this.options.rounds;
-    if (this.full) return this.end();
-    const header = this.firstRound === null ? formatHeader({ nodes, origin, roundMs }) : "";
-    this.file.append(header + formatRound({ nodeCount, rounds: 1, heard }, 0, round));
-    this.firstRound ??= round;
-    this.lastRound = round;
-    this.totals.knownRows += heard.filter(Boolean).length;
-    this.options.onRound?.(recorded);
-    if (++this.totals.rounds === this.options.rounds) this.end();
+  private writeRound(recorded: RecordedRound): void {
+    const { written, options } = this;
+    this.full ||= written?.tally.rounds === options.rounds;
+    if (!written || this.full) return;
+    if (written.hasRoomFor(recorded.round)) written.addRound(recorded);
+    else this.endRounds();
+    if (written.tally.rounds === options.rounds) this.end();
+  }
+
+  /** Reports have no such limit, so a recording that has them goes on. */
+  private endRounds(): void {
+    const goesOn = this.written?.reportSeconds !== undefined;
+    this.warn(
+      `the trace has as many rounds as one can hold${goesOn ? "; from now on it gets only reports" : ""}`,
+    );
+    this.recording = undefined;
+    this.full = !goesOn;
+    if (this.full) this.end();
   }
 
   private writeEvent(event: TraceEvent): void {
     if (this.full) return;
-    this.file.append(formatEvent(event));
-    if (event.type === "decision" && event.value !== null) this.totals.decisions++;
+    this.written?.addEvent(event);
     if (event.type === "apart")
       this.warn(
         `node ${event.node} keeps a clock of its own group, which is cut off from the rest`,
       );
-    this.options.onEvent?.(event);
   }
 
   /** What goes wrong in a timer or on a port ends the recording in good order. */
@@ -228,20 +230,13 @@ export class Recorder {
   }
 
   private result(): RecordResult {
-    const { firstRound, lastRound } = this;
-    const { rounds, knownRows, decisions } = this.totals;
-    const nodes = this.network?.nodes ?? [];
+    const tally = this.written?.tally ?? EMPTY_TALLY;
+    const any = tally.rounds + tally.reports > 0;
     const boards = this.attachments.map(({ result }) => result);
-    const span = firstRound === null || lastRound === null ? 0 : lastRound - firstRound + 1;
     return {
-      ok: rounds > 0 && boards.every(({ ok }) => ok),
-      out: rounds > 0 ? this.options.out : null,
-      nodes,
-      rounds,
-      firstRound,
-      lastRound,
-      unknownRows: span * nodes.length - knownRows,
-      decisions,
+      ok: any && boards.every(({ ok }) => ok),
+      out: any ? this.options.out : null,
+      ...tally,
       boards,
       warnings: [...this.warnings, ...boards.flatMap(counterWarnings)],
     };

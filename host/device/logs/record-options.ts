@@ -12,6 +12,8 @@ export interface RecordOptions extends PortOptions {
   rounds?: number;
   /** Stop after this long. */
   seconds?: number;
+  /** Keep only the nodes' reports, which is small enough for months, and add to `out` if it exists. */
+  reports?: boolean;
   /** Replace `out` if it exists. */
   force?: boolean;
   /** Stops the recording in good order. */
@@ -36,11 +38,7 @@ export interface RecordedBoard {
   counters: Counters | null;
 }
 
-export interface RecordResult {
-  /** Rounds were recorded, and every board answered. */
-  ok: boolean;
-  /** Null if there was no round to write. */
-  out: string | null;
+export interface RecordTally {
   nodes: string[];
   /** Rounds of which something is known. */
   rounds: number;
@@ -49,6 +47,17 @@ export interface RecordResult {
   /** Of the rows from the first round to the last. */
   unknownRows: number;
   decisions: number;
+  /** The nodes' own, if rootlock.json turns them on. */
+  reports: number;
+  /** Nodes of which neither a round nor a report says what they heard. */
+  unobserved: string[];
+}
+
+export interface RecordResult extends RecordTally {
+  /** Rounds or reports were recorded, and every board answered. */
+  ok: boolean;
+  /** Null if there was nothing to write. */
+  out: string | null;
   boards: RecordedBoard[];
   warnings: string[];
 }

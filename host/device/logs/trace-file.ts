@@ -1,6 +1,6 @@
 /** A trace that is written as it arrives. However the process ends, its lines so far can be read. */
 import { accessSync, closeSync, constants, fdatasyncSync, ftruncateSync, openSync } from "node:fs";
-import { statSync, writeSync } from "node:fs";
+import { readSync, statSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
 import { explainFileError, fileError } from "../../errors.js";
@@ -19,6 +19,18 @@ export function checkWritable(path: string): void {
   }
 }
 
+/** More than a header, or a report, of 32 nodes takes. */
+const END_BYTES = 65_536;
+const OPEN_FLAGS = { refuse: "wx", replace: "w", add: "a" };
+
+function isJson(text: string): boolean {
+  try {
+    return Boolean(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
+
 export class GrowingFile {
   private file?: number;
   private bytes = 0;
@@ -27,19 +39,57 @@ export class GrowingFile {
   /** The file is left as it is until there is something to write. */
   constructor(
     private readonly path: string,
-    private readonly replace: boolean,
+    private readonly ifThere: keyof typeof OPEN_FLAGS,
   ) {
     checkWritable(path);
-    if (!replace && statSync(path, { throwIfNoEntry: false }))
+    // Nothing can be read after a gzip member that was cut off.
+    const refuses = ifThere === "refuse" || (ifThere === "add" && this.isPacked);
+    if (refuses && statSync(path, { throwIfNoEntry: false }))
       throw fileError(path, null, "already exists; choose another name, or --force replaces it");
+  }
+
+  private get isPacked(): boolean {
+    return /\.gz$/i.test(this.path);
+  }
+
+  /** Whether there is a file to add to. It must have this header, and loses a last line that was cut off. */
+  goesOnFrom(header: string): boolean {
+    const size = statSync(this.path, { throwIfNoEntry: false })?.size;
+    if (this.ifThere !== "add" || !size) return false;
+    try {
+      const file = (this.file = openSync(this.path, "a+"));
+      const [head, tail] = [0, Math.max(size - END_BYTES, 0)].map((offset) => {
+        const bytes = Buffer.alloc(END_BYTES);
+        return bytes.subarray(0, readSync(file, bytes, 0, END_BYTES, offset));
+      });
+      if (
+        !head
+          .toString()
+          .replace(/^\ufeff|\r/g, "")
+          .startsWith(header)
+      )
+        throw fileError(
+          this.path,
+          null,
+          "is not a recording by --reports of these nodes at this period; choose another name",
+        );
+      const rest = tail.subarray(tail.lastIndexOf("\n") + 1);
+      const isWhole = isJson(rest.toString());
+      this.bytes = isWhole ? size : size - rest.length;
+      ftruncateSync(file, this.bytes);
+      if (isWhole) this.append("\n");
+      return true;
+    } catch (error) {
+      throw explainFileError(this.path, error);
+    }
   }
 
   /** Adds all of `text`, or none of it. */
   append(text: string): void {
     // Gzip members that follow one another unpack as one file.
-    const data = /\.gz$/i.test(this.path) ? gzipSync(text) : Buffer.from(text);
+    const data = this.isPacked ? gzipSync(text) : Buffer.from(text);
     try {
-      this.file ??= openSync(this.path, this.replace ? "w" : "wx");
+      this.file ??= openSync(this.path, OPEN_FLAGS[this.ifThere]);
       for (let done = 0; done < data.length;) done += writeSync(this.file, data, done);
     } catch (error) {
       this.ifPossible((file) => ftruncateSync(file, this.bytes));

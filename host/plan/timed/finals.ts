@@ -1,7 +1,7 @@
 /** Estimates choose which settings are worth a timed run, and timed runs choose among those. */
+import type { Config } from "../../project/config.js";
 import { progressBar } from "../../words.js";
-import type { Candidate, Outlook } from "../candidate.js";
-import { paced } from "../candidate.js";
+import { paced, type Candidate, type Outlook } from "../candidate.js";
 import { atEachPace, frontier, preference, type Needs } from "../needs.js";
 import { ruleOf } from "../trial.js";
 import { timeSetting, type Course, type Timing } from "./timing.js";
@@ -13,7 +13,7 @@ export interface Finals extends Course {
   onProgress?: (text: string) => void;
 }
 
-/** How many events a run has, how much work for up to ten nodes, and how many such runs there are. */
+/** How many events a run has, how much work, and how many such runs there are. */
 interface Heat {
   events: number;
   work: number;
@@ -127,7 +127,7 @@ class Judge {
     this.done += heat.work;
     const effort = {
       events: Math.min(heat.events, starts),
-      work: heat.work * Math.max(config.nodeCount / 10, 1),
+      work: heat.work * weightOf(config),
       onProgress: (share: number) =>
         onProgress?.(
           `${progressBar((before + share * heat.work) / this.most)} timing ${ruleOf(config)}`,
@@ -135,6 +135,12 @@ class Judge {
     };
     return timeSetting(config, this.finals, effort, dead);
   }
+}
+
+/** Requests need more work among more nodes. Instances of nodes that stay awake go much as in lock step. */
+function weightOf({ algorithm, nodeCount, wakeSeconds }: Config): number {
+  if (algorithm === "quorum") return Math.max(nodeCount / 10, 1);
+  return wakeSeconds ? 1 : 1 / 4;
 }
 
 /** An estimate is taken to be off by as much as that of the nearest pace that was timed. */

@@ -28,7 +28,7 @@ const BOOT_ROUNDS = 10;
 /** By then the clocks have merged, and the search that follows a boot is over. */
 const WARM_UP = { rounds: 60, beats: 12 };
 /** A step that cannot be cut short, such as an instance, may take this many times the work. */
-const OVERDRAFT = 3;
+const OVERDRAFT = 2;
 const STEP_ROUNDS = 100;
 
 export class Run {

@@ -58,12 +58,22 @@ export function recordText(result: RecordResult): string[] {
     port,
     ok ? `node ${node}${error ? `; at the end, ${error}` : ""}` : `FAILED: ${error}`,
   ]);
-  if (firstRound === null || lastRound === null)
-    return ["Recorded no round, so there is no trace.", ...table(rows)];
+  if (out === null) return ["Recorded no round, so there is no trace.", ...table(rows)];
+  const { reports, unobserved } = result;
+  const ofReports = count(reports, "report");
+  const ofNodes = `of ${count(nodes.length, "node")} in ${out}`;
+  const remedy =
+    reports > 0
+      ? "Record for longer, until a report with link figures has come from each."
+      : 'Attach them too, or `rootlock collect` their logs, or set "reportSeconds" to have them report through one board.';
   return [
-    `Recorded ${count(rounds, "round")} of ${count(nodes.length, "node")} in ${out}: ${span(firstRound, lastRound)}, ${count(unknownRows, "unknown row")}, ${count(decisions, "decision")}.`,
+    firstRound === null || lastRound === null
+      ? `Recorded ${ofReports} ${ofNodes}.`
+      : `Recorded ${count(rounds, "round")} ${ofNodes}: ${span(firstRound, lastRound)}, ${count(unknownRows, "unknown row")}, ${count(decisions, "decision")}${reports > 0 ? `, ${ofReports}` : ""}.`,
     ...table(rows),
-    `Next: rootlock plan ${out}`,
+    unobserved.length > 0
+      ? `Nothing that came says what ${list(unobserved)} heard, which a plan needs. ${remedy}`
+      : `Next: rootlock plan ${out}`,
   ];
 }
 

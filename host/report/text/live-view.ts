@@ -15,7 +15,10 @@ export class LiveView {
   private network?: Network;
   private readonly recent: RecordedRound[] = [];
   private readonly decisions = new Map<unknown, TraceEvent>();
+  /** The figures of each node's newest report. */
+  private readonly hears = new Map<unknown, Map<string, number>>();
   private rounds = 0;
+  private reports = 0;
 
   constructor(private readonly wantedRounds?: number) {}
 
@@ -30,33 +33,46 @@ export class LiveView {
 
   addEvent(event: TraceEvent): void {
     if (event.type === "decision" || event.type === "state") this.decisions.set(event.node, event);
+    if (event.type !== "report") return;
+    this.reports++;
+    this.hears.set(event.node, new Map(Object.entries(event.hears as object)));
   }
 
   lines(): string[] {
     const { network, wantedRounds } = this;
     const last = this.recent.at(-1);
     if (!network) return ["Connecting…"];
-    if (!last) return ["Waiting for the nodes to fall in step…"];
+    if (!last && this.reports === 0) return ["Waiting for the nodes to fall in step…"];
     const { nodes, survey } = network;
     const wanted = wantedRounds === undefined ? "" : ` of ${wantedRounds.toLocaleString("en")}`;
     const short = (name: string): string => name.slice(0, NAME_WIDTH);
     const rows = nodes.map((name, node) => [
       short(name),
-      ...nodes.map((_, sender) => (sender === node ? "-" : this.delivery(sender, node))),
+      ...nodes.map((_, sender) => (sender === node ? "-" : this.delivery(nodes, sender, node))),
       this.decision(name),
     ]);
+    const grid = table([["", ...nodes.map(short), survey || !last ? "" : "decided"], ...rows]);
+    if (!last)
+      return [
+        `${count(this.reports, "report")} recorded. Ctrl-C stops.`,
+        "Percent of each column's messages that each row's node last reported hearing:",
+        ...grid,
+      ];
     return [
       `Round ${last.round}; ${this.rounds.toLocaleString("en")}${wanted} recorded. Ctrl-C stops.`,
       this.root(nodes),
       `Percent of the last ${count(this.recent.length, "round")} in which each row's node heard each column's:`,
-      ...table([["", ...nodes.map(short), survey ? "" : "decided"], ...rows]),
+      ...grid,
     ];
   }
 
-  private delivery(sender: number, node: number): string {
+  /** A node whose rounds do not come is shown by its report. */
+  private delivery(nodes: string[], sender: number, node: number): string {
     const known = this.recent.map(({ heard }) => heard[node]).filter(Boolean);
     const delivered = known.filter((set) => set & (1 << sender)).length;
-    return known.length > 0 ? String(Math.round((100 * delivered) / known.length)).padEnd(3) : "?";
+    const reported = this.hears.get(nodes[node])?.get(nodes[sender]);
+    const share = known.length > 0 ? delivered / known.length : reported;
+    return share === undefined ? "?" : String(Math.round(100 * share)).padEnd(3);
   }
 
   private decision(name: string): string {

@@ -42,6 +42,19 @@ export function hasUsefulRounds({ graphs, nodes }: Trace): boolean {
   return 2 * whole > graphs.rounds;
 }
 
+function microsOf(time: unknown): number {
+  return 1e3 * Date.parse(String(time));
+}
+
+/** Only a report has a time, so any other event goes with the report before it. */
+function placed(events: TraceEvent[], roundAt: (micros: number) => number): TraceEvent[] {
+  let round = 1;
+  return events.map((event) => {
+    if (event.type === "report") round = roundAt(microsOf(event.madeAt));
+    return { ...event, round };
+  });
+}
+
 /** `recording` has a report, and each has passed `faultInReport`. */
 export function sampleReports(
   file: string,
@@ -54,7 +67,7 @@ export function sampleReports(
   const period = periodSeconds * 1e6;
   // A figure is for the period before its report.
   const reports = (recording.events.filter(({ type }) => type === "report") as ReportEvent[])
-    .map((event) => ({ ...event, micros: 1e3 * Date.parse(event.madeAt) - period }))
+    .map(({ node, madeAt, hears }) => ({ node, hears, micros: microsOf(madeAt) - period }))
     .sort((a, b) => a.micros - b.micros);
   const [start, end] = [reports[0].micros, reports[reports.length - 1].micros + period];
   const fitting = Math.max(Math.round((ROUNDS.perPeriod * (end - start)) / period), ROUNDS.fewest);
@@ -94,10 +107,9 @@ export function sampleReports(
   return traceOf(graphs, {
     nodes,
     origin: "reported",
-    events: reports.map(({ micros, ...event }) => ({
-      ...event,
-      round: Math.min(Math.ceil((micros + period - start) / roundMicros), rounds),
-    })),
+    events: placed(recording.events, (micros) =>
+      Math.min(Math.ceil((micros - start) / roundMicros), rounds),
+    ),
     derivation: sentences.join(" "),
     warnings: [...recording.warnings, ...(unjudged.length > 0 ? [doubt] : [])],
   });
