@@ -1,6 +1,7 @@
 /** How the firmware grows with the network, held against the cost model that schedules it. */
 import { LogFile } from "../firmware/log/stored.js";
 import { MarkFile } from "../firmware/instances/marks.js";
+import { StateFile } from "../firmware/state/layout.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
 import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
@@ -14,6 +15,7 @@ import {
   profileWholeFirmware,
   QUORUM,
   runWholeFirmware,
+  STATE,
 } from "./whole-firmware.js";
 import type { Step } from "./whole-firmware.js";
 
@@ -47,6 +49,8 @@ const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
     16,
   ],
   ["quorum, N = 4, BLE", { ...QUORUM, ...BLE }, 12],
+  ["state, N = 8", STATE, 10],
+  ["state, N = 4, with sleep and a key", { ...STATE, ...KEYED, nodes: 4, wakeSeconds: 3 }, 10],
   ["a survey, N = 4", { survey: true, nodes: 4, instanceRounds: 12 }, 36],
 ];
 
@@ -103,7 +107,8 @@ function allowanceFor(step: Step, config: Config): number {
     (config.keyFile ? SWEEP_LOOPS : 0) +
     (proposed ? costs.start : 0) +
     (told ? costs.tell : wrote.includes(LogFile.Name) ? costs.block : 0) +
-    (wrote.includes(MarkFile.Journal) ? costs.mark : 0);
+    // An entry takes two writes.
+    (costs.mark / 2) * (wrote.split(RegExp(`${MarkFile.Journal}|${StateFile.Journal}`)).length - 1);
   const jump = costs.jump + costs.write + costs.wake / 2 + events;
   const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
   return {
@@ -118,7 +123,7 @@ function allowanceFor(step: Step, config: Config): number {
 
 /** The consensus code alone, on graphs that make it work hardest. */
 async function hardestCounts(config: Config): Promise<Count[]> {
-  if (config.survey) return [];
+  if (config.survey || config.state) return [];
   const { nodeCount, bound, diameter, valueBytes, decide, algorithm } = config;
   const { merge, compute } = costsOf(config);
   const work = await consensusWork(

@@ -1,11 +1,14 @@
 /** The bundle that `rootlock build` makes, as a network on the real interpreter. */
 import { KeyFile } from "../firmware/board/platform.js";
+import { lowBits } from "../firmware/consensus/packing.js";
+import { StateFile } from "../firmware/state/layout.js";
 import { Field, Mask } from "../firmware/tdma/frame.js";
 import { buildFirmware } from "../host/bundle/build.js";
 import { bundleScript } from "../host/bundle/bundle.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
 import { isOnDemand } from "../host/project/framing.js";
 import { scheduleFor } from "../host/project/schedule.js";
+import { foundingFiles } from "../host/project/stored-state.js";
 import { runOnInterpreter } from "../host/harness/replay/interpreter.js";
 import { packageFile } from "../host/package.js";
 import { loopsOfCalls } from "./callgrind.js";
@@ -14,12 +17,19 @@ import { LOSS } from "./figures.js";
 
 /** Each instance opens in the pause that decides the one before, so that one is always open. */
 export const QUORUM = { algorithm: "quorum", instanceRounds: 2 } as const;
+export const STATE = {
+  algorithm: "quorum",
+  state: { alarm: false, vent: ["auto", "open", "shut"], setpoint: { min: 5, max: 35, step: 0.5 } },
+} satisfies Partial<ConfigFields>;
 /** `build` wants a key's file. The stand-ins have a key of their own. */
 export const KEYED = { keyFile: packageFile("test/fixtures/key-v1.txt") };
 
 /** A network whose application reports each proposal and decision to the script around it. */
 export function benchConfig(fields: Partial<ConfigFields>): Promise<Config> {
-  const app = packageFile("bench/espruino/application.ts");
+  const app = packageFile(
+    "bench/espruino",
+    fields.state ? "state-application.ts" : "application.ts",
+  );
   return configFrom({
     board: "espruino-wifi",
     clockPpm: 500,
@@ -45,10 +55,13 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
   );
   const { roundMs, latencyMs, burstsPerMessage, burstBytes, keyed } = settings;
   const key = keyed ? KeyFile.Start + "k".repeat(+KeyFile.KeyBytes) : "";
+  const journal =
+    config.state && foundingFiles(config, lowBits(config.nodeCount)).files[StateFile.Journal];
+  const founding = [...Buffer.from(journal ?? "", "latin1")];
   return `${parts}
     var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
     var world = parts[1](${JSON.stringify({ roundMs, latencyMs, burstsPerMessage, loss: LOSS })});
-    var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, key })},
+    var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, key, founding })},
       { E: E, process: process, crypto: require("crypto"), flash: flash });
     function standIn(node) { return parts[0](node, standInOptions); }`;
 }

@@ -4,6 +4,7 @@
  */
 import type { AdvertisingOptions, Espruino } from "../../firmware/board/espruino.js";
 import { ID_FILE, KeyFile, type Storage } from "../../firmware/board/platform.js";
+import { StateFile } from "../../firmware/state/layout.js";
 import type { Pins } from "../../host/project/boards.js";
 
 export interface StandInOptions {
@@ -14,7 +15,9 @@ export interface StandInOptions {
   E: Espruino["E"];
   crypto: unknown;
   process: Espruino["process"];
-  /** Without it, only the marks are stored, in memory. */
+  /** Under `state`: the bytes of the journal that every node boots with. */
+  founding: number[];
+  /** Without it, only the last write is kept, in memory, and all else reads as erased. */
   flash?: Storage;
 }
 
@@ -49,6 +52,8 @@ const enum Chip {
   Idle = 0x2e,
 }
 
+const ERASED = new Array(200).join("\xff");
+
 export function createStandIn(node: number, options: StandInOptions): StandIn {
   /** Frames that have arrived and are not read yet. The first to come is last in `frames`. */
   let left = 0;
@@ -68,20 +73,29 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   own[ID_FILE] = "" + node;
   own[KeyFile.Name] = options.key;
   let lastWritten: Uint8Array | string;
-  const storage: Storage = {
-    read: (name, offset, length) =>
-      own[name] ||
-      (flash
-        ? flash.read(node + name, offset, length)
-        : length === 12
-          ? (lastWritten as string)
-          : undefined),
-    readArrayBuffer: (name) => flash && flash.readArrayBuffer(node + name),
-    write: (name, data, offset, size) =>
-      flash
-        ? flash.write(node + name, data, offset, size)
-        : !!((lastWritten = data) && (board.wrote += name)),
+  let writtenAt: number | undefined = -1;
+  const pretended: Storage = {
+    read: (_, offset, length) =>
+      offset === writtenAt ? (lastWritten as string) : ERASED.substr(0, length),
+    readArrayBuffer: () => undefined,
+    write(name, data, offset) {
+      lastWritten = data;
+      writtenAt = offset;
+      board.wrote += name;
+      return true;
+    },
     erase() {},
+  };
+  const kept = flash || pretended;
+  const prefix = flash ? "" + node : "";
+  const storage: Storage = {
+    read: (name, offset, length) => own[name] || kept.read(prefix + name, offset, length),
+    readArrayBuffer: (name) =>
+      name === StateFile.Journal
+        ? new Uint8Array(options.founding).buffer
+        : kept.readArrayBuffer(prefix + name),
+    write: (name, data, offset, size) => kept.write(prefix + name, data, offset, size),
+    erase: (name) => kept.erase(prefix + name),
   };
   const globals: Record<string, unknown> = {
     getTime: () => board.seconds,

@@ -62,15 +62,25 @@ export function demandNetwork(nodeCount, fields = {}) {
     node.open = () => head[1];
   }
 
-  const net = {
-    nodes,
-    round: 0,
+  const net = Object.assign(lockStep(nodes), {
     boot,
     /** The node's application asks for an instance, and from now on proposes `value`. */
     request(id, value) {
       nodes[id].opinion = value;
       nodes[id].link.requested = true;
     },
+    told: () => nodes.map(({ told }) => told.join(" ")),
+    opens: () => nodes.map(({ open }) => open()),
+  });
+  nodes.forEach(({ id }) => boot(id));
+  return net;
+}
+
+/** Plays rounds for nodes that each have an `id` and a `user`. */
+export function lockStep(nodes) {
+  const net = {
+    nodes,
+    round: 0,
     deliver(id, message) {
       nodes[id].user.inbox.set(message);
       nodes[id].user.onMessage();
@@ -94,9 +104,6 @@ export function demandNetwork(nodeCount, fields = {}) {
     /** Rounds in which the nodes of each group hear each other, and nobody else hears anything. */
     among: (rounds, ...groups) =>
       net.run(rounds, (src, dst) => groups.some((one) => one.includes(src) && one.includes(dst))),
-    told: () => nodes.map(({ told }) => told.join(" ")),
-    opens: () => nodes.map(({ open }) => open()),
   };
-  nodes.forEach(({ id }) => boot(id));
   return net;
 }
