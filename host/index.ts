@@ -130,8 +130,9 @@ export { status } from "./device/doctor/status.js";
 export type { StatusOptions, StatusResult } from "./device/doctor/status-options.js";
 export type { HealthProblem, NodeHealth } from "./model/health.js";
 export type { NodeReport } from "./model/reports.js";
-export { watch } from "./device/logs/watch.js";
-export type { WatchEvent, WatchOptions, WatchResult } from "./device/logs/watch.js";
+export type { WatchEvent, WatchResult } from "./device/logs/watch.js";
+export { watch } from "./gateway/watch.js";
+export type { WatchOptions } from "./gateway/watch.js";
 export { set } from "./device/change/set.js";
 export { retire } from "./device/change/retire.js";
 export type {

@@ -6,7 +6,7 @@ import type { StateRecord } from "../../project/stored-state.js";
 import { openConsole } from "../console/baud.js";
 import type { BoardConsole } from "../console/console.js";
 import { askNode } from "../console/inspect.js";
-import { isSameNetwork, type Status } from "../console/lines.js";
+import { isSameNetwork, type Network, type Status } from "../console/lines.js";
 import { offer, type Offered } from "../console/offer.js";
 import { checkSeconds } from "../console/port-options.js";
 import { BoardError, boardFault, choosePorts } from "../console/ports.js";
@@ -88,8 +88,8 @@ async function gatewayOn(port: string, board: BoardConsole, project?: Config): P
   return { port, board, status, formerNames: nodes, fields: stored.fields, record };
 }
 
-export function secondsFor({ seconds }: ChangeOptions, { status }: Gateway): number {
-  return seconds ?? LEAST_SECONDS + (WAKINGS * sleepMs(status.network)) / 1000;
+export function secondsFor({ seconds }: ChangeOptions, network: Network): number {
+  return seconds ?? LEAST_SECONDS + (WAKINGS * sleepMs(network)) / 1000;
 }
 
 /** What is known when nothing has been asked for. */
@@ -108,7 +108,7 @@ export async function change(
   options: ChangeOptions,
 ): Promise<ChangeResult & Pick<Offered, "outcomes">> {
   const { board } = gateway;
-  const seconds = secondsFor(options, gateway);
+  const seconds = secondsFor(options, gateway.status.network);
   const { outcomes, error } = await offer(board, commands, { seconds, signal: options.signal });
   const latest = error
     ? undefined

@@ -52,7 +52,9 @@ export async function findLiving(
       if (rounds === MOST_ROUNDS || living().length >= enough) ending.abort();
     });
     await board.ask("rootlock.watched=true");
-    await sleep(1000 * secondsFor(options, gateway), null, { signal }).catch(() => null);
+    await sleep(1000 * secondsFor(options, gateway.status.network), null, { signal }).catch(
+      () => null,
+    );
     stop();
     await board.ask("rootlock.watched=false");
   }

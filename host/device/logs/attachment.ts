@@ -9,6 +9,7 @@ import type { BoardConsole } from "../console/console.js";
 import { askReports } from "../console/held-reports.js";
 import type { RunningNode } from "../console/inspect.js";
 import { askNamedNode, NO_NODE } from "../console/named-node.js";
+import { offer, type Offered, type Waiting } from "../console/offer.js";
 import type { PortOptions } from "../console/port-options.js";
 import { PrintedText } from "../console/printed.js";
 import { parseLine, type Report, type Status } from "../console/lines.js";
@@ -101,6 +102,11 @@ export class Watch {
   async press(): Promise<boolean> {
     if (!this.board || !this.status) throw new BoardError("it is not attached");
     return (await this.board.ask("!!(global.BTN&&BTN.press)&&(BTN.press(),true)")) === true;
+  }
+
+  async offer(commands: number[], waiting: Waiting): Promise<Offered> {
+    if (this.board) return offer(this.board, commands, waiting);
+    return { outcomes: commands.map(() => "dropped"), error: "it is not attached" };
   }
 
   /** Of the node that is attached, if one is. */

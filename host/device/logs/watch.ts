@@ -1,5 +1,6 @@
 /** `rootlock watch`: the attached boards' prints, decisions, reports and faults, as they come. */
 import { InputError, numberBetween } from "../../errors.js";
+import type { RoundReport } from "../console/lines.js";
 import { checkSeconds, MOST_SECONDS, type PortOptions } from "../console/port-options.js";
 import { boardFault, choosePorts } from "../console/ports.js";
 import { accessFor } from "../console/project.js";
@@ -29,7 +30,13 @@ export interface WatchResult {
   boards: WatchedBoard[];
 }
 
-export async function watch(options: WatchOptions): Promise<WatchResult> {
+/** For a gateway, which needs more than the events. */
+export interface WatchTaps {
+  opened(port: string, watch: Watch): void;
+  round(port: string, report: RoundReport): void;
+}
+
+export async function watch(options: WatchOptions, taps?: WatchTaps): Promise<WatchResult> {
   const { seconds, signal, onNotice, press: presses = [] } = options;
   checkSeconds(seconds);
   for (const press of presses)
@@ -56,7 +63,15 @@ export async function watch(options: WatchOptions): Promise<WatchResult> {
   function attach(port: string): void {
     if ([...watches.keys()].some((board) => board.port === port)) return;
     const board = { port, node: null, error: null };
-    const one = new Watch(port, access, listenerFor(board, { onEvent, onNotice }, recent));
+    const listener = listenerFor(board, { onEvent, onNotice }, recent);
+    const one = new Watch(port, access, {
+      ...listener,
+      report(report) {
+        listener.report(report);
+        if (report.kind === "heard" || report.kind === "relayed") taps?.round(port, report);
+      },
+    });
+    taps?.opened(port, one);
     one.finished.catch(fail);
     watches.set(board, one);
   }

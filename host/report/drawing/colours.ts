@@ -1,3 +1,5 @@
+import { WEAK_SHARE } from "../../model/health.js";
+
 /** Blue, sky blue and vermilion are Okabe and Ito's, which colour-blind readers can tell apart. */
 export const COLOURS = {
   ink: "#1b2129",
@@ -23,7 +25,7 @@ export function ramp(share: number): string {
 }
 
 export const LANE_COLOURS = {
-  up: "#eef1f4",
+  up: "#e8f1f8",
   starting: "#b5dcf4",
   awake: "#b5dcf4",
   down: "#fbdcc6",
@@ -35,6 +37,6 @@ export const LANE_COLOURS = {
 /** How a link is drawn that delivers at least so much. Width and dashes say what colour does. */
 export const LINK_GRADES = [
   { least: 0, colour: COLOURS.unrooted, width: 1.5, dashed: true },
-  { least: 0.5, colour: COLOURS.stable, width: 2, dashed: false },
+  { least: WEAK_SHARE, colour: COLOURS.stable, width: 2, dashed: false },
   { least: 0.75, colour: COLOURS.root, width: 3, dashed: false },
 ];

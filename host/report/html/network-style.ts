@@ -59,7 +59,8 @@ button[aria-pressed="true"] { background: ${awake}; }
 #stories { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 3px 12px; align-content: start; align-items: baseline; margin: 0; flex: 1 0 130px; min-height: 0; contain: size; overflow-y: auto; font-size: 13px; }
 #stories li { display: contents; }
 #stories .time { text-align: right; }
-#stories small { color: ${faint}; font-size: inherit; margin-left: 8px; }
+#stories small { color: ${faint}; font-size: inherit; margin-left: 4px; }
+#stories small::before { content: "· "; }
 .story-fault { color: ${absentText}; }
 #chart { touch-action: pan-y; user-select: none; }
 #chart .legend { margin: 0 0 6px; }
@@ -76,7 +77,7 @@ button[aria-pressed="true"] { background: ${awake}; }
 .away { background: ${down}; }
 .press { background: ${ink}; clip-path: polygon(0 0, 100% 0, 50% 100%); }
 .told { background: ${told}; clip-path: polygon(50% 0, 92% 50%, 50% 100%, 8% 50%); }
-.report { background: ${faint}; clip-path: inset(4px); }
+.report { background: #8a929c; clip-path: inset(4px); }
 .in-root { background: ${root}; }
 .unrooted { background: ${unrooted}; }
 .sent { background: ${ink}; }
@@ -96,6 +97,7 @@ nav button { min-width: 34px; white-space: nowrap; }
 @media (max-width: 760px) {
   main { grid-template-columns: minmax(0, 1fr); padding: 8px; gap: 8px; }
   header, section { padding: 12px; }
+  .live header, .live #shared { order: -1; }
   .hint { display: none; }
   nav .controls { width: 100%; }
   nav button { flex: auto; padding: 7px 6px; }

@@ -25,7 +25,7 @@ export function withTroubles(
     const words = found.get(problem.key);
     found.delete(problem.key);
     if (!words) return { ...problem, untilMs: atMs };
-    return reword ? { ...problem, ...words } : problem;
+    return reword && words.message !== problem.message ? { ...problem, ...words } : problem;
   });
   for (const [key, words] of found) next.push({ key, atMs, untilMs: null, ...words });
   while (next.length > MOST_PROBLEMS) {

@@ -12,6 +12,7 @@ import type { Description, History } from "../network/history.js";
 import { landmarksMs } from "../network/moment.js";
 import { packRounds } from "../network/packing.js";
 import { timedVerdict } from "../text/timed.js";
+import { HeldReports } from "./held-reports.js";
 import { networkDocument } from "./network-document.js";
 import { keepNearest } from "./rounds.js";
 import { problemsOfRun } from "./run-problems.js";
@@ -44,19 +45,24 @@ export async function simulateToPage(
     isQuorum: config.algorithm === "quorum",
     nodes: config.nodes,
     positions: places.every((place) => place !== undefined) ? places : null,
-    state: [],
-    readings: [],
+    state: config.state ?? [],
+    readings: config.readings ?? [],
     roundMs,
     slots: { firstMs: guardMs, eachMs: slotMs, passes: repeats },
   };
   const recorder = new RunRecorder(about, settings);
+  const held = new HeldReports(config.nodes, config.reportSeconds);
   const result = await simulateTimed(config, {
     ...options,
-    onEvent: (event) => (recorder.add(event), options.onEvent?.(event)),
+    onEvent: (event) => {
+      recorder.add(event);
+      held.add(event);
+      options.onEvent?.(event);
+    },
   });
   const history = recorder.finish(Math.round(result.rounds * roundMs), result.prints);
   about.summary = `${count(places.length, "node")} under ${config.algorithm}, simulated for ${timeSpan(history.toMs / 1000)} with seed ${result.seed}. ${timedVerdict(result, config)}`;
-  history.problems = problemsOfRun(history, result);
+  history.problems = problemsOfRun(history, result, held);
   await writeWhole(options.page, [await pageOfRun(history)]);
   return result;
 }

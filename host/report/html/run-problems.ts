@@ -1,19 +1,20 @@
 /** The problems of a simulated run: what `status` would have said in its course. */
 import type { TimedResult } from "../../harness/timed/simulate.js";
-import { judgeHealth, type HealthEvidence } from "../../model/health.js";
+import { judgeHealth } from "../../model/health.js";
 import type { HeldReport } from "../../model/reports.js";
-import { namedSeats } from "../../project/seats.js";
-import { list } from "../../words.js";
+import { namedSeats, namesOf } from "../../project/seats.js";
 import { latest, presenceAt, type History, type Problem } from "../network/history.js";
 import { namesIn, newestTold } from "../network/moment.js";
 import { splitText } from "../text/timed.js";
+import type { HeldReports } from "./held-reports.js";
 import { withTroubles, type Trouble } from "./problems.js";
 
 const MOST_OF_A_KIND = 8;
 /** A board that comes later than this is missed. */
 const BOOT_ROUNDS = 11;
+const MOST_JUDGINGS = 4000;
 
-export function problemsOfRun(history: History, result: TimedResult): Problem[] {
+export function problemsOfRun(history: History, result: TimedResult, held: HeldReports): Problem[] {
   const { roundMs } = result;
   const splits = result.splits.slice(0, MOST_OF_A_KIND).map((split) => ({
     atMs: (split.from - 1) * roundMs,
@@ -27,44 +28,66 @@ export function problemsOfRun(history: History, result: TimedResult): Problem[] 
   });
   return [
     ...[...splits, ...faults].map((one) => ({ ...one, key: one.message, advice: "" })),
-    ...problemsOfHealth(history, Math.min(result.lastBootRound, BOOT_ROUNDS) * roundMs),
+    ...problemsOfHealth(history, held, Math.min(result.lastBootRound, BOOT_ROUNDS) * roundMs),
   ];
 }
 
 /** Nothing is judged before `fromMs`, while boards are still being switched on. */
-function problemsOfHealth(history: History, fromMs: number): Problem[] {
+function problemsOfHealth(history: History, held: HeldReports, fromMs: number): Problem[] {
   const changes = history.nodes.flatMap(({ presence, links }) => [...presence, ...links]);
   const moments = new Set(changes.map(({ atMs }) => Math.max(atMs, fromMs)));
+  const stepMs = Math.max(
+    (1000 * (held.reportSeconds ?? Infinity)) / 4,
+    history.toMs / MOST_JUDGINGS,
+  );
+  for (let atMs = fromMs; atMs < history.toMs; atMs += stepMs) moments.add(Math.round(atMs));
   let problems: Problem[] = [];
   for (const atMs of [...moments].sort((a, b) => a - b))
-    problems = withTroubles(problems, troublesAt(history, atMs), atMs);
+    problems = withTroubles(problems, troublesAt(history, held, atMs), atMs);
   return problems;
 }
 
-function troublesAt(history: History, atMs: number): Trouble[] {
+/** The network is seen through the first node that has power. */
+function troublesAt(history: History, held: HeldReports, atMs: number): Trouble[] {
   const { about, nodes } = history;
   const seats = namedSeats(about.nodes);
   const powered = seats.filter((node) => presenceAt(nodes[node], atMs) !== "down");
+  if (powered.length === 0)
+    return [{ kind: "power", nodes: [], message: "no node has power", advice: "" }];
   const memberSet = newestTold(history, atMs)?.members;
   const members = memberSet === undefined ? null : namesIn(history, memberSet);
-  const down = seats
+  const cuts = seats
     .filter((node) => !powered.includes(node))
     .map((node) => about.nodes[node])
-    .filter((name) => members?.includes(name) ?? true);
-  const message = `${powered.length === 0 ? "no node has power" : `${list(down)} ${down.length > 1 ? "have" : "has"} no power`}`;
-  const cut = down.length > 0 ? [{ kind: "power", nodes: down, message, advice: "" }] : [];
-  if (powered.length === 0) return cut;
-  const evidence: HealthEvidence = {
-    nodes: seats.map((node) => about.nodes[node]),
-    attached: [about.nodes[powered[0]]],
-    reportSeconds: 1,
-    listenedSeconds: Infinity,
-    reports: powered.map((node) => trueReport(history, node, atMs)),
+    .filter((name) => members?.includes(name) ?? true)
+    .map((name) => ({ kind: "power", nodes: [name], message: `${name} has no power`, advice: "" }));
+  const [gateway] = powered;
+  const seen = {
+    nodes: namesOf(about.nodes),
+    attached: [about.nodes[gateway]],
     needsMajority: about.isQuorum,
     members,
   };
-  const { problems } = judgeHealth(evidence);
-  return [...cut, ...problems.filter(({ kind }) => kind !== "silent" && kind !== "unreached")];
+  const { reportSeconds } = held;
+  if (reportSeconds === undefined) {
+    // Without reports `status` would know nothing, so it is given the truth. Nobody is then silent.
+    const reports = powered.map((node) => trueReport(history, node, atMs));
+    const { problems } = judgeHealth({
+      ...seen,
+      reports,
+      reportSeconds: 1,
+      listenedSeconds: Infinity,
+    });
+    return [...cuts, ...problems.filter(({ kind }) => kind !== "silent" && kind !== "unreached")];
+  }
+  const bootMs = latest(nodes[gateway].presence, atMs)?.atMs ?? 0;
+  const reports = held.heldBy(gateway, bootMs, atMs);
+  const listenedSeconds = (atMs - bootMs) / 1000;
+  const state = about.state.length > 0 ? newestTold(history, atMs)?.values : null;
+  return [
+    ...cuts,
+    ...judgeHealth({ ...seen, state, reports, reportSeconds, listenedSeconds }).problems,
+  ];
 }
 
 /** What a node would report, if the project had reports. */

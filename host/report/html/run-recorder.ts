@@ -26,7 +26,7 @@ export class RunRecorder {
 
   add(event: RunEvent): void {
     const { node } = event;
-    const { presence, marks, told } = this.history.nodes[node];
+    const { presence, marks, told, samples } = this.history.nodes[node];
     const atMs = Math.round(event.atMs);
     switch (event.type) {
       case "power":
@@ -41,6 +41,16 @@ export class RunRecorder {
         const text =
           event.by === "replacement" ? "replaced by a blank board" : "its files may be lost";
         return void marks.push({ atMs, kind: "note", text });
+      }
+      case "record": {
+        const { version, values, members } = event;
+        // A board says what it holds at each boot too.
+        const isNews = version >= 0 && version !== told.at(-1)?.version;
+        return void (isNews && told.push({ atMs, version, values, members }));
+      }
+      case "report": {
+        const { batteryVolts, readings } = event.report;
+        return void samples.push({ atMs, batteryVolts, readings });
       }
       case "sent":
         return void (this.sentMs[node] = event.atMs);

@@ -95,7 +95,7 @@ export type Update =
       [T in keyof NodeTracks]: { track: T; node: number; item: NodeTracks[T][0] };
     }[keyof NodeTracks]
   | { track: "rounds"; item: Round }
-  | ({ track: "health" } & Pick<History, "toMs" | "problems" | "notes">);
+  | ({ track: "health" } & Pick<History, "toMs" | "notes"> & Partial<Pick<History, "problems">>);
 
 /** In each list of a live history, so that weeks of it take no more memory than days. */
 export const MOST_ITEMS = 2000;
@@ -132,7 +132,7 @@ export function presenceAt({ presence }: NodeTracks, atMs: number): Presence {
 
 export function applyUpdate(history: History, update: Update): void {
   if (update.track === "health") {
-    const { toMs, problems, notes } = update;
+    const { toMs, notes, problems = history.problems } = update;
     return void Object.assign(history, { toMs, problems, notes });
   }
   const { item } = update;

@@ -203,16 +203,16 @@ const SIGNS = {
     colour: COLOURS.unrooted,
     path: "M-4 -6L0 -2L4 -6L6 -4L2 0L6 4L4 6L0 2L-4 6L-6 4L-2 0L-6 -4Z",
   },
-  report: { colour: COLOURS.faint, path: "M-2 -2H2V2H-2Z" },
+  report: { colour: "#8a929c", path: "M-2 -2H2V2H-2Z" },
 };
 
 function drawMarks(sheet: Sheet, marks: Timed[], top: number, kind: keyof typeof SIGNS): void {
   const { pen, xOf, width, height } = sheet;
   const { colour, path } = SIGNS[kind];
   const xs = new Set(marks.map(({ atMs }) => Math.round(xOf(atMs))));
-  // Signs that would hide the lane shrink to ticks along its foot, and reports say nothing then.
+  // Signs that would hide the lane shrink to ticks along its foot.
   const isCrowded = marks.length > width / 12;
-  if (isCrowded && kind === "report") return;
+  if (kind === "report" && marks.length > width / 3) return;
   const sign = new Path2D(isCrowded ? `M0 ${height / 2 - 4}h1v4h-1Z` : path);
   for (const x of xs) {
     pen.save();

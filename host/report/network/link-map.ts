@@ -1,9 +1,10 @@
 /** The map of the nodes, with each link's quality in each direction at the moment that is shown. */
+import { WEAK_SHARE } from "../../model/health.js";
 import { namedSeats } from "../../project/seats.js";
 import { list, percent } from "../../words.js";
 import { COLOURS, LANE_COLOURS, LINK_GRADES } from "../drawing/colours.js";
 import { element } from "../drawing/dom.js";
-import { layOut, type Point } from "../drawing/layout.js";
+import { layOut, type Point, type Ratios } from "../drawing/layout.js";
 import { drawMap, type MapLink, type MapNode } from "../drawing/map.js";
 import { latest, presenceAt, type History } from "./history.js";
 import { roundAt } from "./moment.js";
@@ -25,6 +26,7 @@ function meanShare({ nodes }: History, src: number, dst: number): number | null 
 export function createLinkMap(view: View): () => void {
   const canvas = element<HTMLCanvasElement>("map");
   let laidOutFor = "";
+  let usual: Ratios = [];
   let points: Point[] = [];
   let places: Point[] = [];
 
@@ -42,9 +44,8 @@ export function createLinkMap(view: View): () => void {
     const known = nodes.map(({ links }) => links.at(-1)?.hears.map((share) => Number(share) > 0.2));
     if (laidOutFor !== `${about.nodes} ${known}`) {
       laidOutFor = `${about.nodes} ${known}`;
-      points = about.positions
-        ? about.positions.map(({ x, y }) => ({ x, y: -y }))
-        : layOut(seats.map((src) => seats.map((dst) => meanShare(history, src, dst))));
+      usual = seats.map((src) => seats.map((dst) => meanShare(history, src, dst)));
+      points = about.positions?.map(({ x, y }) => ({ x, y: -y })) ?? layOut(usual);
     }
     const isAway = (node: number): boolean => /down|silent/.test(presenceAt(nodes[node], atMs));
     const shareOf = (src: number, dst: number): number | null =>
@@ -70,12 +71,19 @@ export function createLinkMap(view: View): () => void {
         label: isLabelled ? percent(share) : undefined,
       };
     });
+    const broken = usual.flatMap((row, src) =>
+      row.flatMap((share, dst): MapLink | [] =>
+        Number(share) >= WEAK_SHARE && (isAway(seats[src]) || isAway(seats[dst]))
+          ? { src, dst, shape: "line", colour: COLOURS.line, width: 1.5 }
+          : [],
+      ),
+    );
     const frame = { points, mayTurn: !about.positions, mostHeight: 360 };
     places = drawMap(
       canvas,
       frame,
       seats.map((node) => mapNodeOf(view, node)),
-      links,
+      [...broken, ...links],
     );
     element("heard").textContent = captionOf(view, shown.length, shareOf);
   };

@@ -6,7 +6,7 @@ import { shorten } from "../drawing/canvas.js";
 import { element, make } from "../drawing/dom.js";
 import { AXIS, lineOf } from "../drawing/plot.js";
 import { ticksOf } from "./clock.js";
-import type { History, NodeTracks, Sample } from "./history.js";
+import { countUntil, type History, type NodeTracks, type Sample } from "./history.js";
 import type { Strip } from "./lanes.js";
 import type { View } from "./view.js";
 
@@ -67,8 +67,11 @@ function plotOf(view: View, quantity: Quantity, { left, width }: Strip): uPlot {
     points: { size: 4, space: 1, width: 0, fill: lineOf(node).stroke as string, show: isSparse },
     ...(choices && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
   });
-  const isSparse = (_plot: uPlot, _series: number, from: number, to: number): boolean =>
-    to - from < (width / 14) * view.history.nodes.length;
+  const isSparse = (): boolean =>
+    view.history.nodes.every(
+      ({ samples }) =>
+        countUntil(samples, view.toMs) - countUntil(samples, view.fromMs) < width / 12,
+    );
   const options: uPlot.Options = {
     width: holder.clientWidth,
     height: choices ? Math.min(20 + 20 * choices.length, 200) : quantity === BATTERY ? 96 : 150,

@@ -1,0 +1,79 @@
+/** What a gateway knows of its network just now, from the events of `watch`. */
+import { reportSecondsOf } from "../device/console/held-reports.js";
+import { isSameNetwork, type Network } from "../device/console/lines.js";
+import type { WatchEvent } from "../device/logs/watch.js";
+import { judgeHealth, type Health, type HealthEvidence } from "../model/health.js";
+import { STALE_PERIODS, type NodeReport } from "../model/reports.js";
+import { namesOf } from "../project/seats.js";
+
+export class LiveNetwork {
+  /** Unset until a board has answered. It is another object once the boards say something else. */
+  network?: Network;
+  /** By port. */
+  readonly attached = new Map<string, { node: string; bootMs: number; version: number }>();
+  decision?: number;
+  private record: Pick<HealthEvidence, "state" | "version" | "members"> = {};
+  private readonly reports = new Map<string, NodeReport & { madeMs: number }>();
+
+  /** Returns false for an event of a board that belongs to another network than those before it. */
+  take(event: WatchEvent): boolean {
+    if (event.type === "attached" || event.type === "reboot") this.attach(event);
+    const board = this.attached.get(event.port);
+    if (!board) return false;
+    if (event.type === "state") board.version = event.version;
+    if (event.type === "detached") this.attached.delete(event.port);
+    if (event.type === "decision") this.decision = event.value ?? this.decision;
+    if (event.type === "state" && event.version >= (this.record.version ?? 0)) {
+      const { state, version, members } = event;
+      this.record = { state, version, members };
+    }
+    if (event.type === "report") {
+      const madeMs = Date.parse(event.madeAt);
+      if (madeMs >= (this.reports.get(event.node)?.madeMs ?? 0))
+        this.reports.set(event.node, { ...event, madeMs });
+    }
+    return true;
+  }
+
+  /** Of the board with the newest record, since one that is cut off could change nothing. */
+  get bestPort(): string | undefined {
+    return [...this.attached].sort(([, a], [, b]) => b.version - a.version)[0]?.[0];
+  }
+
+  /** As `status` would judge it. Null while no board is attached, when nothing can be judged. */
+  health(nowMs: number): Health | null {
+    const { network } = this;
+    const boards = [...this.attached.values()];
+    if (!network || boards.length === 0) return null;
+    const reportSeconds = reportSecondsOf(network);
+    const listenedSeconds = (nowMs - Math.min(...boards.map(({ bootMs }) => bootMs))) / 1000;
+    const staleSeconds = STALE_PERIODS * (reportSeconds ?? Infinity);
+    const reports = [...this.reports]
+      .map(([node, report]) => ({ ...report, node, ageSeconds: (nowMs - report.madeMs) / 1000 }))
+      // A report that went stale while the gateway had no power says nothing against its node.
+      .filter(({ ageSeconds }) => ageSeconds < staleSeconds || listenedSeconds >= staleSeconds);
+    return judgeHealth({
+      nodes: namesOf(network.nodes),
+      attached: boards.map(({ node }) => node),
+      needsMajority: network.algorithm === "quorum",
+      ...{ reportSeconds, listenedSeconds, reports },
+      ...this.record,
+    });
+  }
+
+  private attach(event: WatchEvent & { type: "attached" | "reboot" }): void {
+    const { port, node, network, time, upSeconds } = event;
+    this.attached.delete(port);
+    if (this.attached.size > 0 && !isSameNetwork(network, this.network as Network)) return;
+    if (this.attached.size === 0) {
+      // The board may have been given another founding, whose versions begin again.
+      this.record = {};
+      if (JSON.stringify(network) !== JSON.stringify(this.network)) {
+        this.network = network;
+        this.decision = undefined;
+        this.reports.clear();
+      }
+    }
+    this.attached.set(port, { node, bootMs: Date.parse(time) - 1000 * upSeconds, version: -1 });
+  }
+}

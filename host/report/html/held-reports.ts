@@ -1,0 +1,37 @@
+/** The reports that each node of a simulated run held at any moment, and so could show to `status`. */
+import type { RunEvent } from "../../harness/judging/run-events.js";
+import type { HeldReport, NodeReport } from "../../model/reports.js";
+import { latest, type Timed } from "../network/history.js";
+
+export class HeldReports {
+  /** By the node that holds them, and then the one that made them. */
+  private readonly arrivals: (Timed & { madeMs: number; report: NodeReport })[][][];
+  private readonly newest: NodeReport[] = [];
+
+  constructor(
+    private readonly nodes: string[],
+    readonly reportSeconds?: number,
+  ) {
+    this.arrivals = nodes.map(() => nodes.map(() => []));
+  }
+
+  add(event: RunEvent): void {
+    const { node, atMs } = event;
+    if (event.type === "report") {
+      this.newest[node] = event.report;
+      this.arrivals[node][node].push({ atMs, madeMs: atMs, report: event.report });
+    } else if (event.type === "reportHeard" && this.newest[event.origin]) {
+      const madeMs = atMs - 1000 * event.ageSeconds;
+      this.arrivals[node][event.origin].push({ atMs, madeMs, report: this.newest[event.origin] });
+    }
+  }
+
+  /** A board forgets them when it boots. */
+  heldBy(node: number, bootMs: number, atMs: number): HeldReport[] {
+    return this.arrivals[node].flatMap((track, origin) => {
+      const last = latest(track, atMs);
+      if (!last || last.atMs < bootMs) return [];
+      return { ...last.report, node: this.nodes[origin], ageSeconds: (atMs - last.madeMs) / 1000 };
+    });
+  }
+}
