@@ -11,7 +11,7 @@ import {
   type Config,
   type ConfigFields,
 } from "../project/config.js";
-import { init } from "../project/init.js";
+import { init, withRadioDefaults } from "../project/init.js";
 import { readJsonFile, updateJsonFile } from "../project/schema/json-file.js";
 import type { RadioId } from "../project/radios.js";
 import { namesOf } from "../project/seats.js";
@@ -57,8 +57,9 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
     board: board && isBoardFile(board) ? resolve(board) : board,
     radio,
   };
+  const fresh = { ...overrides, board: overrides.board ?? DEFAULT_BOARD, nodes: nodeCount };
   const base = isNew
-    ? await configFrom({ ...overrides, board: overrides.board ?? DEFAULT_BOARD, nodes: nodeCount })
+    ? await configFrom(write ? await asStarted(fresh) : fresh)
     : await loadConfig(path, overrides);
   const spare = base.bound > base.nodeCount ? base.bound : 0;
   const bound = checkBound(options.bound ?? Math.max(spare, nodeCount), nodeCount, MAX_ROSTER);
@@ -75,6 +76,11 @@ export async function loadSite(nodes: string[], options: SiteOptions): Promise<S
       `${path} has repeats ${base.repeats}; the plan takes the trace to be recorded with repeats 1`,
     );
   return { config: { ...base, nodes, nodeCount, bound, survey: false }, seats, path, warnings };
+}
+
+/** With what `init` will add, so that the plan is for the project that gets written. It may sleep. */
+async function asStarted(fields: ConfigFields): Promise<ConfigFields> {
+  return { ...(await withRadioDefaults({ ...fields, wakeSeconds: 1 })), wakeSeconds: undefined };
 }
 
 /** The site's settings with a candidate's. Where the plan `chosePace`, that is in seconds. */

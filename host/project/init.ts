@@ -134,7 +134,7 @@ function fieldsFor(example: ExampleName | undefined, options: Partial<ConfigFiel
 }
 
 /** What a new project gets where the default must stay as it is, for projects that exist already. */
-async function withRadioDefaults(fields: ConfigFields): Promise<ConfigFields> {
+export async function withRadioDefaults(fields: ConfigFields): Promise<ConfigFields> {
   const { pins } = await loadBoard(fields.board);
   const wired = { ...fields, pins: { ...pins, ...fields.pins } };
   const config = await configFrom(wired);

@@ -6,6 +6,9 @@ import type { Algorithm } from "../../project/limits.js";
 import { count, percent } from "../../words.js";
 import { days, duration } from "../text/outlook.js";
 
+/** With more of the rounds open than this, the share that is rooted for certain would mislead. */
+const NOTABLY_OPEN = 0.05;
+
 /** Each is a figure, and what it is of. */
 export function headlineFigures(
   algorithm: Algorithm,
@@ -17,7 +20,7 @@ export function headlineFigures(
   const ofModel = {
     quorum: [],
     locking: [
-      stats.openRounds > 0
+      stats.openRounds > NOTABLY_OPEN * stats.rounds
         ? [count(stats.openRounds, "round"), "left open by unknown rows"]
         : [percent(stats.rootedShare), "of rounds have one root"],
       // Any D holds, and says nothing, if no root lasts that long.

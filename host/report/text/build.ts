@@ -86,5 +86,5 @@ function batteryText({ meanMa, batteryDays, batteryMah, battery }: BuildResult):
     return "no estimate: a board's file gives no currents";
   const days = count(Math.round(batteryDays), "day");
   const life = `about ${days} on ${batteryMah.toLocaleString("en")} mAh, at ${Number(meanMa.toPrecision(2))} mA`;
-  return battery ? `${life} (${battery})` : life;
+  return `${life}${battery ? ` (${battery})` : ""}, for nodes in range of each other`;
 }
