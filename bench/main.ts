@@ -9,6 +9,7 @@ import { boardRows } from "./boards.js";
 import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
 import { planRows } from "./plan.js";
+import { reportRows } from "./reports.js";
 import { stateRows } from "./state-runs.js";
 import { syncRows } from "./timed.js";
 
@@ -21,12 +22,13 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   sync: syncRows,
   faults: faultRows,
   state: stateRows,
+  reports: reportRows,
   field: fieldRows,
   plan: planRows,
 };
 const PROFILED = ["interpreter", "growth"];
 /** Run only when named. */
-const LONG = ["sync", "faults", "state", "field", "plan"];
+const LONG = ["sync", "faults", "state", "reports", "field", "plan"];
 
 const named = process.argv.slice(2);
 const all = Object.keys(SECTIONS);

@@ -5,7 +5,14 @@ import { packageFile } from "../package.js";
 import type { Config, ConfigFields } from "./config.js";
 import { RADIOS } from "./radios.js";
 
-export const EXAMPLE_NAMES = ["period", "alarm", "temperature", "together"] as const;
+export const EXAMPLE_NAMES = [
+  "period",
+  "alarm",
+  "temperature",
+  "together",
+  "greenhouse",
+  "frost",
+] as const;
 export type ExampleName = (typeof EXAMPLE_NAMES)[number];
 
 /** What each needs of rootlock.json, unless the user says otherwise. */
@@ -14,6 +21,15 @@ export const EXAMPLE_FIELDS: Record<ExampleName, Partial<ConfigFields>> = {
   alarm: { algorithm: "quorum", everySeconds: 0 },
   temperature: { algorithm: "quorum", everySeconds: 30, values: { min: -40, max: 85, step: 0.25 } },
   together: { algorithm: "quorum", everySeconds: 0 },
+  greenhouse: {
+    algorithm: "quorum",
+    state: {
+      setpoint: { min: 5, max: 35, step: 0.5, initial: 25, unit: "°C" },
+      vent: ["auto", "open", "shut"],
+    },
+    readings: { celsius: { min: -40, max: 85, step: 0.25, unit: "°C" } },
+  },
+  frost: { algorithm: "quorum", state: { frost: false }, readings: { cold: false } },
 };
 
 /** For an example that is given no board or nodes. */

@@ -45,6 +45,12 @@ setWatch(() => {
   atSharedTime((sharedTimeMs() || 0) + 700, () => print("on time"));
 }, BTN, { repeat: true, edge: "rising" });`;
 
+const READING_APP = `import { onReading, publish } from "rootlock/app";
+${PLAIN_APP}
+setInterval(() => publish("level", calls), 5000);
+onReading((id, name, value) => print("read", id, name, value));`;
+
+const REPORTS = { readings: { level: { min: 0, max: 1000 } }, reportSeconds: 30 };
 const KEY = { keyFile: "rootlock.key" };
 const SLEEP = { wakeSeconds: 3 };
 const BLE = { radio: "ble" };
@@ -64,12 +70,18 @@ const CASES = {
   "locking, BLE, key, in several bursts": [{ ...BLE, ...KEY, nodes: 4, valueBytes: 4 }],
   "locking, BLE, sleep, unanimous": [{ ...BLE, ...SLEEP, decide: "unanimous" }],
   "voting, key, repeats": [{ ...VOTING, ...KEY, repeats: 2 }],
-  "voting, sleep, on a Pico": [{ ...VOTING, ...SLEEP, board: "pico", clockPpm: 200 }],
+  "voting, sleep, reports, on a Pico": [
+    { ...VOTING, ...SLEEP, ...REPORTS, board: "pico", clockPpm: 200 },
+    { app: READING_APP, shows: [/read 2 level [1-9]/] },
+  ],
   "voting, BLE": [{ ...VOTING, ...BLE }, { app: LINKED_APP }],
   "voting, BLE, key, sleep": [{ ...VOTING, ...BLE, ...KEY, ...SLEEP }],
   quorum: [QUORUM, { app: LINKED_APP }],
   "quorum, key, sleep": [{ ...QUORUM, ...KEY, ...SLEEP }, { app: LINKED_APP }],
-  "quorum, BLE, key": [{ ...QUORUM, ...BLE, ...KEY }],
+  "quorum, BLE, key, reports": [
+    { ...QUORUM, ...BLE, ...KEY, ...REPORTS },
+    { app: READING_APP, shows: [/read 2 level [1-9]/] },
+  ],
   "quorum, BLE, sleep": [{ ...QUORUM, ...BLE, ...SLEEP }, { app: LINKED_APP }],
   survey: [{ survey: true }],
 };

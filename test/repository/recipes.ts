@@ -14,10 +14,16 @@ const PRINTED = {
   alarm: /alarm raised/,
   temperature: /agreed on -9\.25 C/,
   together: /sample \d+: /,
+  greenhouse: /vent open/,
+  frost: /frost warning/,
 };
 
+const CELSIUS = { greenhouse: 27, frost: 1.5 };
+const PACE = { temperature: { everySeconds: 5 }, frost: { reportSeconds: 10 } };
+
 /** Hardware for the interpreter's Linux build: timers that go by the rounds, and a press in the 20th. */
-const prelude = (roundMs) => `
+const prelude = (roundMs, celsius) => `
+  E.getTemperature = function () { return ${celsius}; };
   var timers = [], nowMs = 0, presses = [], say = print, BTN, D22, LED1 = { write: function () {} };
   var print = function (text) { text[0] == "@" ? say(text) : report("decisions", text); };
   var setWatch = function (callback) { presses.push(callback); };
@@ -51,8 +57,7 @@ export function describeRecipes(library) {
   describe.each(EXAMPLE_NAMES)("the recipe %s", (example) => {
     async function start() {
       const [rootlock, config] = [await library(), folder()];
-      const pace = example === "temperature" ? { everySeconds: 5 } : {};
-      await rootlock.init(config, { example, nodes: 3, ...pace });
+      await rootlock.init(config, { example, nodes: 3, ...PACE[example] });
       return { ...rootlock, config, settings: await rootlock.loadConfig(config) };
     }
 
@@ -82,7 +87,7 @@ export function describeRecipes(library) {
     testOnEspruino("runs on the interpreter", async () => {
       const { settings } = await start();
       const run = await runWholeFirmware(settings, [90], {
-        prelude: prelude(scheduleFor(settings).roundMs),
+        prelude: prelude(scheduleFor(settings).roundMs, CELSIUS[example]),
       });
       expect(run.faults).toEqual([]);
       expect(run.decisions.filter((text) => PRINTED[example].test(text)).length).toBeGreaterThan(2);

@@ -169,13 +169,13 @@ export class Onlooker {
       report: (bytes) => {
         const report = decodeReport({ ...this.config, roundMs: settings.roundMs }, bytes);
         if (!report) return;
-        const { serial, ageSeconds } = report;
+        const { ageSeconds } = report;
         const origin = this.config.nodes.indexOf(report.node);
-        this.reports.note(self, origin, serial, processor.nowMs);
+        this.reports.note(self, origin, report, processor.nowMs);
         tell(
           origin === self
             ? { type: "report", report }
-            : { type: "reportHeard", origin, ageSeconds },
+            : { type: "reportHeard", origin, ageSeconds, report },
         );
       },
       fault: (message) => {

@@ -1,4 +1,5 @@
 /** Which nodes each report reached, and how old it was by then. */
+import type { NumberedReport } from "../../model/reports.js";
 import { namedSeats } from "../../project/seats.js";
 
 export interface ReportFigures {
@@ -19,27 +20,22 @@ interface Entry {
 }
 
 export class ReportLedger {
-  private readonly entries: Entry[] = [];
-  private readonly bySerial = new Map<string, Entry>();
-  private oldestMs = 0;
+  private readonly entries = new Map<string, Entry>();
+  private oldestSeconds = 0;
 
-  /** Node `holder` has a new report. Its origin is always the first to. */
-  note(holder: number, origin: number, serial: number, atMs: number): void {
+  /** Node `holder` has a new report. A neighbour may tell of one before its origin does. */
+  note(holder: number, origin: number, { serial, ageSeconds }: NumberedReport, atMs: number): void {
     const key = `${origin} ${serial}`;
-    if (holder === origin) {
-      const made = { origin, madeMs: atMs, reached: new Set([origin]) };
-      this.entries.push(made);
-      this.bySerial.set(key, made);
-    }
-    const entry = this.bySerial.get(key);
-    if (!entry || entry.reached.has(holder)) return;
+    const madeMs = atMs - 1000 * ageSeconds;
+    const entry = this.entries.get(key) ?? { origin, madeMs, reached: new Set([origin]) };
+    this.entries.set(key, entry);
+    if (!entry.reached.has(holder)) this.oldestSeconds = Math.max(this.oldestSeconds, ageSeconds);
     entry.reached.add(holder);
-    this.oldestMs = Math.max(this.oldestMs, atMs - entry.madeMs);
   }
 
   figures(names: string[], untilMs: number): ReportFigures {
     const seats = namedSeats(names);
-    const counted = this.entries.filter(({ madeMs }) => madeMs < untilMs);
+    const counted = [...this.entries.values()].filter(({ madeMs }) => madeMs < untilMs);
     const pairs = seats.flatMap((from) => {
       const its = counted.filter(({ origin }) => origin === from);
       return seats
@@ -54,7 +50,7 @@ export class ReportLedger {
       made: counted.length,
       deliveredShare: pairs.length ? arrivals / (counted.length * (seats.length - 1)) : null,
       worst: pairs.sort((a, b) => a.share - b.share)[0] ?? null,
-      oldestSeconds: Math.round(this.oldestMs / 100) / 10,
+      oldestSeconds: this.oldestSeconds,
     };
   }
 }

@@ -20,7 +20,7 @@ export type RunHappening =
   | { type: "record"; version: number; values: Record<string, Shown>; members: number }
   /** The node has made a report, or has taken another's that is new to it. */
   | { type: "report"; report: NodeReport }
-  | { type: "reportHeard"; origin: number; ageSeconds: number }
+  | { type: "reportHeard"; origin: number; ageSeconds: number; report: NodeReport }
   | { type: "fault"; message: string };
 
 /** `node` is a roster id, and `atMs` true time. Each node's events come in order. */
