@@ -8,7 +8,7 @@ import type { Trace } from "../model/trace.js";
 import { unknownIn, withKnownRounds } from "../plan/known-rounds.js";
 import { MAX_ROSTER } from "../project/limits.js";
 import { compareNames } from "../model/trace.js";
-import { isEmptySeat } from "../project/seats.js";
+import { isEmptySeat, namesOf } from "../project/seats.js";
 import { simulateTimed, wentWell, type TimedOptions } from "../harness/timed/simulate.js";
 import { roundsOf } from "../harness/timed/scenario.js";
 import { simulateToPage } from "../report/html/run-page.js";
@@ -99,7 +99,11 @@ async function configFor(flags: TimedFlags, names?: string[]): Promise<Config> {
   const overrides = { board, ...tuning, algorithm, diameter, bound, decide, repeats, ...periods };
   const path = configInUse(flags.config);
   if (path !== undefined) {
-    const nodes = count === undefined ? names : resized((await loadConfig(path)).nodes, count);
+    const own = (await loadConfig(path)).nodes;
+    // Links of the project's own nodes leave each in its seat.
+    const isOwn = names?.length === namesOf(own).length && names.every((one) => own.includes(one));
+    const linked = isOwn ? undefined : names;
+    const nodes = count === undefined ? linked : resized(own, count);
     return loadConfig(path, { ...overrides, nodes });
   }
   return configFrom({

@@ -3,8 +3,10 @@ import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { build, configFrom, init, loadConfig, simulateTimed } from "../../host/index.js";
+import { hears } from "../../host/model/graphs.js";
 import { makeKey, readKey } from "../../host/project/key.js";
 import { timedText } from "../../host/report/text/timed.js";
+import { readTrace } from "../../host/trace/read.js";
 import { expectRefusal, ROOT, rootlock, scratchFolder } from "../support/cli.js";
 import { IDLE, projectWith } from "../support/project.js";
 import { expectInputError } from "../support/traces.js";
@@ -192,4 +194,21 @@ test("--nodes and --board keep a project's application and names, which --cut ta
   const more = (await timed(`--nodes 4 --board puckjs ${options}`, cwd)).json;
   expect(more.prints.map(({ node }) => node).sort()).toEqual(["3", "barn", "gate", "well"]);
   expect((await timed(`--nodes 2 ${options}`, cwd)).json.nodes).toEqual(["gate", "barn"]);
+});
+
+test("--positions leaves a project's nodes in their seats, beside an empty one", async () => {
+  const nodes = ["well", null, "gate", "barn"];
+  const { folder } = await projectWith(
+    { "at.csv": "node,x,y\nbarn,0,0\ngate,900,0\nwell,1,0\n" },
+    {
+      nodes,
+      survey: true,
+    },
+  );
+  const { json } = await timed("--positions at.csv --rounds 40 --out run.trace --json", folder);
+  expect(json.nodeRecords.map(({ name }) => name)).toEqual(["well", "gate", "barn"]);
+  const trace = await readTrace(join(folder, "run.trace"));
+  const wellHears = (name) =>
+    hears(trace.graphs, 35, trace.nodes.indexOf(name), trace.nodes.indexOf("well"));
+  expect(["gate", "barn"].map(wellHears)).toEqual([false, true]);
 });

@@ -4,6 +4,7 @@ import type { Node } from "../../../firmware/node.js";
 import { retireCommand } from "../../../firmware/state/layout.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import { Reference } from "../../../firmware/sync/timebase.js";
+import { members } from "../../model/graphs.js";
 import { configOfNode } from "../../project/mixed.js";
 import { scheduleFor } from "../../project/schedule.js";
 import { hasState } from "../../project/stored-state.js";
@@ -121,9 +122,16 @@ export class Network extends Site<NetworkParts> {
 
   private startWithState(parts: MeteredParts, state: StateWatch): Node {
     const { self, board, application } = parts;
-    const stateWatcher = state.watch(self, board, (happening) =>
-      this.parts.onEvent?.({ node: self, atMs: board.processor.nowMs, ...happening }),
-    );
+    const { config, onEvent } = this.parts;
+    const stateWatcher = state.watch(self, board, (record) => {
+      onEvent?.({ node: self, atMs: board.processor.nowMs, type: "record", ...record });
+      this.onlooker.event(Math.floor(this.trueRound) - 1, "state", {
+        node: config.nodes[self],
+        version: record.version,
+        state: record.values,
+        members: members([record.members]).map((id) => config.nodes[id]),
+      });
+    });
     parts.watcher.record = (_reference, _round, record) => stateWatcher.record(record);
     this.links[self] = application.link ??= {};
     return watchingCommands(application.link, stateWatcher, () => startMeteredNode(parts));

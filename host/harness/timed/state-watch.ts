@@ -6,7 +6,6 @@ import { members } from "../../model/graphs.js";
 import { initialStep, shownOf, valuesByName } from "../../project/named-values.js";
 import type { NamedValue, Shown } from "../../project/named-values.js";
 import { describeCommand } from "../../project/stored-state.js";
-import type { RunHappening } from "../judging/run-events.js";
 import { StateJudge } from "../judging/state-judge.js";
 import type { Breach, Change, Command, StateVerdict } from "../judging/state-judge.js";
 import type { VirtualBoard } from "../models/board.js";
@@ -64,7 +63,7 @@ export class StateWatch {
   watch(
     seat: number,
     { processor, storage }: VirtualBoard,
-    tell: (happening: RunHappening) => void,
+    onRecord: (record: { version: number; members: number; values: Record<string, Shown> }) => void,
   ): StateWatcher {
     const { judge, fields } = this;
     return {
@@ -72,8 +71,7 @@ export class StateWatch {
         if (storage.isCut) return;
         const { version, members, steps } = record;
         judge.holds(seat, { ...record, last: commandOf(record.last) }, processor.nowMs);
-        if (version >= 0)
-          tell({ type: "record", version, members, values: valuesByName(fields, steps) });
+        if (version >= 0) onRecord({ version, members, values: valuesByName(fields, steps) });
       },
       asked(code, done) {
         const command = commandOf(code);

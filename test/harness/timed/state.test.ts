@@ -47,6 +47,11 @@ test("a run tells of each change by name, through a join, a replacement and a re
     ...{ broken: [], asked: 2, settled: true },
   });
   expect(wentWell(result)).toBe(true);
+  expect(result.trace.events.findLast(({ type }) => type === "state")).toMatchObject({
+    version: 4,
+    state: { setpoint: 21.5 },
+    members: ["door", "bench", "shed"],
+  });
   const text = timedText(result, config).join("\n");
   expect(text).toMatch(/^4 changes took effect, and every promise of state was kept/);
   expect(text).toMatch(/change 1 +at 1\d\.\d s, door set setpoint = 21\.5 °C/);
