@@ -31,6 +31,7 @@ const enum Limit {
 export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   const { settings, self, clock, marks, link, health, fault } = parts;
   const { roundMs, activeMs } = settings;
+  const { wakeAt } = clock;
   /** Others go on in a numbering for this long after its reference has died, so the mark allows for it. */
   const coastRounds = Mask.Age * (settings.wakeRounds || 1);
   /** Flash has a mark above the rounds before this one. */
@@ -69,7 +70,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     joined = hasClock(time);
     sender.keepSilent();
     if (joined) makeMessage();
-    clock.wakeAt(rhythm.listenAtMs(), openRound);
+    wakeAt(rhythm.listenAtMs(), openRound);
     if (settings.keyed) sweepIfThereIsTime();
   }
 
@@ -80,7 +81,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function awaitPause(): void {
-    clock.wakeAt(time.startMs + activeMs, endRound);
+    wakeAt(time.startMs + activeMs, endRound);
   }
 
   function pauseRadio(heard: number): void {

@@ -27,6 +27,7 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
   const { settings, self, clock, seal } = parts;
   const { time, radio, counters, outbox, onDone } = given;
   const { burstsPerMessage } = settings;
+  const { wakeAt } = clock;
   const burstCount = burstsPerMessage * settings.repeats;
   const { words, checked, fragments } = frameView(radio.sending, settings);
   const { last, salt, mask } = sealing(settings);
@@ -55,8 +56,7 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
   }
 
   function sendAll(): void {
-    if (index < burstCount)
-      clock.wakeAt(time.startMs + dueMs(settings, self, time.round, index), send);
+    if (index < burstCount) wakeAt(time.startMs + dueMs(settings, self, time.round, index), send);
     else onDone();
   }
 
@@ -64,24 +64,31 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
   function send(lateMs: number): void {
     if (lateMs > settings.lateMs) return missSlot();
     radio.send();
-    if (settings.sendMs) clock.wakeAt(clock.nowMs() + settings.sendMs, sent);
+    if (settings.sendMs) wakeAt(clock.nowMs() + settings.sendMs, sent);
     else sent();
   }
 
   function missSlot(): void {
     // The rest of the message would be of no use.
-    while ((index + 1) % burstsPerMessage) index++;
+    if (burstsPerMessage > 1) while ((index + 1) % burstsPerMessage) index++;
     counters.missedSlots++;
     sent();
   }
 
-  function sent(): void {
+  function goToNextBurst(): void {
     index++;
     if (index < burstCount) prepareBurst();
     const isBetweenMessages = index % burstsPerMessage === 0;
     if (isBetweenMessages) radio.listen();
     sendAll();
   }
+
+  function finish(): void {
+    radio.listen();
+    onDone();
+  }
+
+  const sent = burstCount > 1 ? goToNextBurst : finish;
 
   radio.sending[Frame.NetworkAt] = settings.networkId;
   return {

@@ -6,6 +6,7 @@ import { minify } from "terser";
 import type ts from "typescript";
 import { fileError, InputError } from "../errors.js";
 import { APP_MODULE, APP_MODULE_FILE, compile, programOf, shown } from "./compile.js";
+import { inline } from "./inline/inline.js";
 import { privateNames } from "./private-names.js";
 import { releaseAfterBoot, shortGlobals } from "./residence.js";
 import { findTraps } from "./traps.js";
@@ -55,7 +56,9 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     transform: (code, id) =>
       Object.hasOwn(virtual, id) ? code : compile(program, id, rewrite?.(program)),
     async renderChunk(chunk, _, { sourcemap }) {
-      const code = tidy?.(chunk) ?? chunk;
+      const fields = sealed ? privateNames(program) : [];
+      const inlined = sealed ? inline(chunk, fields) : chunk;
+      const code = tidy?.(inlined) ?? inlined;
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
       const { code: small = "", map } = await minify(sealed ? releaseAfterBoot(code) : code, {
         ecma: 5,
@@ -66,7 +69,7 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
           mangle: {
             toplevel: true,
             properties: {
-              regex: new RegExp(`^(${privateNames(program).join("|")})$`),
+              regex: new RegExp(`^(${fields.join("|")})$`),
               builtins: true,
               // On Espruino every object has this, so an optional property must not be given its name.
               reserved: ["on"],

@@ -59,6 +59,12 @@ function addReachable(names: Set<string>, functions: Map<string, ts.Node>): void
   }
 }
 
+function makesClosures(node: ts.Node): boolean {
+  return (
+    ts.forEachChild(node, (child) => ts.isFunctionLike(child) || makesClosures(child)) ?? false
+  );
+}
+
 /** The names used by the functions that may outlive a call of `body`: all that it does not just call. */
 function namesOfClosures(body: ts.Block): Set<string> {
   const named = new Map<string, ts.Node>();
@@ -76,6 +82,8 @@ function namesOfClosures(body: ts.Block): Set<string> {
         passedOn.push(node.text);
     }
   });
+  // One that is only called can still leave closures of its own behind.
+  for (const [name, node] of named) if (makesClosures(node)) passedOn.push(name);
   for (const name of passedOn) {
     const found = named.get(name);
     if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, live);

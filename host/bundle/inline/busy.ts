@@ -1,0 +1,18 @@
+/** The functions that run most often, which no analysis can see: the board calls them, or a field holds them. */
+import { nameOf, type Node, type Survey } from "./tree.js";
+
+const FOR_EACH_FRAME = /^(onEdge|onAdvertisement|onFrame|onMessage|receive|fire)\b/;
+
+/** Whether a function runs for each frame that arrives, or each timer. */
+export function isBusy(owner: Node, survey: Survey): boolean {
+  return FOR_EACH_FRAME.test(labelOf(owner, survey));
+}
+
+/** The name of a function, or of the field or variable that it is put in. */
+function labelOf(owner: Node, survey: Survey): string {
+  const parent = survey.parentOf(owner);
+  if (owner.type === "FunctionDeclaration") return nameOf(owner.id);
+  if (parent.type === "Property") return nameOf(parent.key);
+  if (parent.type !== "AssignmentExpression") return "";
+  return nameOf(parent.left.type === "MemberExpression" ? parent.left.property : parent.left) ?? "";
+}

@@ -1,0 +1,77 @@
+/** Clears away what the other passes leave: nested blocks, constant conditions and idle statements. */
+import type * as ES from "estree";
+import { isPure } from "./effects.js";
+import { become, block, childrenOf, contains, declare, nameOf, type Node } from "./tree.js";
+
+export function simplify(node: Node): void {
+  childrenOf(node).forEach(simplify);
+  if (node.type === "IfStatement" || node.type === "ConditionalExpression") asCondition(node.test);
+  const simpler = simplerThan(node);
+  if (simpler) become(node, simpler);
+  if (node.type === "BlockStatement" || node.type === "Program")
+    node.body = (node.body as ES.Statement[]).flatMap(spreadOut);
+}
+
+/** Undefined unless it is a constant. */
+function truthOf(node: Node): boolean | undefined {
+  if (nameOf(node) === "undefined") return false;
+  return node.type === "Literal" ? Boolean(node.value) : undefined;
+}
+
+function isEmpty(node: Node): boolean {
+  return node.type === "EmptyStatement" || (node.type === "BlockStatement" && !node.body.length);
+}
+
+function simplerThan(node: Node): Node | undefined {
+  if (node.type === "UnaryExpression" && node.operator === "!") return opposite(node.argument);
+  if (node.type === "LogicalExpression" && truthOf(node.left) !== undefined)
+    return truthOf(node.left) === (node.operator === "&&") ? node.right : node.left;
+  if (node.type === "ConditionalExpression" && truthOf(node.test) !== undefined)
+    return truthOf(node.test) ? node.consequent : node.alternate;
+  if (node.type === "ExpressionStatement" && isPure(node.expression)) return block([]);
+  return node.type === "IfStatement" ? simplerIf(node) : undefined;
+}
+
+function simplerIf(node: ES.IfStatement): Node | undefined {
+  if (node.alternate && isEmpty(node.alternate)) node.alternate = null;
+  const { test, consequent, alternate } = node;
+  if (truthOf(test) !== undefined) {
+    const [taken, dropped] = truthOf(test) ? [consequent, alternate] : [alternate, consequent];
+    const declares = dropped && contains(dropped, ({ type }) => type.endsWith("Declaration"));
+    return declares ? undefined : (taken ?? block([]));
+  }
+  if (!isEmpty(consequent)) return undefined;
+  if (alternate) return { type: "IfStatement", test: negation(test), consequent: alternate };
+  return isPure(test) ? block([]) : undefined;
+}
+
+function negation(test: ES.Expression): ES.Expression {
+  if (test.type === "UnaryExpression" && test.operator === "!") return test.argument;
+  return opposite(test) ?? { type: "UnaryExpression", operator: "!", prefix: true, argument: test };
+}
+
+/** `!node` without the `!`, if there is such a thing. */
+function opposite(node: Node): ES.Expression | undefined {
+  if (truthOf(node) !== undefined) return { type: "Literal", value: !truthOf(node) };
+  if (node.type !== "BinaryExpression") return undefined;
+  if (node.operator === "===") return { ...node, operator: "!==" };
+  return node.operator === "!==" ? { ...node, operator: "===" } : undefined;
+}
+
+/** Only the truth of this expression matters. */
+function asCondition(node: Node): void {
+  if (node.type !== "LogicalExpression") return;
+  asCondition(node.left);
+  asCondition(node.right);
+  const truth = truthOf(node.right);
+  if (truth === (node.operator === "&&")) become(node, node.left);
+  else if (truth !== undefined && isPure(node.left)) become(node, node.right);
+}
+
+/** ES5's blocks have no scope. One variable to a statement lets each be moved alone. */
+function spreadOut(node: ES.Statement): ES.Statement[] {
+  if (node.type === "BlockStatement") return node.body;
+  if (node.type === "VariableDeclaration" && node.declarations.length !== 1)
+    return node.declarations.map(({ id, init }) => declare(nameOf(id), init ?? null));
+  return node.type === "EmptyStatement" ? [] : [node];
+}
