@@ -17,6 +17,7 @@ import { checkFit } from "./fit.js";
 import { KEY_FILE, keyPath, makeKey } from "./key.js";
 import { buildsOf } from "./mixed.js";
 import { pinWarnings } from "./pins.js";
+import { writeProjectTypes } from "./project-types.js";
 import { RADIOS, type RadioId } from "./radios.js";
 import { Fields } from "./schema/fields.js";
 import { readJsonFile } from "./schema/json-file.js";
@@ -87,6 +88,8 @@ export async function init(
     files.push(path);
   }
   await refreshSchema(folder);
+  const types = await writeProjectTypes({ ...config, folder });
+  if (types) files.push(types);
   const { board, radio, nodes, pins } = config;
   const { wired } = RADIOS[radio];
   return {
