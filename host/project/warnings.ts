@@ -30,6 +30,8 @@ function* scheduleWarnings(config: Config): Generator<string> {
     if (channel < FREE_BAND.lowest || channel > FREE_BAND.highest)
       yield `channel ${channel} is outside the band that is free to use, which has ${FREE_BAND.lowest} to ${FREE_BAND.highest}`;
   if (survey) return;
+  if (config.state && (everySeconds || config.instanceRounds))
+    yield "state holds an instance only for a change, so everySeconds and instanceRounds do nothing; leave them out";
   const emptySeats = config.nodeCount - namedSeats(config.nodes).length;
   if (emptySeats > 0 && !config.state && (onDemand || config.decide === "unanimous"))
     yield `${count(emptySeats, "seat is", "seats are")} empty, and a decision needs ${onDemand ? "a majority of all" : "all"} ${config.nodeCount}; only \`state\` leaves empty seats out`;
@@ -38,7 +40,11 @@ function* scheduleWarnings(config: Config): Generator<string> {
   const leastRounds = messagesNeeded(config) * (wakeRounds || 1);
   if (reportRounds && reportRounds < (1 - NOTABLE_SHARE) * leastRounds)
     yield `reportSeconds ${config.reportSeconds} leaves too few ${wakeRounds ? "wakings" : "rounds"} to pass every report on, so they come each ${secondsOf(reportRounds)} s and some are lost; raise it to ${Math.ceil(secondsOf(leastRounds))}${wakeRounds ? ", or lower wakeSeconds" : ""}`;
-  if (everySeconds && Math.abs(secondsOf(instanceRounds) / everySeconds - 1) > NOTABLE_SHARE)
+  if (
+    everySeconds &&
+    instanceRounds &&
+    Math.abs(secondsOf(instanceRounds) / everySeconds - 1) > NOTABLE_SHARE
+  )
     yield `everySeconds ${everySeconds} comes out as ${secondsOf(instanceRounds)} s, a whole number of ${wakeRounds ? "wakings" : "rounds"}`;
   const needed = defaultInstanceRounds(config);
   if (everySeconds && !onDemand && instanceRounds < needed)

@@ -9,10 +9,16 @@ import process from "node:process";
 import { Stryker } from "@stryker-mutator/core";
 
 const LEAST_SCORE = 90;
+const ALL = [
+  "firmware/consensus/*.ts",
+  "firmware/instances/{asking,demand,vigil}.ts",
+  "firmware/state/*.ts",
+  "firmware/board/journal.ts",
+];
 const named = process.argv.slice(2).filter((argument) => !argument.startsWith("--"));
 
 const results = await new Stryker({
-  mutate: named.length > 0 ? named : ["firmware/consensus/*.ts", "firmware/instances/demand.ts"],
+  mutate: named.length > 0 ? named : ALL,
   testRunner: "vitest",
   vitest: { configFile: "test/mutation/vitest.config.js", related: false },
   ignorePatterns: ["dist"],
