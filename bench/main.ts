@@ -8,6 +8,7 @@ import { printRows, type Row } from "./figures.js";
 import { boardRows } from "./boards.js";
 import { growthRows } from "./growth.js";
 import { interpreterRows } from "./interpreter.js";
+import { pageRows } from "./page.js";
 import { planRows } from "./plan.js";
 import { reportRows } from "./reports.js";
 import { stateRows } from "./state-runs.js";
@@ -25,10 +26,11 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   reports: reportRows,
   field: fieldRows,
   plan: planRows,
+  page: pageRows,
 };
 const PROFILED = ["interpreter", "growth"];
 /** Run only when named. */
-const LONG = ["sync", "faults", "state", "reports", "field", "plan"];
+const LONG = ["sync", "faults", "state", "reports", "field", "plan", "page"];
 
 const named = process.argv.slice(2);
 const all = Object.keys(SECTIONS);

@@ -6,7 +6,6 @@ import { latest, type Timed } from "../network/history.js";
 export class HeldReports {
   /** By the node that holds them, and then the one that made them. */
   private readonly arrivals: (Timed & { madeMs: number; report: NodeReport })[][][];
-  private readonly newest: NodeReport[] = [];
 
   constructor(
     private readonly nodes: string[],
@@ -16,14 +15,11 @@ export class HeldReports {
   }
 
   add(event: RunEvent): void {
-    const { node, atMs } = event;
-    if (event.type === "report") {
-      this.newest[node] = event.report;
-      this.arrivals[node][node].push({ atMs, madeMs: atMs, report: event.report });
-    } else if (event.type === "reportHeard" && this.newest[event.origin]) {
-      const madeMs = atMs - 1000 * event.ageSeconds;
-      this.arrivals[node][event.origin].push({ atMs, madeMs, report: this.newest[event.origin] });
-    }
+    if (event.type !== "report" && event.type !== "reportHeard") return;
+    const { node, atMs, report } = event;
+    const { origin, ageSeconds } =
+      event.type === "report" ? { origin: node, ageSeconds: 0 } : event;
+    this.arrivals[node][origin].push({ atMs, madeMs: atMs - 1000 * ageSeconds, report });
   }
 
   /** A board forgets them when it boots. */

@@ -50,7 +50,7 @@ export function drawLanes(view: View, strip: Strip): boolean {
   }
   drawAxis(sheet, topOf(seats.length));
   pen.beginPath();
-  pen.rect(strip.left, 0, strip.width + 6, topOf(seats.length));
+  pen.rect(strip.left - 6, 0, strip.width + 12, topOf(seats.length));
   pen.clip();
   for (const { node, top } of lanes) drawPresence(sheet, node, top);
   const roundPixels = (strip.width * about.roundMs) / view.spanMs;

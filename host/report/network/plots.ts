@@ -33,6 +33,8 @@ function quantityOf(field: NamedValue): Quantity {
   return { title: name, choices, leastRange: 0, valueIn };
 }
 
+const WIDEN_BREAKS = 2 satisfies uPlot.JoinNullMode.Expand;
+
 const BATTERY: Quantity = {
   title: "battery, V",
   leastRange: 0.4,
@@ -97,7 +99,12 @@ function plotOf(view: View, quantity: Quantity, { left, width }: Strip): uPlot {
 }
 
 function dataOf({ about, nodes }: History, quantity: Quantity): uPlot.AlignedData {
-  return uPlot.join(namedSeats(about.nodes).map((node) => curveOf(nodes[node], quantity)));
+  const curves = namedSeats(about.nodes).map((node) => curveOf(nodes[node], quantity));
+  // A break must take in the moments at which only other nodes have a value.
+  return uPlot.join(
+    curves,
+    curves.map(() => [WIDEN_BREAKS, WIDEN_BREAKS]),
+  );
 }
 
 /** Returns the function that brings the plots up to date, which does no more than it must. */
