@@ -27,7 +27,7 @@ export { convert } from "./trace/convert.js";
 export type { ConvertOptions, ConvertResult, TraceFormat } from "./trace/convert.js";
 
 export { linkStats } from "./model/stability.js";
-export type { LinkStats, LinkStatsOptions } from "./model/stability.js";
+export type { ChannelStats, LinkStats, LinkStatsOptions } from "./model/stability.js";
 export type { Link } from "./model/links.js";
 export type { Blame } from "./model/blame.js";
 export type { Percentiles } from "./model/percentile.js";

@@ -64,7 +64,8 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
         ecma: 5,
         compress: false,
         sourceMap: Boolean(sourcemap),
-        format: { ascii_only: true, max_line_len: 500 },
+        // To Espruino 3e-5 is not quite 0.00003, so an application's numbers keep their spelling.
+        format: { ascii_only: true, max_line_len: 500, keep_numbers: !sealed },
         ...(sealed && {
           mangle: {
             toplevel: true,

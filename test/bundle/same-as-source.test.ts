@@ -53,6 +53,7 @@ onReading((id, name, value) => print("read", id, name, value));`;
 const REPORTS = { readings: { level: { min: 0, max: 1000 } }, reportSeconds: 30 };
 const KEY = { keyFile: "rootlock.key" };
 const SLEEP = { wakeSeconds: 3 };
+const TUNED = { channels: [24, 49, 76], dataRateKbps: 250, powerDbm: -6, advertising: false };
 const BLE = { radio: "ble" };
 const [VOTING, QUORUM] = [{ algorithm: "voting" }, { algorithm: "quorum" }];
 
@@ -66,7 +67,10 @@ const [VOTING, QUORUM] = [{ algorithm: "voting" }, { algorithm: "quorum" }];
  */
 const CASES = {
   locking: [{}],
-  "locking, key, sleep": [{ ...KEY, ...SLEEP }, { app: LINKED_APP }],
+  "locking, key, sleep, hopping": [
+    { ...KEY, ...SLEEP, ...TUNED, valueBytes: 4 },
+    { app: LINKED_APP },
+  ],
   "locking, BLE, key, in several bursts": [{ ...BLE, ...KEY, nodes: 4, valueBytes: 4 }],
   "locking, BLE, sleep, unanimous": [{ ...BLE, ...SLEEP, decide: "unanimous" }],
   "voting, key, repeats": [{ ...VOTING, ...KEY, repeats: 2 }],
@@ -115,6 +119,8 @@ const MISHAPS = [
   [40, 1, stall(12_000)],
   [32, 1, (globals) => globals.clearTimeout(globals.setTimeout(() => globals.print("late"), 9))],
   ...WIRING_FAULTS.map((fault, at) => [50 + 4 * at, 2, wire(fault)]),
+  // An nRF24 that loses the address to send to.
+  [80, 0, (_, { radio }) => radio.upset?.(0x10)],
   // Flash that takes a write and keeps none of it.
   [60, 1, (_, { storage }) => (storage.program = () => {})],
   [95, 1, (_, { storage }) => delete storage.program],

@@ -18,6 +18,7 @@ test("every step comes back as the decimal that a person would write", () => {
 
 testOnEspruino.each([
   [{ min: -1.5, max: 1.5, step: 0.01 }, 2],
+  [{ min: 0, max: 0.0003, step: 0.000003 }, 6],
   [{ min: 999999.999999, max: 1000000, step: 0.00000001 }, 8],
   [{ min: -5e11, max: -4.9999999e11, step: 125 }, 0],
 ])("on Espruino each value of %j equals its literal in the application", async (values, digits) => {
