@@ -21,6 +21,7 @@ import type { Step } from "./whole-firmware.js";
 
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
+const REPORTS = { reportSeconds: 10, readings: { level: { min: 0, max: 1000 }, door: false } };
 const BLE = { board: "mdbt42q", radio: "ble", nodes: 4 } as const;
 
 /** Each with the number of rounds to count. */
@@ -51,6 +52,7 @@ const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
   ["quorum, N = 4, BLE", { ...QUORUM, ...BLE }, 12],
   ["state, N = 8", STATE, 10],
   ["state, N = 4, with sleep and a key", { ...STATE, ...KEYED, nodes: 4, wakeSeconds: 3 }, 10],
+  ["quorum, N = 10, with reports", { ...QUORUM, ...REPORTS, nodes: 10 }, 24],
   ["a survey, N = 4", { survey: true, nodes: 4, instanceRounds: 12 }, 36],
 ];
 
@@ -109,15 +111,16 @@ function allowanceFor(step: Step, config: Config): number {
     (told ? costs.tell : wrote.includes(LogFile.Name) ? costs.block : 0) +
     // An entry takes two writes.
     (costs.mark / 2) * (wrote.split(RegExp(`${MarkFile.Journal}|${StateFile.Journal}`)).length - 1);
-  const jump = costs.jump + costs.write + costs.wake / 2 + events;
+  const reports = costs.carry + costs.chore;
+  const jump = costs.jump + reports + costs.write + costs.wake / 2 + events;
   const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
   return {
     frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
     send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
     sent: costs.wake + afterSending,
     wake: costs.wake + costs.open,
-    rouse: costs.wake + costs.rouse + costs.write + events,
-    pause: costs.wake + costs.pause + costs.report + costs.compute + costs.write + events,
+    rouse: costs.wake + costs.rouse + costs.write + reports + events,
+    pause: costs.wake + costs.pause + costs.report + costs.compute + costs.write + reports + events,
   }[did];
 }
 

@@ -109,6 +109,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     setWatch: (onEdge: StandIn["onFrame"]) => (board.onFrame = onEdge),
     require: (module: string) => (module === "Storage" ? storage : options.crypto),
     print() {},
+    btoa,
     setDeepSleep() {},
     E: options.E,
     process: options.process,

@@ -50,9 +50,12 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
   const table = new Uint8Array(nodeCount * rowBytes);
   const words = new Int32Array(table.buffer);
   const readings = unsignedView(table.buffer, 0, table.length / readingBytes, readingBytes);
-  /** For each origin: when its report was made, and its turn to be sent, the lowest going first. */
+  /** For each origin: when its report was made, and how often it has been sent. */
   const madeAt = new Float64Array(nodeCount).fill(-Infinity);
-  const turns = new Float64Array(nodeCount).fill(Infinity);
+  const sends = new Uint8Array(nodeCount).fill(Enough.Sends);
+  let fewestSends: number = Enough.Sends;
+  /** The origin of the report that was sent last. */
+  let chosen = 0;
   /** The origins of reports that the application and the log have yet to be told of. */
   let untold = 0;
 
@@ -88,7 +91,7 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
 
   function noteNew(origin: number, age: number): void {
     madeAt[origin] = now - age;
-    turns[origin] = 0;
+    sends[origin] = fewestSends = 0;
     untold |= 1 << origin;
   }
 
@@ -122,6 +125,15 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
     if (chances >= Enough.Chances) rateLinks();
     noteNew(self, 0);
     dueAt = now + settings.reportRounds;
+  }
+
+  function choose(): void {
+    if (fewestSends === Enough.Sends) chosen = (chosen + 1) % nodeCount;
+    else {
+      chosen = sends.indexOf(fewestSends);
+      sends[chosen]++;
+      if (sends.indexOf(fewestSends) < 0) fewestSends++;
+    }
   }
 
   function tellOne(): void {
@@ -159,9 +171,8 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
       if (settings.wakeRounds) everyoneSends = round % settings.wakeRounds === 0;
       if (everyoneSends) chances++;
 
-      const origin = turns.indexOf(Math.min.apply(null, turns as unknown as number[]));
-      turns[origin] = turns[origin] < Enough.Sends ? turns[origin] + 1 : Enough.Sends + now;
-      outbox.set(rowOf(origin, ageOf(origin)));
+      choose();
+      outbox.set(rowOf(chosen, ageOf(chosen)));
       const kind = user.beginRound(reference, round, marked);
       outbox.set(user.outbox, reportBytes);
       return kind;

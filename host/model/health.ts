@@ -1,7 +1,7 @@
 /** Judges a network by its state and its newest reports. It runs in a browser too. */
 import { count, timeSpan, list, percent } from "../words.js";
 import { STALE_PERIODS, type HeldReport, type Reading } from "./reports.js";
-import { bottlenecks } from "./weak-links.js";
+import { bottlenecks, type RatedLink } from "./weak-links.js";
 
 /** Two alkaline cells or a coin cell have little left at this, and an nRF24 stops at 1.9. */
 export const LOW_VOLTS = 2.3;
@@ -80,7 +80,7 @@ export function judgeHealth(evidence: HealthEvidence): Health {
     ...absences(census, newest),
     ...(evidence.needsMajority ? majorityProblems(census, members, evidence) : []),
     ...current.flatMap((report) => ownProblems(report, evidence.lowVolts ?? LOW_VOLTS)),
-    ...weakLinks(current, evidence.attached),
+    ...weakLinks(current, evidence),
   ];
   return {
     ok: problems.length === 0,
@@ -200,7 +200,19 @@ function shareOf({ hears }: HeldReport, sender: string): number {
   return Object.hasOwn(hears, sender) ? hears[sender] : 0;
 }
 
-function weakLinks(current: HeldReport[], attached: string[]): HealthProblem[] {
+/** Whether a good link would give that figure if its sender had stopped after its last report. */
+function mayHaveStopped(
+  { from, to, share }: RatedLink,
+  current: HeldReport[],
+  { attached, reportSeconds }: HealthEvidence,
+): boolean {
+  const ageOf = (name: string): number =>
+    current.find(({ node }) => node === name)?.ageSeconds ?? 0;
+  const unseenShare = (ageOf(from) - ageOf(to)) / (reportSeconds ?? Infinity);
+  return !attached.includes(from) && share >= WEAK_SHARE * (1 - unseenShare);
+}
+
+function weakLinks(current: HeldReport[], evidence: HealthEvidence): HealthProblem[] {
   // A link that has yet to be judged may be the way round.
   const links = current.flatMap((listener) =>
     current.map((sender) => ({
@@ -210,17 +222,18 @@ function weakLinks(current: HeldReport[], attached: string[]): HealthProblem[] {
     })),
   );
   const pairs = new Map<string, HealthProblem>();
-  for (const { link, nodes } of bottlenecks(links, attached, WEAK_SHARE)) {
+  for (const { link, nodes } of bottlenecks(links, evidence.attached, WEAK_SHARE)) {
     const { from, to, share } = link;
     const heard = `${to} hears ${percent(share)} of what ${from} sends`;
+    const doubt = mayHaveStopped(link, current, evidence);
     const reverse = pairs.get(JSON.stringify([to, from]));
     if (reverse) reverse.message += `, and ${heard}`;
     else
       pairs.set(JSON.stringify([from, to]), {
         kind: "weakLink",
         nodes,
-        message: `${list(nodes)} ${nodes.length > 1 ? "hang" : "hangs"} on one weak link: ${heard}`,
-        advice: `Move ${from} and ${to} closer together, or put a node between them.`,
+        message: `${doubt ? `either ${from} has stopped, or ` : ""}${list(nodes)} ${nodes.length > 1 ? "hang" : "hangs"} on one weak link: ${heard}`,
+        advice: `${doubt ? `If ${from} is running, move` : "Move"} ${from} and ${to} closer together, or put a node between them.`,
       });
   }
   return [...pairs.values()];

@@ -34,8 +34,12 @@ export interface Costs {
   tune: number;
   /** The lines of a round for a host that is attached. */
   report: number;
-  /** With reports: choosing one for a round's message; and making one, or telling of one. */
+  /** With reports: choosing one for a round's message, and the part of `merge` that only a new one costs. */
   carry: number;
+  take: number;
+  /** Making one; showing one to the log and the application; and the dearer, since a pause does one. */
+  make: number;
+  show: number;
   chore: number;
   /** Turning the radio on as a round begins, and working out when to send. */
   open: number;
@@ -73,9 +77,8 @@ export function costsOf(config: Config): Costs {
     jump: 50,
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensus,
+    ...reports,
     merge: consensus.merge + reports.merge,
-    carry: reports.carry,
-    chore: reports.chore,
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
     tune: channelsOf(config).length > 1 ? 14 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
@@ -86,9 +89,20 @@ export function costsOf(config: Config): Costs {
   };
 }
 
-function reportCosts(config: Config): Pick<Costs, "merge" | "carry" | "chore"> {
-  if (!hasReports(config)) return { merge: 0, carry: 0, chore: 0 };
-  return { merge: 20, carry: 45, chore: 80 + 5 * config.nodeCount };
+function reportCosts(
+  config: Config,
+): Pick<Costs, "merge" | "take" | "carry" | "chore" | "make" | "show"> {
+  const { nodeCount } = config;
+  if (!hasReports(config)) return { merge: 0, take: 0, carry: 0, chore: 0, make: 0, show: 0 };
+  const [make, show] = [30 + 4.5 * nodeCount, 55 + 1.2 * nodeCount];
+  return {
+    merge: 22,
+    take: 14,
+    carry: 36 + 0.3 * nodeCount,
+    chore: Math.max(make, show),
+    make,
+    show,
+  };
 }
 
 function consensusCosts(

@@ -61,6 +61,14 @@ test("a weak link is a problem only if there is no way round it", () => {
   expect(line({ ...weak, d: { ...weak.d, rebooted: true } }).found).toEqual([]);
 });
 
+test("a node that stopped in mid-period is not taken for a weak link", () => {
+  const [{ message }] = line({
+    d: { ageSeconds: 5, hears: { e: 0.3 } },
+    e: { ageSeconds: 80 },
+  }).problems;
+  expect(message).toMatch(/^either e has stopped, or e hangs on one weak link/);
+});
+
 test("a node's own troubles are named", () => {
   const troubles = { b: { batteryVolts: 2.2 }, c: { fault: true }, d: { fault: true, twin: true } };
   expect(line({ ...troubles, e: { batteryVolts: null } }).found).toEqual([

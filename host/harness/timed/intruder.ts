@@ -60,7 +60,11 @@ export class Intruder {
   private forge(burst: Packet[], gapMs: number): void {
     const { settings, random } = this;
     const real = bytesOf(burst);
-    const message = this.announcing(this.values[randomBelow(random, FORGED_VALUES)], real);
+    const value = this.values[randomBelow(random, FORGED_VALUES)];
+    // Any report goes first. One of zeros says that node 0 has just made it.
+    const { reportBytes } = settings;
+    const message = new Uint8Array(settings.messageBytes);
+    message.set(this.announcing(value, real.subarray(reportBytes)), reportBytes);
     const sender = randomBelow(random, settings.nodeCount);
     const alike = (headerOf(burst[0]) & Mask.Alike) | Mask.AgeInPlace | Kind.Message;
     for (let index = 0; index < settings.burstsPerMessage; index++) {
@@ -102,7 +106,7 @@ export class Intruder {
       message.set(real.subarray(Frame.FragmentAt, Frame.FragmentAt + 4));
       new Int32Array(message.buffer, 0, 2)[Word.Known] += 2;
       unsignedView(message.buffer, Head.DecisionAt, 1, settings.valueBytes)[0] = value;
-      return message.subarray(0, settings.messageBytes);
+      return message.subarray(0, settings.messageBytes - settings.reportBytes);
     }
     const known = this.decidedMessages.get(value);
     if (known) return known;

@@ -142,7 +142,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       return user.beginRound(...given);
     },
     onMessage(sender, kind) {
-      processor.charge(costs.merge + (otherRank ? costs.stray : 0));
+      processor.charge(costs.merge - costs.take + (otherRank ? costs.stray : 0));
       user.onMessage(sender, kind);
     },
   });
@@ -177,8 +177,9 @@ export function startMeteredNode(parts: MeteredParts): Node {
         watcher.round(...given);
       },
       report(bytes) {
-        // A node's own report had to be made first.
-        processor.charge((bytes[0] & Report.OriginMask) === self ? 2 * costs.chore : costs.chore);
+        // Only now is it known that the report was made, or taken.
+        const isOwn = (bytes[0] & Report.OriginMask) === self;
+        processor.charge((isOwn ? costs.make : costs.take) + costs.show);
         watcher.report?.(bytes);
       },
       outcome(...given) {
