@@ -1,10 +1,12 @@
 /** One board on its way through `flash`. Whatever goes wrong with it ends in its result. */
+import { shellWord } from "../../model/shell.js";
 import type { Config } from "../../project/config.js";
 import type { StoredState } from "../../project/stored-state.js";
 import type { Remote } from "../console/commands.js";
 import { espruinoDoubt, espruinoFaults } from "../console/espruino-faults.js";
 import { inspect, isOtherKind, type Inspection } from "../console/inspect.js";
 import { BoardError, boardFault, isBluetoothAddress } from "../console/ports.js";
+import { askRecord } from "../console/state.js";
 import type { Assignment, Candidate, Seating } from "./assign.js";
 import type { FlashedBoard, FlashOptions, FlashStage } from "./flash-options.js";
 import { isOfFounding } from "./founding.js";
@@ -99,7 +101,8 @@ export class Job {
       const shutOut = build.key !== undefined && isBluetoothAddress(result.port);
       this.warn(warning);
       await this.warnOfMisfits(build, shutOut);
-      result.uploaded = await install(remote, id, build, this.report, this.interlude(assignment));
+      const seating = await this.readmitted(assignment);
+      result.uploaded = await install(remote, id, build, this.report, this.interlude(seating));
       this.report("starting", 1);
       this.warn((await start(remote, id, build, shutOut)).lastFault);
       result.ok = true;
@@ -110,6 +113,17 @@ export class Job {
   async close(): Promise<void> {
     this.result.retries = this.remote?.retries ?? 0;
     await this.remote?.close();
+  }
+
+  /** A retired board has a record, and so never asks to join. `--as` makes it blank, and then it does. */
+  private async readmitted(seating: Seating): Promise<Seating> {
+    const { config, node } = this.builds[seating.id];
+    if (seating.tenure !== "kept" || !isOfFounding(this.stored, config)) return seating;
+    const record = await askRecord(this.remote as Remote);
+    if (!record || record.blank || record.members & (1 << seating.id)) return seating;
+    if (this.wanted !== undefined) return { ...seating, tenure: "taken" };
+    this.warn(`node ${node} is retired, and stays so; with --as ${shellWord(node)} it joins again`);
+    return seating;
   }
 
   private interlude(seating: Seating): Interlude {

@@ -161,6 +161,12 @@ describe.concurrent("a network with state", () => {
       members: ["gate", "barn"],
       state: { vent: "shut" },
     });
+
+    expect((await retire("barn", gateway)).members).toEqual(["gate"]);
+    await until(async () => (await stateOn(ports[1])).members.length === 1);
+    expect((await put([1])).warnings).toContainEqual(expect.stringMatching(/barn is retired/));
+    expect(fates(await put([1], { as: ["barn"] }))).toEqual(["blank"]);
+    await joined(ports[1]);
   });
 
   test("that used propose is founded by its next flash, which names what is no longer called", async () => {
