@@ -50,19 +50,31 @@ async function writeWeek(folder: string, page: string): Promise<void> {
   });
 }
 
-/** From the request for the file until the first frame with the map, the lanes and the plots. */
-async function openingSeconds(executablePath: string, file: string): Promise<number> {
+/**
+ * From the request for the file until the first frame with the map, the lanes and the plots: the
+ * least of a few tries, by the clock and in the processor's time that the page's process took.
+ */
+async function opening(
+  executablePath: string,
+  file: string,
+): Promise<Record<"seconds" | "cpuSeconds", number>> {
   const browser = await chromium.launch({ executablePath });
+  const least = { seconds: Infinity, cpuSeconds: Infinity };
   try {
-    const times = [];
     for (let tries = 0; tries < TRIES; tries++) {
       const page = await browser.newPage();
+      const tools = await page.context().newCDPSession(page);
+      await tools.send("Performance.enable");
       await page.goto(pathToFileURL(file).href);
       await page.waitForFunction(() => document.querySelector("#plots canvas"));
-      times.push(await page.evaluate(() => new Promise<number>(requestAnimationFrame)));
+      const frameMs = await page.evaluate(() => new Promise<number>(requestAnimationFrame));
+      const { metrics } = await tools.send("Performance.getMetrics");
+      const cpuSeconds = metrics.find(({ name }) => name === "ProcessTime")?.value ?? NaN;
+      least.seconds = Math.min(least.seconds, frameMs / 1000);
+      least.cpuSeconds = Math.min(least.cpuSeconds, cpuSeconds);
       await page.close();
     }
-    return Math.min(...times) / 1000;
+    return least;
   } finally {
     await browser.close();
   }
@@ -78,10 +90,10 @@ export async function* pageRows(): AsyncGenerator<Row> {
     yield { what, measured: `${megabytes.toFixed(2)} MB`, target: "5 MB", met: megabytes < 5 };
     const browser = findChromium();
     if (!browser) return yield { what: "opens in", measured: "skipped: needs Chromium" };
-    const seconds = await openingSeconds(browser, page);
+    const { seconds, cpuSeconds } = await opening(browser, page);
     yield {
       what: "opens in",
-      measured: `${seconds.toFixed(2)} s`,
+      measured: `${seconds.toFixed(2)} s, of which ${cpuSeconds.toFixed(2)} s computing`,
       target: "2 s",
       met: seconds <= 2,
     };

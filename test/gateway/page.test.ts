@@ -52,7 +52,7 @@ test("weeks of events take no more room than days, and the curves still reach ba
       const atMs = 1e12 + period * PERIOD_MS;
       live.take(reportOf(NORTH, atMs));
       live.take(eventOf({ type: "print", text: "x".repeat(5000) }, atMs));
-      live.take(eventOf({ type: period % 2 ? "attached" : "detached", message: "" }, atMs));
+      live.take(eventOf({ type: period % 8 ? "attached" : "detached", message: "" }, atMs));
       live.take(eventOf({ type: "decision", instance: 1e6 + period, value: 1 }, atMs));
       live.takeRound({ kind: "heard", id: 0, reference: 0, round: period, set: 3 }, atMs);
       live.judge({ nodes: [{ name: NORTH, alive: period % 2 === 0 }], problems: [] }, atMs);

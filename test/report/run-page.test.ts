@@ -5,6 +5,8 @@ import { simulateTimed, simulateToPage } from "../../host/index.js";
 import { configFrom } from "../../host/project/config.js";
 import { describeInChromium, expectText, textsOf } from "../support/browser.js";
 import { expectRefusal, rootlock, scratchFile, scratchFolder } from "../support/cli.js";
+import { READINGS, STATE } from "../support/gateway.js";
+import { projectWith } from "../support/project.js";
 import { script, times } from "../support/graphs.js";
 
 const NAMES = ["gate", "<img src=x>", "</script>"];
@@ -62,5 +64,43 @@ describeInChromium((visit) => {
 
     await page.setViewportSize({ width: 360, height: 700 });
     await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
+
+  test("a run that fails says so first", async () => {
+    const file = join(scratchFolder(), "run.html");
+    const config = await configFrom({ board: "mdbt42q", nodes: 3 });
+    await simulateToPage(config, { links: script(3, ["0>1 1>0"]).graphs, rounds: 40, page: file });
+    const page = await visit(pathToFileURL(file).href, "#problems li");
+    expect(await textsOf(page, "#problems b")).toEqual([
+      expect.stringMatching(/^The nodes never all shared a round/),
+      "2 hears nobody.",
+    ]);
+  });
+
+  test("a run with state and reports shows them as of the moment, and status's problems", async () => {
+    const config = await projectWith(
+      {
+        "app.ts": `import { publish, self, set } from "rootlock/app";
+          publish("celsius", 10 + self.id);
+          setWatch(() => set("vent", "open"), BTN, { edge: "rising" });`,
+        "simulation/readings.csv": "seconds,node,batteryVolts\n0,well,2.1\n",
+      },
+      { algorithm: "quorum", state: STATE, readings: READINGS, reportSeconds: 10 },
+    );
+    const file = join(config.folder, "run.html");
+    await simulateToPage(config, {
+      seconds: 30,
+      press: [{ node: "well", seconds: 20 }],
+      page: file,
+    });
+    const page = await visit(pathToFileURL(file).href, "#plots canvas");
+    await expectText(page, "#problems", /^well has a low battery: 2.1 V. Change its battery./);
+    await expectText(page, "#nodes tr:last-child:has(td)", /^wellrunning1–11 °C2.10 V/);
+    expect(await textsOf(page, "#state output")).toEqual(["false", "open", "20 °C"]);
+    await page.click("#previous-event");
+    await page.click("#previous-event");
+    await expectText(page, "#moment", "20.0 s");
+    expect(await textsOf(page, "#state output")).toEqual(["false", "auto", "20 °C"]);
+    await expectText(page, "#stories li", "20.0 sbutton pressedwell");
   });
 });

@@ -77,7 +77,7 @@ button[aria-pressed="true"] { background: ${awake}; }
 .away { background: ${down}; }
 .press { background: ${ink}; clip-path: polygon(0 0, 100% 0, 50% 100%); }
 .told { background: ${told}; clip-path: polygon(50% 0, 92% 50%, 50% 100%, 8% 50%); }
-.report { background: #8a929c; clip-path: inset(4px); }
+.report { background: ${faint}; clip-path: inset(4px 5px 1px 5px); }
 .in-root { background: ${root}; }
 .unrooted { background: ${unrooted}; }
 .sent { background: ${ink}; }

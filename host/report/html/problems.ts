@@ -16,7 +16,7 @@ export function withTroubles(
 ): Problem[] {
   const found = new Map(
     troubles.map(({ kind, nodes, message, advice }) => [
-      JSON.stringify([kind, nodes]),
+      JSON.stringify([kind, nodes.toSorted()]),
       { message, advice },
     ]),
   );

@@ -4,8 +4,6 @@ import { countUntil, type NodeTracks, type Round } from "../network/history.js";
 
 /** A link's share is of at least this many messages, as in a node's own report. */
 const LEAST_CHANCES = 16;
-/** Who heard whom is most of a page, and loss does not compress. */
-const MOST_HEARD_BITS = 12e6;
 
 /** Returns the function that gives the roots among the nodes that were awake in a round. */
 export function rootsAmongAwake(
@@ -47,11 +45,7 @@ export function sharesHeard(
  * If a page has no room for who heard whom in all rounds, this forgets it for those that are
  * furthest from any of the events. Returns how many rounds still have it.
  */
-export function keepNearest(
-  rounds: Round[],
-  eventsMs: number[],
-  mostBits = MOST_HEARD_BITS,
-): number {
+export function keepNearest(rounds: Round[], eventsMs: number[], mostBits: number): number {
   const most = Math.floor(mostBits / (rounds[0]?.heard.length ?? 1) ** 2);
   if (rounds.length <= most) return rounds.length;
   const events = [-Infinity, ...eventsMs, Infinity].sort((a, b) => a - b).map((atMs) => ({ atMs }));

@@ -1,6 +1,6 @@
 /** `simulate --timed --page`: a run, as one page that needs nothing else. */
 import { basename, resolve } from "node:path";
-import { simulateTimed } from "../../harness/timed/simulate.js";
+import { simulateTimed, wentWell } from "../../harness/timed/simulate.js";
 import type { TimedOptions, TimedResult } from "../../harness/timed/simulate.js";
 import type { Config } from "../../project/config.js";
 import { checkFit } from "../../project/fit.js";
@@ -18,6 +18,11 @@ import { keepNearest } from "./rounds.js";
 import { problemsOfRun } from "./run-problems.js";
 import { RunRecorder } from "./run-recorder.js";
 import { packed } from "./shell.js";
+
+/** For the events and for who heard whom. The script and the times of the rounds come on top. */
+const PAGE_BYTES = 3.6e6;
+/** Loss hardly compresses, and base64 holds six bits in a byte. */
+const HEARD_BITS_PER_BYTE = 5;
 
 export interface RunPageOptions extends TimedOptions {
   /** The file to write. */
@@ -61,22 +66,22 @@ export async function simulateToPage(
     },
   });
   const history = recorder.finish(Math.round(result.rounds * roundMs), result.prints);
-  about.summary = `${count(places.length, "node")} under ${config.algorithm}, simulated for ${timeSpan(history.toMs / 1000)} with seed ${result.seed}. ${timedVerdict(result, config)}`;
-  history.problems = problemsOfRun(history, result, held);
+  const verdict = timedVerdict(result, config);
+  about.summary = `${count(places.length, "node")} under ${config.algorithm}, simulated for ${timeSpan(history.toMs / 1000)} with seed ${result.seed}.${wentWell(result) ? ` ${verdict}` : ""}`;
+  history.problems = problemsOfRun(history, result, verdict, held);
   await writeWhole(options.page, [await pageOfRun(history)]);
   return result;
 }
 
 function pageOfRun(history: History): Promise<string> {
   const { rounds, problems, notes, toMs } = history;
+  const packedEvents = (): string => packed(JSON.stringify({ ...history, rounds: [] }));
   const eventsMs = [0, toMs, ...landmarksMs(history), ...problems.map(({ atMs }) => atMs)];
-  const kept = keepNearest(rounds, eventsMs);
+  const roomBytes = Math.max(PAGE_BYTES - packedEvents().length, PAGE_BYTES / 10);
+  const kept = keepNearest(rounds, eventsMs, roomBytes * HEARD_BITS_PER_BYTE);
   if (kept < rounds.length)
     notes.push(
       `of ${count(rounds.length, "round")}, the ${kept.toLocaleString("en")} that are nearest to an event show who heard whom`,
     );
-  return networkDocument({
-    history: packed(JSON.stringify({ ...history, rounds: [] })),
-    rounds: packed(packRounds(history)),
-  });
+  return networkDocument({ history: packedEvents(), rounds: packed(packRounds(history)) });
 }

@@ -1,5 +1,5 @@
 /** The problems of a simulated run: what `status` would have said in its course. */
-import type { TimedResult } from "../../harness/timed/simulate.js";
+import { wentWell, type TimedResult } from "../../harness/timed/simulate.js";
 import { judgeHealth } from "../../model/health.js";
 import type { HeldReport } from "../../model/reports.js";
 import { namedSeats, namesOf } from "../../project/seats.js";
@@ -14,7 +14,13 @@ const MOST_OF_A_KIND = 8;
 const BOOT_ROUNDS = 11;
 const MOST_JUDGINGS = 4000;
 
-export function problemsOfRun(history: History, result: TimedResult, held: HeldReports): Problem[] {
+/** `verdict` is the run's, in a sentence. */
+export function problemsOfRun(
+  history: History,
+  result: TimedResult,
+  verdict: string,
+  held: HeldReports,
+): Problem[] {
   const { roundMs } = result;
   const splits = result.splits.slice(0, MOST_OF_A_KIND).map((split) => ({
     atMs: (split.from - 1) * roundMs,
@@ -26,8 +32,13 @@ export function problemsOfRun(history: History, result: TimedResult, held: HeldR
     const atMs = marks.find(({ text }) => message.endsWith(text))?.atMs ?? history.toMs;
     return { atMs, untilMs: atMs, message };
   });
+  const failure = { atMs: 0, untilMs: history.toMs, message: verdict.replace(/\.$/, "") };
   return [
-    ...[...splits, ...faults].map((one) => ({ ...one, key: one.message, advice: "" })),
+    ...[...(wentWell(result) ? [] : [failure]), ...splits, ...faults].map((one) => ({
+      ...one,
+      key: one.message,
+      advice: "",
+    })),
     ...problemsOfHealth(history, held, Math.min(result.lastBootRound, BOOT_ROUNDS) * roundMs),
   ];
 }
@@ -78,7 +89,11 @@ function troublesAt(history: History, held: HeldReports, atMs: number): Trouble[
       reportSeconds: 1,
       listenedSeconds: Infinity,
     });
-    return [...cuts, ...problems.filter(({ kind }) => kind !== "silent" && kind !== "unreached")];
+    return [
+      ...cuts,
+      ...isolations(reports),
+      ...problems.filter(({ kind }) => kind !== "silent" && kind !== "unreached"),
+    ];
   }
   const bootMs = latest(nodes[gateway].presence, atMs)?.atMs ?? 0;
   const reports = held.heldBy(gateway, bootMs, atMs);
@@ -88,6 +103,21 @@ function troublesAt(history: History, held: HeldReports, atMs: number): Trouble[
     ...cuts,
     ...judgeHealth({ ...seen, state, reports, reportSeconds, listenedSeconds }).problems,
   ];
+}
+
+function isolations(reports: HeldReport[]): Trouble[] {
+  const isNone = (shares: number[]): boolean => shares.length > 0 && Math.max(...shares) === 0;
+  return reports.flatMap(({ node, hears }) => {
+    const heardBy = reports.flatMap((other) =>
+      Object.hasOwn(other.hears, node) ? other.hears[node] : [],
+    );
+    const [kind, message] = isNone(Object.values(hears))
+      ? ["deaf", `${node} hears nobody`]
+      : isNone(heardBy)
+        ? ["unheard", `nobody hears ${node}`]
+        : [];
+    return kind && message ? { kind, nodes: [node], message, advice: "" } : [];
+  });
 }
 
 /** What a node would report, if the project had reports. */

@@ -203,22 +203,22 @@ const SIGNS = {
     colour: COLOURS.unrooted,
     path: "M-4 -6L0 -2L4 -6L6 -4L2 0L6 4L4 6L0 2L-4 6L-6 4L-2 0L-6 -4Z",
   },
-  report: { colour: "#8a929c", path: "M-2 -2H2V2H-2Z" },
+  report: { colour: COLOURS.faint, path: "" },
 };
 
 function drawMarks(sheet: Sheet, marks: Timed[], top: number, kind: keyof typeof SIGNS): void {
   const { pen, xOf, width, height } = sheet;
   const { colour, path } = SIGNS[kind];
   const xs = new Set(marks.map(({ atMs }) => Math.round(xOf(atMs))));
-  // Signs that would hide the lane shrink to ticks along its foot.
-  const isCrowded = marks.length > width / 12;
+  // Reports, and signs that would hide the lane, are ticks along its foot.
+  const isTick = path === "" || marks.length > width / 12;
   if (kind === "report" && marks.length > width / 3) return;
-  const sign = new Path2D(isCrowded ? `M0 ${height / 2 - 4}h1v4h-1Z` : path);
+  const sign = new Path2D(isTick ? `M0 ${height / 2 - 4}h1v4h-1Z` : path);
   for (const x of xs) {
     pen.save();
     pen.translate(x, top + height / 2);
     Object.assign(pen, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 2 });
-    if (!isCrowded) pen.stroke(sign);
+    if (!isTick) pen.stroke(sign);
     pen.fill(sign);
     pen.restore();
   }

@@ -22,6 +22,10 @@ function meanShare({ nodes }: History, src: number, dst: number): number | null 
   return shares.length > 0 ? shares.reduce((sum, share) => sum + share) / shares.length : null;
 }
 
+function gradeOf(share: number): (typeof LINK_GRADES)[0] {
+  return LINK_GRADES.findLast(({ least }) => share >= least) ?? LINK_GRADES[0];
+}
+
 /** Returns the function that draws it. */
 export function createLinkMap(view: View): () => void {
   const canvas = element<HTMLCanvasElement>("map");
@@ -57,18 +61,19 @@ export function createLinkMap(view: View): () => void {
         const isChosen = chosen === src || chosen === dst;
         const best = Math.max(share ?? 0, back ?? 0);
         const isLink = src !== dst && share !== null && best > (isChosen ? 0 : LEAST_SHARE);
-        return isLink ? { from, to, share, isChosen } : [];
+        return isLink ? { from, to, share, back, isChosen } : [];
       }),
     );
-    const links = shown.map(({ from, to, share, isChosen }): MapLink => {
-      const grade = LINK_GRADES.findLast(({ least }) => share >= least) ?? LINK_GRADES[0];
-      const isFew = shown.length <= MOST_LABELS;
-      const isLabelled = chosen === null ? isFew : isChosen;
+    const isFew = shown.length <= MOST_LABELS;
+    const links = shown.map(({ from: src, to: dst, share, back, isChosen }): MapLink => {
+      const grade = gradeOf(share);
+      if (chosen === null ? isFew : isChosen)
+        return { src, dst, ...grade, shape: "half", label: percent(share) };
+      // In a crowd, a link that is good both ways needs no arrows, and leaves the eye to the others.
+      const isPlain = back !== null && gradeOf(Math.min(share, back)) === LINK_GRADES.at(-1);
       return {
-        ...{ src: from, dst: to, shape: "half", ...grade },
-        width: grade.width * (isFew || isChosen ? 1 : 0.7),
-        opacity: isLabelled ? 1 : chosen === null ? 0.35 + 0.6 * share : 0.12,
-        label: isLabelled ? percent(share) : undefined,
+        ...{ src, dst, ...grade, shape: isPlain ? "line" : "half", width: 0.6 * grade.width },
+        opacity: chosen !== null ? 0.08 : isPlain ? 0.25 : 0.7,
       };
     });
     const broken = usual.flatMap((row, src) =>

@@ -72,7 +72,7 @@ function plotOf(view: View, quantity: Quantity, { left, width }: Strip): uPlot {
   const isSparse = (): boolean =>
     view.history.nodes.every(
       ({ samples }) =>
-        countUntil(samples, view.toMs) - countUntil(samples, view.fromMs) < width / 12,
+        countUntil(samples, view.toMs) - countUntil(samples, view.fromMs) < width / 30,
     );
   const options: uPlot.Options = {
     width: holder.clientWidth,
