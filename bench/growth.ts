@@ -3,7 +3,7 @@ import { LogFile } from "../firmware/log/stored.js";
 import { MarkFile } from "../firmware/instances/marks.js";
 import { StateFile } from "../firmware/state/layout.js";
 import type { Config, ConfigFields } from "../host/project/config.js";
-import { BOARD_VARIABLES, costsOf, SWEEP_LOOPS, variablesOf } from "../host/project/costs.js";
+import { BOARD_VARIABLES, costsOf, variablesOf } from "../host/project/costs.js";
 import { messageBytesOf } from "../host/project/framing.js";
 import { RADIOS } from "../host/project/radios.js";
 import { scheduleFor } from "../host/project/schedule.js";
@@ -19,6 +19,8 @@ import {
 } from "./whole-firmware.js";
 import type { Step } from "./whole-firmware.js";
 
+/** A collection of garbage among the 4,096 variables of the Linux build, stand-ins and all. */
+const SWEEP_LOOPS = 140;
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
 const REPORTS = { reportSeconds: 10, readings: { level: { min: 0, max: 1000 }, door: false } };

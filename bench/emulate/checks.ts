@@ -1,7 +1,10 @@
 /** What a story can expect of its boards. Each check lets time pass, and judges only that time. */
+import { isDeepStrictEqual } from "node:util";
+import type { StatusResult } from "../../host/device/doctor/status-options.js";
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
 import { variablesOf } from "../../host/project/costs.js";
 import { whole, type Row } from "../figures.js";
+import { runCommand } from "./command.js";
 import { countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
 import type { Site, Step } from "./site.js";
 
@@ -10,8 +13,6 @@ const SLOTS_PER_MISS = 500;
 const [LOOKS, LOOK_SECONDS] = [2, 2.5];
 /** Nordic's UART service, as it goes on the air. */
 const CONSOLE_SERVICE = "9ECADC240EE5A9E093F3A3B50100406E";
-/** For the test application, and for the command that asks. */
-const CONSOLE_VARIABLES = 60;
 
 /** The groups of a pattern in each line that has it, by board. */
 function matches(site: Site, pattern: RegExp, fromMs: number): string[][][] {
@@ -57,6 +58,20 @@ export const allPrint =
     );
   };
 
+/** `rootlock status`, through one board, finds nothing wrong and has these readings of every node. */
+export const statusShows =
+  (board: number, readings: object): Step =>
+  async (site) => {
+    const { nodes } = await runCommand<StatusResult>(site, [board], ["status"]);
+    const right = nodes.filter((node) => node.alive && isDeepStrictEqual(node.readings, readings));
+    return {
+      what: `status shows ${JSON.stringify(readings)}`,
+      measured: `for ${right.length} nodes`,
+      target: "all",
+      met: right.length === site.boards.length,
+    };
+  };
+
 /** In a line of boards, each follower's parent is its neighbour on the side of the reference. */
 export const followClosely =
   (when: string, rounds: number): Step =>
@@ -93,8 +108,8 @@ export const workAsCharged =
     await site.pass(1000 * seconds);
     const after = await Promise.all(site.boards.map(busyMs));
     const share = Math.max(...after.map((ms, board) => ms - before[board])) / (1000 * seconds);
-    const config = { ...site.config, app: undefined };
-    const { partsMa } = await simulateTimed(config, { seconds: 30 * seconds, boots: 0 });
+    const { config } = site;
+    const { partsMa } = await simulateTimed(config, { seconds: 10 * seconds, boots: 0 });
     const charged = Number(partsMa?.processor) / Number(config.board.currents?.runningMa);
     return {
       what: "the busiest processor",
@@ -104,12 +119,23 @@ export const workAsCharged =
     };
   };
 
-export const fitEstimate = (): Step => async (site) => {
-  const used = await site.ask<number>(0, "process.memory().usage");
-  const most = variablesOf(site.config) + CONSOLE_VARIABLES;
-  const target = `the estimate, and ${CONSOLE_VARIABLES}: ${whole(most)}`;
-  return { what: "variables in use", measured: whole(used), target, met: used <= most };
-};
+/** The estimate leaves the application out. The runs' own takes next to nothing. */
+export const fitEstimate =
+  (applicationVariables = 0): Step =>
+  async (site) => {
+    const fromMs = site.nowMs;
+    // `ask` would take 90 variables itself.
+    site.type(0, Buffer.from("\x10print('in use',process.memory().usage)\n"));
+    const used = Number(await site.until(5, () => matches(site, /in use (\d+)/, fromMs)[0][0]));
+    const estimate = variablesOf(site.config);
+    const more = applicationVariables ? `, and ${applicationVariables} for the application` : "";
+    return {
+      what: "variables in use",
+      measured: whole(used),
+      target: `the estimate of ${whole(estimate)}${more}`,
+      met: used <= estimate + applicationVariables,
+    };
+  };
 
 /** The node has logged that fault, which then no longer counts against the run. */
 export const logs =

@@ -1,17 +1,20 @@
 /** The runs of `npm run emulate`. Starting one costs as much as a minute of its rounds, so each shows several things. */
 import {
   allDecide,
+  allPrint,
   bluetoothConsoleIs,
   fitEstimate,
   followClosely,
   keepSlots,
   logs,
+  statusShows,
   workAsCharged,
 } from "./checks.js";
-import { flash, forget, links, powerCut, quickFlash, speed, type, wait } from "./steps.js";
+import { flash, forget, links, powerCut, quickFlash, set, speed, type, wait } from "./steps.js";
 import type { Run } from "./story.js";
 
 const RF_CH = 5;
+const OUT_OF_RANGE_DB = 120;
 
 export const RUNS: Record<string, Run> = {
   locking: {
@@ -85,6 +88,22 @@ export const RUNS: Record<string, Run> = {
       powerCut(2, 0),
       allDecide("after a reboot", 90),
       fitEstimate(),
+    ],
+  },
+  greenhouse: {
+    project: { example: "greenhouse", nodes: 3, key: true, wakeSeconds: 10, reportSeconds: 30 },
+    story: [
+      flash(),
+      set(0, "vent=open"),
+      wait(60),
+      statusShows(2, { celsius: 25 }),
+      workAsCharged(60),
+      links({ pathLossDb: OUT_OF_RANGE_DB }),
+      powerCut(5),
+      allPrint("vent open", 5),
+      links({ loss: 0.2 }),
+      set(1, "vent=shut"),
+      fitEstimate(200),
     ],
   },
 };

@@ -100,3 +100,12 @@ export const quickFlash = (): Step => async (site) => {
   for (const board of site.boards) await site.order("store", board, STORAGE.at, file);
   return flash()(site);
 };
+
+/** `rootlock set`, through one board. It ends once the change has taken effect there. */
+export const set =
+  (board: number, change: string): Step =>
+  async (site) => {
+    const fromMs = site.nowMs;
+    await runCommand(site, [board], ["set", change]);
+    return { what: `set ${change}`, measured: `${whole((site.nowMs - fromMs) / 1000)} s` };
+  };

@@ -1,7 +1,9 @@
 /**
  * What the firmware's steps cost on the interpreter, in loops: upper bounds fitted to the counts
- * of `npm run bench -- growth`, which fails if one of them is exceeded.
+ * of `npm run bench -- growth`, which fails if one of them is exceeded. `npm run emulate` holds their
+ * sum, and the estimate of variables, against Espruino's nRF52 firmware.
  */
+import type { Board } from "./boards.js";
 import type { Config } from "./config.js";
 import { framingFor, messageBytesOf } from "./framing.js";
 import { hasReports } from "./reports.js";
@@ -54,7 +56,14 @@ export interface Costs {
   block: number;
 }
 
-/** A collection of garbage among 4,096 variables. A node with a key makes one in a pause that has room. */
+/**
+ * A collection of garbage, which a node with a key makes in a pause that has room. On the emulated
+ * boards it takes a loop for each 80 variables that there are, and again for each 80 in use.
+ */
+export function sweepLoops({ variables }: Board): number {
+  return Math.ceil((variables + MOST_VARIABLES_IN_USE) / 80);
+}
+const MOST_VARIABLES_IN_USE = 2500;
 export const SWEEP_LOOPS = 140;
 
 export function costsOf(config: Config): Costs {
@@ -70,7 +79,7 @@ export function costsOf(config: Config): Costs {
   const reports = reportCosts(config);
   return {
     wake: 18,
-    patrol: 7,
+    patrol: 9,
     fetch: loops.arrive + frames * loops.receive,
     read: 16 + seal + (aim ? 2 : 0),
     stray: 65,

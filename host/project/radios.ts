@@ -121,7 +121,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
       prepare: 2,
       receive: 12,
       arrive: 4,
-      upkeep: 20,
+      upkeep: 26,
     },
     currents: {
       receivingMa: 12,

@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import type { Espruino, Pin } from "../../../firmware/board/espruino.js";
 import type { Config } from "../../project/config.js";
-import { SWEEP_LOOPS } from "../../project/costs.js";
+import { sweepLoops } from "../../project/costs.js";
 import { canStopAdvertising } from "../../project/currents.js";
 import type { Usage } from "../../project/energy.js";
 import type { Air } from "./air.js";
@@ -152,7 +152,7 @@ export class VirtualBoard {
         kickWatchdog: () => watchdog.feed(),
       },
       // Variables are not modelled, so `memory` only takes its time.
-      process: { memory: () => (processor.charge(SWEEP_LOOPS), {}) },
+      process: { memory: () => (processor.charge(sweepLoops(this.options.config.board)), {}) },
       setDeepSleep: (allowed) => void (processor.maySleepDeeply = Boolean(allowed)),
       Serial1: { unsetup: () => this.uart.switchOff(processor.nowMs) },
       NRF: radio instanceof VirtualBluetooth ? radio : this.idleBluetooth(),
