@@ -107,7 +107,7 @@ function reportCosts(
   return {
     merge: 22,
     take: 14,
-    carry: 36 + 0.3 * nodeCount,
+    carry: 28 + 0.1 * nodeCount,
     chore: Math.max(make, show),
     make,
     show,

@@ -9,7 +9,7 @@ const network = {
   nodes: ["=a", "b"],
   readings: [{ name: "celsius" }, { name: "door" }],
 };
-const HEADER = "time,node,celsius,door,batteryVolts,report number";
+const HEADER = "time,node,celsius,door,batteryVolts,reportNumber";
 const ROW = "2030-01-02 03:04:05,'=a,-1.5,,3.02,";
 
 function append(path, serials, before = () => {}) {
@@ -39,13 +39,13 @@ test("a row that was cut short spoils no other", () => {
 });
 
 test("a file that a spreadsheet has saved goes on in its own form", () => {
-  const saved = "\ufefftime;node;door;remark;celsius\r\n";
-  expect(append(holding(saved), [1])).toBe(`${saved}2030-01-02 03:04:05;'=a;;;-1,5\r\n`);
+  const saved = "\ufeffHouse 1\r\nNode;Time;door;remark;celsius\r\n";
+  expect(append(holding(saved), [1])).toBe(`${saved}'=a;2030-01-02 03:04:05;;;-1,5\r\n`);
 });
 
 test.each([
-  ["precious\n", /readings.csv:1: is not a file that/],
-  ["time,node,celsius\n", /readings.csv:1: there is no column for door/],
+  ["precious\n", /readings.csv:1: expected a header/],
+  ["time,node,celsius\n", /readings.csv: there is no column for door/],
 ])("%j is refused, and left as it was", (text, message) => {
   const path = holding(text);
   expect(() => append(path, [1])).toThrow(message);
