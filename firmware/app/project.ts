@@ -4,10 +4,10 @@ import type { Coding } from "./named-values.js";
 import type { Self } from "./self.js";
 
 export interface StateFields {
-  layout: StateLayout;
   names: string[];
   codings: Coding[];
-  initialSteps: number[];
+  /** Let go of after the start, to free its variables. */
+  atStart?: { layout: StateLayout; initialSteps: number[] };
 }
 
 export interface ReadingFields {

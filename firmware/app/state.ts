@@ -54,34 +54,35 @@ function tell(listener: Listener, name: string): void {
   later(() => listener(name, state[name]));
 }
 
-function take(fields: StateFields, newSteps: number[]): void {
-  fields.names.forEach((name, field) => {
+function take(newVersion: number, newSteps: number[]): void {
+  const { names, codings } = STATE as StateFields;
+  version = newVersion;
+  // With no record, the initial values stay.
+  if (version < 0 && steps.length) return;
+  names.forEach((name, field) => {
     if (newSteps[field] === steps[field]) return;
-    state[name] = decode(fields.codings[field], newSteps[field]);
+    state[name] = decode(codings[field], newSteps[field]);
     listeners.forEach((listener) => tell(listener, name));
   });
   steps = newSteps;
 }
 
 /** The application runs before the node, so it reads the journal for itself. */
-function start(fields: StateFields): void {
-  const { layout } = fields;
+function start({ layout, initialSteps }: Required<StateFields>["atStart"]): void {
+  const found = findEntries({
+    storage: require("Storage"),
+    crc32: E.CRC32,
+    name: StateFile.Journal,
+    entryBytes: layout.entryBytes,
+    stamp: layout.stateStamp,
+  }).pop();
+  take(-1, initialSteps);
+  if (found) take(new Int32Array(found.entry.buffer)[0] >> 1, stepsOf(layout, found.entry));
   link.early = [];
-  link.onRecord = (newVersion, newSteps) => {
-    version = newVersion;
-    take(fields, version < 0 ? fields.initialSteps : newSteps);
-  };
-  link.onRecord(-1, []);
-  findEntries(
-    {
-      storage: require("Storage"),
-      crc32: E.CRC32,
-      name: StateFile.Journal,
-      entryBytes: layout.entryBytes,
-      stamp: layout.stateStamp,
-    },
-    (entry) => link.onRecord!(new Int32Array(entry.buffer)[0] >> 1, stepsOf(layout, entry)),
-  );
+  link.onRecord = take;
 }
 
-if (STATE) start(STATE);
+if (STATE && STATE.atStart) {
+  start(STATE.atStart);
+  delete STATE.atStart;
+}

@@ -21,6 +21,7 @@ export const enum JournalFile {
   Slots = 16,
   /** A slot's first and last words. */
   SlotOverheadBytes = 8,
+  PastTheEnd = 0x10000,
   ErasedWord = "\xff\xff\xff\xff",
 }
 
@@ -45,47 +46,48 @@ export interface Journal {
   write(entry: Uint8Array): boolean;
 }
 
+export interface Found {
+  entry: Uint8Array;
+  file: string;
+  slotAt: number;
+}
+
 /**
- * Calls back for each entry that is whole and not superseded, and the last is the one that counts.
- * There are two if the power went between a write's steps. Nothing relied on the later, so either will do.
+ * The entries that are whole and not superseded, of which the last counts. There are two if the
+ * power went between a write's steps. Nothing relied on the later, so either will do.
  */
-export function findEntries(
-  parts: JournalParts,
-  onFound: (entry: Uint8Array, file: string, slotAt: number) => void,
-): void {
+export function findEntries(parts: JournalParts): Found[] {
+  const found: Found[] = [];
   const lastWord = parts.entryBytes / 4 + 1;
-  [parts.name, parts.name + JournalFile.Other].some((file) => {
-    let isFound = false;
+  for (let turn = 0; turn < 2 && !found.length; turn++) {
+    const file = turn ? parts.name + JournalFile.Other : parts.name;
     const words = new Int32Array(parts.storage.readArrayBuffer(file) || new ArrayBuffer(4));
     for (let at = 1; at + lastWord < words.length; at += lastWord + 1) {
       const entry = new Uint8Array(words.buffer, 4 * at + 4, parts.entryBytes);
-      if (words[at] === -1 && words[at + lastWord] === (parts.crc32(entry) ^ parts.stamp)) {
-        isFound = true;
-        onFound(new Uint8Array(entry), file, 4 * at);
-      }
+      if (words[at] === -1 && words[at + lastWord] === (parts.crc32(entry) ^ parts.stamp))
+        found.push({ entry: new Uint8Array(entry), file, slotAt: 4 * at });
     }
-    return isFound;
-  });
+  }
+  return found;
 }
 
 export function openJournal(parts: JournalParts, fault: (message: string) => void): Journal {
-  const { storage, crc32, name, entryBytes, stamp } = parts;
-  const slotBytes = entryBytes + JournalFile.SlotOverheadBytes;
-  const fileBytes = 4 + JournalFile.Slots * slotBytes;
+  const { storage, crc32, name, stamp } = parts;
+  const slotBytes = parts.entryBytes + JournalFile.SlotOverheadBytes;
   const erasedSlotSum = crc32(new Uint8Array(slotBytes).fill(255));
   /** Where the entry that counts is. */
   let liveFile = name + JournalFile.Other;
   let liveAt = 0;
-  /** The slot that was last tried. */
+  /** The slot that was last tried. With no entry it is past the end, so that a file is made. */
   let file = liveFile;
-  let slotAt = fileBytes;
+  let slotAt: number = JournalFile.PastTheEnd;
   /** Flash that fails is tried ever more rarely, since each try uses some up. */
   let refusals = 0;
   let refusalsLeft = 0;
 
   const isLive = (): boolean => storage.read(liveFile, liveAt, 4) === JournalFile.ErasedWord;
 
-  /** On nRF52 a write that times out is reported as done, so each is read back. */
+  /** Makes the entry that was last tried the one that counts. */
   function supersede(): void {
     if (liveFile !== file) storage.erase(liveFile);
     if (isLive()) storage.write(liveFile, "\0\0\0\0", liveAt);
@@ -96,21 +98,26 @@ export function openJournal(parts: JournalParts, fault: (message: string) => voi
 
   /** Passes over what writes that lost their power have left. */
   function findErasedSlot(): void {
-    slotAt += slotBytes;
-    const slot = storage.read(file, slotAt, slotBytes);
+    let slot: string | undefined;
+    do {
+      slotAt += slotBytes;
+      slot = storage.read(file, slotAt, slotBytes);
+    } while (slot && crc32(slot) !== erasedSlotSum);
     if (!slot) {
       file = liveFile === name ? name + JournalFile.Other : name;
-      storage.write(file, JournalFile.Start, 0, fileBytes);
       slotAt = 4;
-    } else if (crc32(slot) !== erasedSlotSum) findErasedSlot();
+      storage.write(file, JournalFile.Start, 0, slotAt + JournalFile.Slots * slotBytes);
+    }
   }
 
   function append(entry: Uint8Array): void {
-    const words = new Int32Array(entryBytes / 4 + 1).fill(crc32(entry) ^ stamp);
-    const sealed = new Uint8Array(words.buffer);
+    const sealed = new Uint8Array(
+      new Int32Array(slotBytes / 4 - 1).fill(crc32(entry) ^ stamp).buffer,
+    );
     sealed.set(entry);
     findErasedSlot();
     storage.write(file, sealed, slotAt + 4);
+    // On nRF52 a write that times out is reported as done.
     if (crc32(storage.read(file, slotAt + 4, sealed.length) || "") !== crc32(sealed))
       throw "it does not read back";
     supersede();
@@ -135,11 +142,12 @@ export function openJournal(parts: JournalParts, fault: (message: string) => voi
       return false;
     },
   };
-  findEntries(parts, (entry, itsFile, itsAt) => {
-    journal.entry = entry;
-    file = itsFile;
-    slotAt = itsAt;
+  const found = findEntries(parts);
+  for (let at = 0; at < found.length; at++) {
+    journal.entry = found[at].entry;
+    file = found[at].file;
+    slotAt = found[at].slotAt;
     supersede();
-  });
+  }
   return journal;
 }

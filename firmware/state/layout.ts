@@ -83,6 +83,14 @@ export interface StateRecord {
   steps: number[];
 }
 
+export function isOpen(entry: Uint8Array): boolean {
+  return (entry[0] & Stage.Open) > 0;
+}
+
+export function outcomeOf(settings: StateLayout, entry: Uint8Array): Outcome {
+  return entry[settings.entryBytes - Own.Outcome];
+}
+
 function stepAt(settings: StateLayout, field: number): number {
   const earlierWide = settings.wideFields && countNodes(settings.wideFields & ~(-1 << field));
   return settings.stepsAt + field + earlierWide;
@@ -116,7 +124,7 @@ export function recordOf(settings: StateLayout, entry: Uint8Array): StateRecord 
     version: words[0] >> 1,
     members: nodeSetView(entry.buffer as ArrayBuffer, Sets.At, 1, setBytes)[0],
     blank: words[(settings.entryBytes - Own.Joining) / 4] !== Joining.Done,
-    last: words[0] & Stage.Open ? Command.None : words[(settings.entryBytes - Own.Value) / 4],
+    last: isOpen(entry) ? Command.None : words[(settings.entryBytes - Own.Value) / 4],
     steps: stepsOf(settings, entry),
   };
 }

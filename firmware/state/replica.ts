@@ -7,25 +7,18 @@ import type { Journal } from "../board/journal.js";
 import { nodeSetBytes, nodeSetView } from "../consensus/packing.js";
 import type { MembersQuorum } from "../consensus/quorum.js";
 import { Value } from "../consensus/consensus.js";
-import { Command, Joining, Outcome, Own, putStep, Sets, Stage } from "./layout.js";
+import { Command, isOpen, Joining, Outcome, Own, putStep, Sets, Stage } from "./layout.js";
 import type { StateLayout } from "./layout.js";
 
 export interface Replica {
   /** Takes the message in `quorum.inbox`, and returns whether its sender has an older record. */
   receive(): boolean;
-  beginRound(): void;
-  endRound(): void;
+  /** Returns whether it has a new record. */
+  endRound(): boolean;
   /** Goes back to what was last written, as after a boot. */
   resume(): void;
-  /** Whether it has a record and no open instance. */
-  mayOffer(): boolean;
-  /** Opens the next instance with a command. Returns false if it cannot write. */
+  /** Given a record and no open instance, opens one with a command. Returns false if it cannot write. */
   offer(command: number): boolean;
-  outcome(): Outcome;
-  version(): number;
-  members(): number;
-  isBlank(): boolean;
-  isOpen(): boolean;
 }
 
 export function createReplica(
@@ -46,13 +39,11 @@ export function createReplica(
   const outcomeAt = settings.entryBytes - Own.Outcome;
   const inStage = new Int32Array(quorum.inbox.buffer, 0, 1);
   const own = 1 << self;
-  /** The message of this round that is furthest on, if that is further than this node. */
+  /** The message of this round that is furthest on, and its stage. */
   const heard = new Uint8Array(quorum.inbox.length);
-  /** That message's stage, or else this node's. */
-  let heardStage = 0;
+  let heardStage: number = Stage.NoRecord;
 
   const version = (): number => words[0] >> 1;
-  const isOpen = (): boolean => (words[0] & Stage.Open) > 0;
   const isBlank = (): boolean => words[joiningAt] !== Joining.Done;
 
   /** Rules 3 and 7. */
@@ -71,6 +62,7 @@ export function createReplica(
     words[0] = Stage.NoRecord;
     words[joiningAt] = Joining.NotOffered;
     if (journal.entry) memory.set(journal.entry);
+    heardStage = Stage.NoRecord;
     convene();
     quorum.standAlone();
   }
@@ -94,7 +86,7 @@ export function createReplica(
   function catchUp(): void {
     const oldFlips = sets[Sets.Flips];
     memory.set(heard);
-    learnOutcome(oldFlips, isOpen() ? Command.None : quorum.proposal());
+    learnOutcome(oldFlips, isOpen(memory) ? Command.None : quorum.proposal());
   }
 
   function retire(seat: number): void {
@@ -116,41 +108,40 @@ export function createReplica(
     learnOutcome(oldFlips, command);
   }
 
-  function step(): void {
+  function step(): boolean {
     const oldVersion = version();
     const oldLevel = quorum.level();
     const oldValue = quorum.proposal();
     if (heardStage > words[0]) catchUp();
-    if (isOpen()) {
+    // Rule 2.
+    if (heardStage < words[0]) quorum.forget();
+    if (isOpen(memory)) {
       convene();
       quorum.endRound();
       if (quorum.decision() !== Value.None) apply(quorum.decision());
     }
     const hasMoved = quorum.level() !== oldLevel || quorum.proposal() !== oldValue;
     if (version() !== oldVersion || (hasMoved && quorum.level() > 0)) keep();
+    return version() !== oldVersion;
   }
 
   resume();
   return {
-    beginRound() {
-      heardStage = words[0];
-      quorum.forget();
-    },
     receive() {
       if (inStage[0] > heardStage) {
         heardStage = inStage[0];
         heard.set(quorum.inbox);
         quorum.forget();
       }
-      // Rule 2.
       if (inStage[0] === heardStage) quorum.receive(0);
-      return inStage[0] >> 1 < heardStage >> 1;
+      return inStage[0] >> 1 < version();
     },
     endRound() {
-      if (heardStage > words[0] || isOpen()) step();
+      const hasNewRecord = (heardStage > words[0] || isOpen(memory)) && step();
+      heardStage = Stage.NoRecord;
+      return hasNewRecord;
     },
     resume,
-    mayOffer: () => version() >= 0 && !isOpen(),
     offer(command) {
       words[0] |= Stage.Open;
       memory[outcomeAt] = Outcome.Unknown;
@@ -158,10 +149,5 @@ export function createReplica(
       enter(command | self);
       return keep();
     },
-    outcome: () => memory[outcomeAt],
-    version,
-    members: () => sets[Sets.Members],
-    isBlank,
-    isOpen,
   };
 }

@@ -1,5 +1,5 @@
 /** The commands that this node has been asked for, until each has taken effect or never will. */
-import { Command, Outcome } from "./layout.js";
+import { Command } from "./layout.js";
 import type { Replica } from "./replica.js";
 
 export type Done = (tookEffect: boolean) => void;
@@ -17,62 +17,53 @@ export interface Requests {
   age(rounds: number): void;
   /** Offers the oldest, if there is one. The replica must be free to. */
   offerNext(): void;
-  /** The replica has a new record. */
-  settle(): void;
+  /** The replica has a new record, which has answered any offer. */
+  settle(tookEffect: boolean): void;
   /** Drops the one that has been offered, with no answer, since none is certain. */
   abandon(): void;
 }
 
 export function createRequests(settings: { expiryRounds: number }, replica: Replica): Requests {
-  /** Oldest first, with at most one for each field and seat. */
-  let waiting: Request[] = [];
-  let offered: Request | undefined;
+  /** Oldest first, with at most one for each field and seat besides one that has been offered. */
+  const requests: Request[] = [];
+  /** Whether the first has been offered. Only the next record can then answer it. */
+  let isOffered = false;
 
-  function answer(request: Request, tookEffect: boolean): void {
-    if (request.done) request.done(tookEffect);
+  function answer(place: number, tookEffect: boolean): void {
+    const { done } = requests.splice(place, 1)[0];
+    if (done) done(tookEffect);
   }
 
-  function dropExpired(): void {
-    const expired = waiting.filter((request) => request.leftRounds <= 0);
-    waiting = waiting.filter((request) => request.leftRounds > 0);
-    expired.forEach((request) => answer(request, false));
-  }
-
-  function forEachRequest(visit: (request: Request) => void): void {
-    waiting.forEach(visit);
-    if (offered) visit(offered);
+  function age(rounds: number): void {
+    for (let place = 0; place < requests.length; place++) requests[place].leftRounds -= rounds;
+    for (let place = +isOffered; place < requests.length;)
+      if (requests[place].leftRounds > 0) place++;
+      else answer(place, false);
   }
 
   return {
     add(command, done) {
-      forEachRequest((request) => {
-        if (!((request.command ^ command) >> Command.TargetAt)) request.leftRounds = 0;
+      requests.forEach((earlier) => {
+        const isSameTarget = earlier.command >> Command.TargetAt === command >> Command.TargetAt;
+        if (isSameTarget) earlier.leftRounds = 0;
       });
-      waiting.push({ command, leftRounds: settings.expiryRounds, done });
-      dropExpired();
+      requests.push({ command, leftRounds: settings.expiryRounds, done });
+      age(0);
     },
-    age(rounds) {
-      if (!offered && !waiting.length) return;
-      forEachRequest((request) => (request.leftRounds -= rounds));
-      dropExpired();
-    },
+    age,
     offerNext() {
-      if (!waiting.length) return;
-      offered = waiting.shift() as Request;
-      if (replica.offer(offered.command)) return;
-      waiting.unshift(offered);
-      offered = undefined;
+      // It counts as offered while it is being written, in case that is cut short.
+      isOffered = requests.length > 0;
+      if (isOffered) isOffered = replica.offer(requests[0].command);
     },
-    settle() {
-      const request = offered;
-      offered = undefined;
-      if (!request) return;
-      if (replica.outcome() === Outcome.TookEffect) return answer(request, true);
-      waiting.unshift(request);
-      dropExpired();
+    settle(tookEffect) {
+      const isDone = isOffered && tookEffect;
+      isOffered = false;
+      if (isDone) answer(0, true);
     },
     abandon() {
-      offered = undefined;
+      if (isOffered) requests.shift();
+      isOffered = false;
     },
   };
 }

@@ -10,7 +10,7 @@ import type { Log } from "../log/log.js";
 import { Reference } from "../sync/timebase.js";
 import { Kind } from "../tdma/frame.js";
 import type { RoundUser } from "../tdma/parts.js";
-import { Command, recordOf, StateFile } from "./layout.js";
+import { Command, isOpen, Outcome, outcomeOf, recordOf, StateFile } from "./layout.js";
 import type { StateRecord } from "./layout.js";
 import { createReplica } from "./replica.js";
 import { createRequests } from "./requests.js";
@@ -25,6 +25,7 @@ export interface StateUser extends RoundUser {
 export function createState(parts: InstanceParts, board: Espruino): StateUser {
   const { settings, self, link, log, crc32 } = parts;
   const quorum = parts.createConsensus(settings, self) as MembersQuorum;
+  const { memory } = quorum;
   const journal = openJournal(
     {
       storage: board.require("Storage"),
@@ -40,16 +41,17 @@ export function createState(parts: InstanceParts, board: Espruino): StateUser {
   const vigil = (settings.wakeRounds && createVigil(parts, quorum.outbox)) as Vigil;
   let reference: number = Reference.None;
   let round = 0;
-  let shownVersion = 0;
-
-  const record = (): StateRecord => recordOf(settings, quorum.memory);
+  /** Of the record. There are none while a blank board has yet to hear one. */
+  let members = 0;
+  let isBlank = false;
 
   function show(): void {
-    const shown = record();
-    shownVersion = shown.version;
-    (log as Required<Log>).record(reference, round, shown);
-    if (link.onRecord) link.onRecord(shown.version, shown.steps);
-    requests.settle();
+    const record = recordOf(settings, memory);
+    members = record.members;
+    isBlank = record.blank;
+    (log as Required<Log>).record(reference, round, record);
+    if (link.onRecord) link.onRecord(record.version, record.steps);
+    requests.settle(outcomeOf(settings, memory) === Outcome.TookEffect);
   }
 
   /** The ESP32's `hwRand` repeats from boot to boot, so the board and the moment count too. */
@@ -69,29 +71,28 @@ export function createState(parts: InstanceParts, board: Espruino): StateUser {
       requests.age(settings.wakeRounds && step > 0 && step <= settings.wakeRounds ? step : 1);
       reference = newReference;
       round = newRound;
-      if (replica.mayOffer()) {
-        if (replica.isBlank()) offerJoin();
+      if (members && !isOpen(memory)) {
+        if (isBlank) offerJoin();
         else requests.offerNext();
       }
-      replica.beginRound();
       return Kind.Message;
     },
     endRound(heard) {
       if (heard) log.round(reference, round, heard);
-      replica.endRound();
-      if (replica.version() !== shownVersion) show();
+      if (replica.endRound()) show();
     },
     giveUp() {
       requests.abandon();
       replica.resume();
+      show();
     },
-    members: () => replica.members() || lowBits(settings.nodeCount),
+    members: () => members || lowBits(settings.nodeCount),
     inbox: quorum.inbox,
     outbox: quorum.outbox,
     offer: requests.add,
-    record,
+    record: () => recordOf(settings, memory),
   };
-  if (settings.wakeRounds) user.isBusy = () => vigil.isBusy(round, replica.isOpen());
+  if (settings.wakeRounds) user.isBusy = () => vigil.isBusy(round, isOpen(memory));
   link.offer = requests.add;
   if (link.early) link.early.splice(0).forEach((early) => requests.add(early[0], early[1]));
   show();

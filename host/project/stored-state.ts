@@ -269,10 +269,6 @@ function entryIn(files: StateFiles, shape: StateShape): Uint8Array | undefined {
     return new Uint8Array(bytes.subarray(0, bytes.length & ~3)).buffer;
   };
   const storage = { readArrayBuffer } as Storage;
-  let found: Uint8Array | undefined;
-  findEntries(
-    { storage, crc32, name: StateFile.Journal, entryBytes, stamp: stateStamp },
-    (entry) => (found = entry),
-  );
-  return found;
+  const name = StateFile.Journal;
+  return findEntries({ storage, crc32, name, entryBytes, stamp: stateStamp }).pop()?.entry;
 }

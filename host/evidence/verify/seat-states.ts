@@ -2,7 +2,7 @@
 import type { ConsensusSettings } from "../../../firmware/consensus/consensus.js";
 import type { Journal } from "../../../firmware/board/journal.js";
 import { createQuorum, type MembersQuorum } from "../../../firmware/consensus/quorum.js";
-import { Command, Outcome, recordOf } from "../../../firmware/state/layout.js";
+import { Command, isOpen, Outcome, outcomeOf, recordOf } from "../../../firmware/state/layout.js";
 import type { StateLayout, StateRecord } from "../../../firmware/state/layout.js";
 import type { createReplica, Replica } from "../../../firmware/state/replica.js";
 
@@ -91,15 +91,16 @@ export class SeatStates {
   private runRound(from: SeatState, senders: SeatState[]): SeatStep {
     const { quorum, replica } = this;
     this.load(from);
-    replica.beginRound();
     for (const sender of senders) {
       quorum.inbox.set(sender.memory.subarray(0, quorum.inbox.length));
       replica.receive();
     }
-    replica.endRound();
-    if (replica.version() === from.record.version) return { next: this.offerAndKeep(from) };
+    if (!replica.endRound()) return { next: this.offerAndKeep(from) };
     const record = recordOf(this.settings, quorum.memory);
-    const told = from.isOffered && replica.outcome() === Outcome.TookEffect ? from.wish : 0;
+    const told =
+      from.isOffered && outcomeOf(this.settings, quorum.memory) === Outcome.TookEffect
+        ? from.wish
+        : 0;
     return {
       shown: { record, told, key: JSON.stringify([record, told]) },
       next: this.offerAndKeep({ wish: told ? 0 : from.wish, isOffered: false, board: from.board }),
@@ -114,15 +115,16 @@ export class SeatStates {
   /** Offers what the firmware would as the next round begins, and numbers the state that this leaves. */
   private offerAndKeep({ wish, isOffered, board }: Volatile): SeatState {
     const { quorum, replica } = this;
-    const nonce = board * NONCES_A_BOARD + replica.version();
-    if (replica.mayOffer() && replica.isBlank())
-      replica.offer(Command.Join | (nonce << Command.StepAt));
-    else if (replica.mayOffer() && wish) isOffered = replica.offer(wish);
+    const { version, blank } = recordOf(this.settings, quorum.memory);
+    const mayOffer = version >= 0 && !isOpen(quorum.memory);
+    const nonce = board * NONCES_A_BOARD + version;
+    if (mayOffer && blank) replica.offer(Command.Join | (nonce << Command.StepAt));
+    else if (mayOffer && wish) isOffered = replica.offer(wish);
 
     const memory = Buffer.from(quorum.memory);
     const message = Buffer.from(quorum.outbox).toString("latin1");
     const record = recordOf(this.settings, quorum.memory);
-    const seen = { record, level: quorum.level(), isOpen: replica.isOpen() };
+    const seen = { record, level: quorum.level(), isOpen: isOpen(quorum.memory) };
     replica.resume();
     const written = Buffer.from(quorum.memory);
     const key = [
