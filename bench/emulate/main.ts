@@ -6,15 +6,15 @@ import { InputError, oneOf } from "../../host/errors.js";
 import { printRows } from "../figures.js";
 import { readImage } from "./image.js";
 import { hasRenode, startRenode } from "./renode.js";
-import { RUNS } from "./runs.js";
-import { play } from "./story.js";
 
 async function emulate(path: string | undefined, named: string[]): Promise<void> {
-  const all = Object.keys(RUNS);
-  const names = named.length > 0 ? named.map((name) => oneOf("a run", name, all)) : all;
   if (!path) return console.log("skipped: needs Espruino's firmware: npm run emulate -- IMAGE");
   const image = await readImage(path);
   if (!hasRenode()) return console.log("skipped: needs renode on the PATH, or ROOTLOCK_RENODE");
+  // These load the compiler, which takes a second.
+  const [{ RUNS }, { play }] = await Promise.all([import("./runs.js"), import("./story.js")]);
+  const all = Object.keys(RUNS);
+  const names = named.length > 0 ? named.map((name) => oneOf("a run", name, all)) : all;
   const folder = await mkdtemp(join(tmpdir(), "rootlock-emulate-"));
   try {
     const renode = await startRenode(folder);
