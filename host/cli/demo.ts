@@ -41,7 +41,7 @@ function farmTrace(rounds: number): Trace {
 async function alarmText({ nodes, graphs }: Trace): Promise<string[]> {
   const folder = await mkdtemp(join(tmpdir(), "rootlock-demo-"));
   try {
-    await init(folder, { example: "alarm", nodes });
+    await init(folder, { example: "alarm", nodes, wakeSeconds: 10 });
     const config = await loadConfig(folder);
     const result = await simulateToPage(config, {
       page: NETWORK_PAGE,

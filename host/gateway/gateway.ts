@@ -78,7 +78,9 @@ export class Gateway {
   }
 
   takeRound(port: string, report: RoundReport): void {
-    if (this.live.attached.has(port)) this.history?.takeRound(report, Date.now());
+    if (!this.live.attached.has(port)) return;
+    this.live.takeRound(report, Date.now());
+    this.history?.takeRound(report, Date.now());
   }
 
   async close(): Promise<void> {

@@ -16,6 +16,8 @@ export class LiveHistory {
   private readonly rounds: LiveRounds;
   /** By node: why each board that was attached is gone. */
   private readonly gone = new Map<string, Trouble>();
+  /** These stand while no board is attached. */
+  private lastFound: Trouble[] = [];
 
   constructor(
     readonly network: Network,
@@ -90,7 +92,8 @@ export class LiveHistory {
       if (is !== presenceAt(history.nodes[node], Infinity))
         this.send({ track: "presence", node, item: { atMs: nowMs, is } });
     });
-    const troubles = [...this.gone.values(), ...(health?.problems ?? [])];
+    this.lastFound = health?.problems ?? this.lastFound;
+    const troubles = [...this.gone.values(), ...this.lastFound];
     const problems = withTroubles(history.problems, troubles, nowMs, true);
     const isSame = problems.every((problem, at) => problem === history.problems[at]);
     this.send({

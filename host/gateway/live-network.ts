@@ -1,10 +1,15 @@
 /** What a gateway knows of its network just now, from the events of `watch`. */
 import { reportSecondsOf } from "../device/console/held-reports.js";
-import { isSameNetwork, type Network } from "../device/console/lines.js";
+import { isSameNetwork, type Network, type RoundReport } from "../device/console/lines.js";
+import { sleepMs } from "../device/logs/sleep.js";
 import type { WatchEvent } from "../device/logs/watch.js";
+import { members } from "../model/graphs.js";
 import { judgeHealth, type Health, type HealthEvidence } from "../model/health.js";
 import { STALE_PERIODS, type NodeReport } from "../model/reports.js";
 import { namesOf } from "../project/seats.js";
+
+/** Without reports, a node counts as running for so many rounds and wakings after it was heard. */
+const LATELY = { rounds: 50, wakings: 5 };
 
 export class LiveNetwork {
   /** Unset until a board has answered. It is another object once the boards say something else. */
@@ -14,6 +19,8 @@ export class LiveNetwork {
   decision?: number;
   private record: Pick<HealthEvidence, "state" | "version" | "members"> = {};
   private readonly reports = new Map<string, NodeReport & { madeMs: number }>();
+  /** By seat. */
+  private heardMs: number[] = [];
 
   /** Returns false for an event of a board that belongs to another network than those before it. */
   take(event: WatchEvent): boolean {
@@ -35,6 +42,11 @@ export class LiveNetwork {
     return true;
   }
 
+  takeRound(report: RoundReport, nowMs: number): void {
+    if (report.kind === "heard")
+      for (const seat of members([report.set])) this.heardMs[seat] = nowMs;
+  }
+
   /** Of the board with the newest record, since one that is cut off could change nothing. */
   get bestPort(): string | undefined {
     return [...this.attached].sort(([, a], [, b]) => b.version - a.version)[0]?.[0];
@@ -52,9 +64,11 @@ export class LiveNetwork {
       .map(([node, report]) => ({ ...report, node, ageSeconds: (nowMs - report.madeMs) / 1000 }))
       // A report that went stale while the gateway had no power says nothing against its node.
       .filter(({ ageSeconds }) => ageSeconds < staleSeconds || listenedSeconds >= staleSeconds);
+    const lateMs = nowMs - LATELY.rounds * network.roundMs - LATELY.wakings * sleepMs(network);
+    const heard = network.nodes.filter((_, seat) => !reportSeconds && this.heardMs[seat] > lateMs);
     return judgeHealth({
       nodes: namesOf(network.nodes),
-      attached: boards.map(({ node }) => node),
+      attached: [...boards.map(({ node }) => node), ...heard],
       needsMajority: network.algorithm === "quorum",
       ...{ reportSeconds, listenedSeconds, reports },
       ...this.record,
@@ -72,6 +86,7 @@ export class LiveNetwork {
         this.network = network;
         this.decision = undefined;
         this.reports.clear();
+        this.heardMs = [];
       }
     }
     this.attached.set(port, { node, bootMs: Date.parse(time) - 1000 * upSeconds, version: -1 });

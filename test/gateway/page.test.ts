@@ -97,3 +97,11 @@ test("under the paper's algorithms a round has its root once every node's row ha
     undefined,
   ]);
 });
+
+test("without reports, a node is alive while the gateway hears it, and then unknown", () => {
+  const live = new LiveNetwork();
+  const network = { ...GREENHOUSE, reportRounds: undefined };
+  live.take(eventOf({ type: "attached", network, upSeconds: 0 }, 0));
+  live.takeRound({ kind: "heard", set: 0b11 }, 1000);
+  expect([5000, 60_000].map((atMs) => live.health(atMs).nodes[1].alive)).toEqual([true, null]);
+});

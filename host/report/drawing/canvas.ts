@@ -51,17 +51,13 @@ export function write(
   text: string,
   [x, y]: number[],
   align: CanvasTextAlign,
-  { colour = COLOURS.faint, turn = 0, halo = false } = {},
+  { colour = COLOURS.faint, turn = 0 } = {},
 ): void {
   pen.save();
   pen.translate(x, y);
   pen.rotate(turn);
   pen.textAlign = align;
   pen.fillStyle = colour;
-  if (halo) {
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
-    pen.strokeText(text, 0, 0);
-  }
   pen.fillText(text, 0, 0);
   pen.restore();
 }

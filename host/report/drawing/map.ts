@@ -33,6 +33,7 @@ export interface MapFrame {
 }
 
 const LABEL_HEIGHT = 14;
+const LEAST_LENGTH_FOR_LABELS = 135;
 /** Among more nodes than this, a link cannot help passing over some. */
 const MOST_TO_AVOID = 32;
 /** Where a name may go, from the best place to the worst. */
@@ -79,7 +80,12 @@ export function drawMap(
     const along = (radius + length / 2) / 2 / length;
     const [from, to] = [pointAt(0), pointAt(1)];
     const aside = 10 + (8 * Math.abs(to.y - from.y)) / length;
-    place(label, [pointAt(along, aside), pointAt(along, -aside)], COLOURS.faint);
+    // On its line a figure cannot be taken for another link's, but a short line has no room for it.
+    const spots =
+      length > LEAST_LENGTH_FOR_LABELS
+        ? [along, along + 0.08, along - 0.08].map((share) => pointAt(share))
+        : [pointAt(along, aside), pointAt(along, -aside)];
+    place(label, spots, COLOURS.faint);
   });
   return places;
 }
@@ -214,6 +220,8 @@ function labelPlacer(
     const spot = spots.find(isFree);
     if (!spot) return;
     taken.push({ ...spot, width, height: LABEL_HEIGHT });
-    write(pen, text, [spot.x, spot.y], "center", { colour, halo: true });
+    pen.fillStyle = "#fff";
+    pen.fillRect(spot.x - width / 2 - 1, spot.y - 7, width + 2, 12);
+    write(pen, text, [spot.x, spot.y], "center", { colour });
   };
 }

@@ -39,7 +39,7 @@ export function headlineFigures(
   if (chosen?.algorithm !== algorithm || !chosen.eventSeconds) return ofModel;
   const { eventSeconds, oneDownSeconds, batteryDays } = chosen;
   return [
-    [duration(eventSeconds.median), "to decide, at the median"],
+    [duration(eventSeconds.median), "from an event, at the median"],
     [duration(eventSeconds.p95), "95 times in 100"],
     [oneDownSeconds === null ? "never" : duration(oneDownSeconds), "with the worst node dead"],
     ...(batteryDays ? [[days(batteryDays), "of battery"]] : []),

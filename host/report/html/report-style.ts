@@ -35,4 +35,5 @@ td.lane span { flex-basis: 0; overflow: hidden; height: 21px; text-align: center
 .conditions .badge { font-size: 13px; }
 .witness { border-left: 3px solid ${line}; padding-left: 8px; font-size: 13px; }
 #model dl { grid-template-columns: auto 1fr; column-gap: 8px; }
+@media (max-width: 600px) { dl { display: block; } dd { margin-bottom: 6px; } }
 `;

@@ -67,7 +67,7 @@ export async function simulateToPage(
   });
   const history = recorder.finish(Math.round(result.rounds * roundMs), result.prints);
   const verdict = timedVerdict(result, config);
-  about.summary = `${count(places.length, "node")} under ${config.algorithm}, simulated for ${timeSpan(history.toMs / 1000)} with seed ${result.seed}.${wentWell(result) ? ` ${verdict}` : ""}`;
+  about.summary = `${count(places.length, "node")} under ${config.algorithm}, simulated with seed ${result.seed} for ${timeSpan(history.toMs / 1000)}.${wentWell(result) ? ` ${verdict}` : ""}`;
   history.problems = problemsOfRun(history, result, verdict, held);
   await writeWhole(options.page, [await pageOfRun(history)]);
   return result;

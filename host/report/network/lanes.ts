@@ -1,5 +1,6 @@
 /** The timeline: a lane for each node, and one for the roots under the paper's algorithms. */
 import { namedSeats } from "../../project/seats.js";
+import { printable } from "../../words.js";
 import { clamp, freshPen, shorten, write, type Pen } from "../drawing/canvas.js";
 import { COLOURS, LANE_COLOURS } from "../drawing/colours.js";
 import { element } from "../drawing/dom.js";
@@ -58,23 +59,13 @@ export function drawLanes(view: View, strip: Strip): boolean {
   const showsSlots = (strip.width * slotMs) / view.spanMs >= LEAST_SLOT_PIXELS;
   if (roundPixels < LEAST_ROUND_PIXELS) drawCrowdedRounds(sheet, lanes, hasRoots);
   else
-    for (const round of inSight(rounds, view, about.roundMs)) {
-      if (hasRoots) drawRoot(sheet, round, roundPixels);
-      for (const { node, top } of lanes) {
-        if (!(round.awake & (1 << node))) continue;
-        const gapMs = roundPixels > 6 ? view.spanMs / strip.width : 0;
-        sheet.band(LANE_COLOURS.awake, top, round.atMs, round.atMs + about.roundMs - gapMs);
-        if (showsSlots) drawSlots(sheet, round, node, top, slotMs);
-        else if (hasRoots && round.inRoot & (1 << node))
-          sheet.band(
-            rootColour(round),
-            top + sheet.height / 2 - 1.5,
-            round.atMs,
-            round.atMs + about.roundMs,
-            sheet.height / 2 - 1.5,
-          );
-      }
-    }
+    inSight(rounds, view, about.roundMs).forEach((round, at, some) => {
+      // The lab runs faster than the clock.
+      const lengthMs = Math.min(about.roundMs, (some[at + 1]?.atMs ?? Infinity) - round.atMs);
+      const shown = { ...round, lengthMs: about.live ? lengthMs : about.roundMs };
+      if (hasRoots) drawRoot(sheet, shown);
+      for (const { node, top } of lanes) drawAwake(sheet, shown, node, top, showsSlots);
+    });
   for (const { node, top } of lanes) {
     const { told, marks, samples } = nodes[node];
     const ofKind = (kind: string): Timed[] => inSight(marks, view).filter((m) => m.kind === kind);
@@ -130,26 +121,46 @@ function drawPresence({ pen, view, band, xOf, height }: Sheet, node: number, top
 const rootColour = ({ rootCount }: Round): string =>
   rootCount > 1 ? COLOURS.unrooted : COLOURS.root;
 
-function drawRoot({ pen, view, band, xOf, height }: Sheet, round: Round, pixels: number): void {
-  const { history } = view;
+type ShownRound = Round & { lengthMs: number };
+
+/** A pixel short, where there is room to tell one round from the next, and else with no seam. */
+function endOf({ view, width }: Sheet, { atMs, lengthMs }: ShownRound): number {
+  const pixelMs = view.spanMs / width;
+  return atMs + lengthMs + (lengthMs > 6 * pixelMs ? -pixelMs : pixelMs / 4);
+}
+
+function drawRoot(sheet: Sheet, round: ShownRound): void {
+  const { pen, view, band, xOf, height } = sheet;
   if (round.rootCount === 0) return;
-  const { roundMs } = history.about;
-  band(
-    rootColour(round),
-    AXIS_HEIGHT,
-    round.atMs,
-    round.atMs + roundMs * (pixels > 6 ? 1 - 1 / pixels : 1),
-  );
-  const names = round.inRoot === round.awake ? "all" : namesIn(history, round.inRoot).join(", ");
-  const text = round.rootCount > 1 ? `${round.rootCount} roots` : names;
-  if (pen.measureText(text).width + 8 > pixels) return;
-  const middle = [xOf(round.atMs + roundMs / 2), AXIS_HEIGHT + height / 2 + 1];
-  write(pen, text, middle, "center", { colour: "#fff" });
+  band(rootColour(round), AXIS_HEIGHT, round.atMs, endOf(sheet, round));
+  const names =
+    round.inRoot === round.awake ? "all" : namesIn(view.history, round.inRoot).join(", ");
+  const text = round.rootCount > 1 ? `${round.rootCount} roots` : printable(names);
+  const [from, to] = [xOf(round.atMs), xOf(endOf(sheet, round))];
+  if (pen.measureText(text).width + 8 > to - from) return;
+  write(pen, text, [(from + to) / 2, AXIS_HEIGHT + height / 2 + 1], "center", { colour: "#fff" });
+}
+
+/** Until the slots can be seen, a line along the lane's foot says that the node is in a root. */
+function drawAwake(
+  sheet: Sheet,
+  round: ShownRound,
+  node: number,
+  top: number,
+  showsSlots: boolean,
+): void {
+  if (!(round.awake & (1 << node))) return;
+  sheet.band(LANE_COLOURS.awake, top, round.atMs, endOf(sheet, round));
+  const inset = sheet.height / 2 - 1.5;
+  if (showsSlots) drawSlots(sheet, round, node, top);
+  else if (round.inRoot & (1 << node))
+    sheet.band(rootColour(round), top + inset, round.atMs, round.atMs + round.lengthMs, inset);
 }
 
 /** In a node's lane, each slot says whether it sent, heard the sender, or missed one that sent. */
-function drawSlots(sheet: Sheet, round: Round, node: number, top: number, slotMs: number): void {
+function drawSlots(sheet: Sheet, round: ShownRound, node: number, top: number): void {
   const { slots, nodes } = sheet.view.history.about;
+  const slotMs = slots?.eachMs ?? round.lengthMs / nodes.length;
   for (let slot = 0; slot < nodes.length * (slots?.passes ?? 1); slot++) {
     const place = slot % nodes.length;
     const sender = round.backwards ? nodes.length - 1 - place : place;

@@ -32,7 +32,9 @@ export function newestTold({ nodes, about }: History, atMs: number): Told | unde
 
 export function roundAt({ rounds, about }: History, atMs: number): Round | undefined {
   const round = latest(rounds, atMs);
-  return round && atMs < round.atMs + 1.5 * about.roundMs ? round : undefined;
+  // Word of a live round comes some rounds after it, and until then the one before stands.
+  const lastsRounds = about.live && round === rounds.at(-1) ? 20 : 1.5;
+  return round && atMs < round.atMs + lastsRounds * about.roundMs ? round : undefined;
 }
 
 export function roundText(history: History, atMs: number): string {

@@ -64,9 +64,7 @@ export function showProblems(view: View): void {
   );
   fill(
     "notes",
-    notes.map((note) =>
-      make("p", { className: "note" }, ...sentence(`${note[0].toUpperCase()}${note.slice(1)}.`)),
-    ),
+    notes.map((note) => make("p", { className: "note" }, ...sentence(`Note: ${note}.`))),
   );
 }
 
