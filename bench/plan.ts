@@ -52,7 +52,7 @@ export async function runAlarm(
   const { nodeCount } = graphs;
   const { diameter, repeats, everySeconds, wakeSeconds } = setting;
   const pace = { everySeconds: everySeconds ?? undefined, wakeSeconds: wakeSeconds ?? undefined };
-  const config = await networkOf({ nodes: nodeCount, diameter, repeats, ...pace }, "alarm");
+  const config = await networkOf({ nodes: nodeCount, diameter, repeats, ...pace }, "request");
   const random = seededRandom(2, 1);
   const unheard = unheardNodes(graphs);
   const heard = [...config.nodes.keys()].filter((node) => !unheard.includes(node));

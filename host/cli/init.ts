@@ -22,7 +22,7 @@ export function initCommand(program: Command): void {
     .argument("<dir>", "the project's folder")
     .option(
       "--example <name>",
-      "period, alarm, temperature or together; 5 nodes on mdbt42q unless you say otherwise",
+      "period, alarm, temperature, together, greenhouse, frost or request; 5 nodes on mdbt42q unless you say otherwise",
     )
     .option(
       "--board <id>",

@@ -12,13 +12,15 @@ export const EXAMPLE_NAMES = [
   "together",
   "greenhouse",
   "frost",
+  "request",
 ] as const;
 export type ExampleName = (typeof EXAMPLE_NAMES)[number];
 
 /** What each needs of rootlock.json, unless the user says otherwise. */
 export const EXAMPLE_FIELDS: Record<ExampleName, Partial<ConfigFields>> = {
   period: {},
-  alarm: { algorithm: "quorum", everySeconds: 0 },
+  alarm: { algorithm: "quorum", state: { alarm: false } },
+  request: { algorithm: "quorum", everySeconds: 0 },
   temperature: { algorithm: "quorum", everySeconds: 30, values: { min: -40, max: 85, step: 0.25 } },
   together: { algorithm: "quorum", everySeconds: 0 },
   greenhouse: {

@@ -55,11 +55,11 @@ export async function init(
   folder: string,
   { force, example, key, ...options }: InitOptions,
 ): Promise<InitResult> {
-  const name = oneOf("--example", example ?? "period", EXAMPLE_NAMES);
+  const name = await exampleFor(folder, example, options);
   const configPath = join(folder, CONFIG_FILE);
   // Projects that are given one networkId are meant to be one network.
   const identity = options.networkId === undefined ? await identityAt(configPath) : {};
-  const given = { ...identity, ...(await withRadioDefaults(fieldsFor(example, options))) };
+  const given = { ...identity, ...(await withRadioDefaults(fieldsFor(example && name, options))) };
   if (key) given.keyFile ??= KEY_FILE;
   const config = await configFrom(given);
   if (existsSync(configPath) && !force)
@@ -123,6 +123,19 @@ async function identityAt(
 }
 
 /** The user's settings over the example's. */
+/** The alarm on `request` stands in for the one on state, where the project is one of instances. */
+async function exampleFor(
+  folder: string,
+  example: ExampleName | undefined,
+  { algorithm = "quorum", everySeconds, instanceRounds, values }: Partial<ConfigFields>,
+): Promise<ExampleName> {
+  if (example !== "alarm") return oneOf("--example", example ?? "period", EXAMPLE_NAMES);
+  const kept = await readFile(join(folder, APP_FILE), "utf8").catch(() => "");
+  const hasInstances =
+    algorithm !== "quorum" || everySeconds || instanceRounds || values || /\bpropose\b/.test(kept);
+  return hasInstances ? "request" : example;
+}
+
 function fieldsFor(example: ExampleName | undefined, options: Partial<ConfigFields>): ConfigFields {
   const needs = example ? { ...EXAMPLE_NETWORK, ...EXAMPLE_FIELDS[example] } : {};
   const set = Object.entries(options).filter(([, value]) => value !== undefined);

@@ -50,6 +50,14 @@ ${PLAIN_APP}
 setInterval(() => publish("level", calls), 5000);
 onReading((id, name, value) => print("read", id, name, value));`;
 
+const STATE_APP = `import { onChange, self, set, state, stateVersion } from "rootlock/app";
+onChange((name, value) => print("decided", stateVersion(), self.name, name, value));
+setWatch(() => {
+  set("level", state.level + 300, (yes) => print("took effect", yes));
+  set("on", !state.on);
+}, BTN, { repeat: true, edge: "rising" });`;
+
+const STATE = { algorithm: "quorum", state: { on: false, level: { min: 0, max: 5000 } } };
 const REPORTS = { readings: { level: { min: 0, max: 1000 } }, reportSeconds: 30 };
 const KEY = { keyFile: "rootlock.key" };
 const SLEEP = { wakeSeconds: 3 };
@@ -87,6 +95,14 @@ const CASES = {
     { app: READING_APP, shows: [/read 2 level [1-9]/] },
   ],
   "quorum, BLE, sleep": [{ ...QUORUM, ...BLE, ...SLEEP }, { app: LINKED_APP }],
+  "state, key, sleep": [
+    { ...STATE, ...KEY, ...SLEEP },
+    {
+      app: STATE_APP,
+      options: { replace: [{ node: 2, seconds: 180 }] },
+      shows: [/took effect true/, /writes rootlock\.state2/, /RL1 v 2 \d+ \d+ \d+ 7 0 1\d{9} /],
+    },
+  ],
   survey: [{ survey: true }],
 };
 
@@ -132,6 +148,7 @@ const MISHAPS = [
   [290, 1, (globals) => globals.print(JSON.stringify(globals.rootlock.dropped))],
   // The next boots find marks of version 1, no key, and no place on the roster.
   [230, 1, (_, { storage }) => storage.write("rootlock.marks", OLD_MARKS)],
+  [230.95, 1, (_, { storage }) => storage.list(/lease/).forEach((name) => storage.erase(name))],
   [275, 0, (_, { storage }) => storage.erase("rootlock.key")],
   [275, 2, (globals) => globals.rootlock.assign(99)],
 ];
@@ -145,11 +162,11 @@ function interruptOnce(processor) {
 
 const SHOWN_BY_ALL = [
   / sends /,
-  /writes rootlock\.marks2/,
+  /writes rootlock\.lease2/,
   /writes rootlock\.log/,
   /cleared all timers/,
   /timer was lost/,
-  /cannot write a mark/,
+  /cannot write rootlock\.lease/,
   /watchdog restarted/,
   /no roster id/,
 ];
@@ -189,5 +206,5 @@ test("an optimiser that frees a function which is still in use is caught", async
 test("an optimiser that folds a constant wrongly by one is caught", async () => {
   planted.settings = (settings) => ({ ...settings, leaseRounds: settings.leaseRounds + 1 });
   const { difference } = await compare(CASES.survey);
-  expect(difference.bundle.text).toMatch(/writes rootlock\.marks/);
+  expect(difference.bundle.text).toMatch(/writes rootlock\.lease/);
 });

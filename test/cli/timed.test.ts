@@ -16,7 +16,7 @@ const timed = (options, cwd) => rootlock(["simulate", "--timed", ...options.spli
 
 async function alarm(options) {
   const cwd = scratchFolder();
-  await init(cwd, { example: "alarm", nodes: NODES, ...options });
+  await init(cwd, { example: "request", nodes: NODES, ...options });
   return cwd;
 }
 

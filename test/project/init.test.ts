@@ -35,13 +35,26 @@ test("an example needs no other flag, and takes those that it is given", async (
     "tsconfig.json",
     "rootlock.d.ts",
     "rootlock.schema.json",
+    "rootlock-project.d.ts",
     "rootlock.key",
   ]);
   const config = await loadConfig(cwd);
-  expect(config).toMatchObject({ algorithm: "quorum", everySeconds: 0, wakeSeconds: 10 });
+  expect(config).toMatchObject({
+    algorithm: "quorum",
+    state: [{ name: "alarm" }],
+    wakeSeconds: 10,
+  });
   const key = await readKey(config);
   await init(cwd, { example: "alarm", algorithm: "locking", key: true, force: true });
   expect(await readKey(await loadConfig(cwd))).toEqual(key);
+});
+
+test("the alarm is the one on request under another algorithm, and beside such an application", async () => {
+  const cwd = scratchFolder();
+  await init(cwd, { example: "alarm", algorithm: "locking" });
+  expect(readFileSync(join(cwd, "app.ts"), "utf8")).toContain("function propose");
+  await init(cwd, { example: "alarm", force: true });
+  expect(await loadConfig(cwd)).toMatchObject({ everySeconds: 0, state: undefined });
 });
 
 test.each([

@@ -16,6 +16,7 @@ const PRINTED = {
   together: /sample \d+: /,
   greenhouse: /vent open/,
   frost: /frost warning/,
+  request: /alarm raised/,
 };
 
 const CELSIUS = { greenhouse: 27, frost: 1.5 };
