@@ -55,8 +55,7 @@ function start(history: History): View {
 
   element("network").hidden = false;
   steer(view, strip);
-  view.catchUp();
-  atEachWidth(draw);
+  atEachWidth(() => view.catchUp());
   return view;
 }
 

@@ -129,7 +129,7 @@ export function showStories(view: View): void {
     const who = nodes.length === everyone && everyone > 2 ? "all nodes" : list(nodes, 3);
     const within =
       kind === "told" && lastMs - atMs >= 100
-        ? `, within ${((lastMs - atMs) / 1000).toFixed(1)} s`
+        ? `, within ${((lastMs - atMs) / 1000).toFixed(1)}\u00a0s`
         : "";
     const what = make(kind === "print" ? "samp" : "span", { className: `story-${kind}` }, text);
     return make(

@@ -65,6 +65,8 @@ function plotOf(view: View, quantity: Quantity, { left, width }: Strip): uPlot {
   };
   const seriesOf = (node: number): uPlot.Series => ({
     ...lineOf(node),
+    // A browser draws a line of one pixel many times sooner than a wider one.
+    ...(view.history.nodes[node].samples.length > width / 4 && { width: 1 / devicePixelRatio }),
     alpha: view.chosen === null || view.chosen === node ? 1 : 0.15,
     points: { size: 4, space: 1, width: 0, fill: lineOf(node).stroke as string, show: isSparse },
     ...(choices && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
