@@ -1,5 +1,6 @@
 /** `npm run bench [-- section…]`. docs/performance.md gives the method and the current figures. */
 import { hasValgrind } from "./callgrind.js";
+import { changeRows } from "./changes.js";
 import { decidingRows } from "./deciding.js";
 import { desktopRows } from "./desktop.js";
 import { faultRows } from "./faults.js";
@@ -23,6 +24,7 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   sync: syncRows,
   faults: faultRows,
   state: stateRows,
+  changes: changeRows,
   reports: reportRows,
   field: fieldRows,
   plan: planRows,

@@ -2,9 +2,6 @@
 import "../firmware/consensus/known-answers.test.js";
 import "../firmware/consensus/quorum.test.js";
 import "../firmware/demand-rules.test.js";
-import "../firmware/state/rules.test.js";
-import "../firmware/state/stored.test.js";
-import "../firmware/marks.test.js";
 import "../firmware/consensus/roots.test.js";
 import "../firmware/consensus/contract.test.js";
 import "../firmware/consensus/voting.test.js";

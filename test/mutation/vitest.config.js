@@ -1,12 +1,12 @@
 import ts from "typescript";
 import { defineConfig } from "vitest/config";
 
-/** No loop in firmware/consensus has a tenth as many turns. */
+/** No loop that is mutated has a tenth as many turns. */
 const MOST_TURNS = 20_000;
 
 /** Makes an endless loop throw. A time limit would be slow, and would kill sound mutants under load. */
 function guardLoops(code, file) {
-  if (!file.includes("/firmware/consensus/")) return null;
+  if (!/\/firmware\/(consensus|state|board)\/[^/]*(?<!test)\.ts$/.test(file)) return null;
   const insertions = [];
   const wrap = (node, opening) =>
     insertions.push([node.getStart(), `{${opening};`], [node.end, "}"]);
@@ -25,5 +25,8 @@ function guardLoops(code, file) {
 
 export default defineConfig({
   plugins: [{ name: "guard-loops", enforce: "pre", transform: guardLoops }],
-  test: { include: ["test/mutation/suite.ts"], testTimeout: 600_000 },
+  test: {
+    include: ["test/mutation/suite.ts", "test/mutation/state-suite.ts"],
+    testTimeout: 600_000,
+  },
 });
