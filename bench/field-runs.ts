@@ -6,10 +6,12 @@ import { randomBelow, randomOrder, seededRandom } from "../host/model/random.js"
 import { packageFile } from "../host/package.js";
 import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
 import { EXAMPLE_FIELDS, type ExampleName } from "../host/project/examples.js";
-import { independentLoss } from "../host/simulate/links.js";
+import { graphsFrom } from "../host/simulate/links.js";
 import { LOSS } from "./figures.js";
 
 export type Fields = Omit<ConfigFields, "board">;
+
+export type InRange = (src: number, dst: number) => boolean;
 
 /** The links are played again after so many rounds: a prime, so that no period falls in with it. */
 const LINK_ROUNDS = 20_011;
@@ -24,9 +26,14 @@ export function runLossy(
   config: Config,
   seed: number,
   options: TimedOptions,
+  inRange: InRange = () => true,
 ): Promise<TimedResult> {
   const rounds = Math.min(roundsOf(options, config), LINK_ROUNDS);
-  const links = independentLoss(seededRandom(seed), { nodeCount: config.nodeCount, rounds }, LOSS);
+  const random = seededRandom(seed);
+  const links = graphsFrom(
+    { nodeCount: config.nodeCount, rounds },
+    (src, dst) => inRange(src, dst) && random() >= LOSS,
+  );
   return simulateTimed(config, { seed, links, driftPpm: 500, ...options });
 }
 
@@ -36,22 +43,32 @@ export interface Presses {
   everySeconds: number;
   /** So many nodes, drawn at random, never have power. */
   dead?: number;
+  /** So many, drawn at random, hear nothing from the first press on. They are not pressed. */
+  deaf?: number;
+  inRange?: InRange;
+  options?: TimedOptions;
 }
 
-/** Runs the alarm. `waits` has the seconds from each press until the last living node was told. */
+/** Runs the alarm. `waits` has the seconds from each press until the last node that can hear was told. */
 export async function runPresses(
   config: Config,
   seed: number,
-  { count, everySeconds, dead = 0 }: Presses,
+  { count, everySeconds, dead = 0, deaf: deafCount = 0, inRange, options }: Presses,
 ): Promise<TimedResult & { waits: number[] }> {
   const random = seededRandom(seed, 1);
   const living = randomOrder(random, config.nodeCount);
   const down = living.splice(0, dead).map((node) => ({ node, from: 0 }));
+  const deaf = living.splice(0, deafCount).map((node) => ({ node, from: everySeconds }));
   const press = Array.from({ length: count }, (_, at) => ({
     node: config.nodes[living[randomBelow(random, living.length)]],
     seconds: (at + 1 + random() / 2) * everySeconds,
   }));
-  const run = await runLossy(config, seed, { seconds: (count + 1) * everySeconds, press, down });
+  const run = await runLossy(
+    config,
+    seed,
+    { seconds: (count + 1) * everySeconds, press, down, deaf, ...options },
+    inRange,
+  );
   const waits = press.map(({ seconds: from }, at) => {
     const to = press[at + 1]?.seconds ?? Infinity;
     const told = run.prints.filter(({ seconds }) => from < seconds && seconds < to);

@@ -1,5 +1,5 @@
 /** What a user in the field meets, in the timed simulator: waiting, batteries, wear and strangers. */
-import { Gap } from "../firmware/tdma/meetings.js";
+import { Gap } from "../firmware/sleep/search.js";
 import type { TimedResult } from "../host/harness/timed/simulate.js";
 import { upperMedian } from "../host/model/percentile.js";
 import type { Config } from "../host/project/config.js";

@@ -42,6 +42,8 @@ export interface TimingSettings {
   roundMs: number;
   /** The usual time from when a burst is due until a receiver stamps it. */
   latencyMs: number;
+  /** The part of that until the radio takes over. */
+  launchMs: number;
   /** How late a burst may still be sent. */
   lateMs: number;
   /** How far two boards' clocks can part in a round. */
@@ -53,6 +55,15 @@ export interface SleepSettings {
   /** Nodes meet in the rounds whose numbers are multiples of this, for at least `meetRounds`. */
   wakeRounds: number;
   meetRounds: number;
+  /** For how many rounds after the first an idle node listens for busy neighbours. */
+  dozeRounds: number;
+  /** In how many rounds before a meeting it sends a frame for nodes that are searching. */
+  signposts: number;
+  /** How many nodes each frame tells the presence of, and how many wakings it takes for all to be counted. */
+  presenceBits: number;
+  censusWakings: number;
+  /** How long before a frame has arrived the timer that turns the radio on for it must be due. */
+  openMs: number;
   /** The most rounds for which an instance keeps a node awake at a time. */
   awakeRounds: number;
   /** How far two clocks can part in a round once their rates have been measured. */
@@ -75,8 +86,9 @@ export interface OwnSettings {
   leaseRounds: number;
   /** How often the node looks whether its timer is still running. */
   patrolMs: number;
-  /** With a key: the time that a pause must have left for a collection of garbage. */
+  /** With a key: the time that a pause must have left for a collection of garbage, and how often one is made. */
   sweepMs: number;
+  sweepRounds: number;
   /** With a key: whether the board may serve its console over Wi-Fi. */
   hasTelnet: boolean;
   /** 0 to leave the hardware watchdog alone. */

@@ -2,6 +2,7 @@
 import {
   Frame,
   indexOf,
+  isSignal,
   referenceOf,
   senderOf,
   slotDueMs,
@@ -31,7 +32,8 @@ export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
     const frame = Buffer.from(hex, "hex").subarray(kind === "ble" ? BLE_FRAME_AT : 0);
     if (frame.length < 24 || frame[Frame.NetworkAt] !== settings.networkId) return [];
     const [header, round] = [frame.readInt32LE(0), frame.readInt32LE(4)];
-    const isFirst = versionOf(header) === Frame.Version && indexOf(header) === 0;
+    const isFirst =
+      versionOf(header) === Frame.Version && indexOf(header, settings) === 0 && !isSignal(header);
     if (!isFirst || senderOf(header) !== board) return [];
     const startMs = atMs - slotDueMs(board, round, settings);
     return { board, reference: referenceOf(header), round, startMs };

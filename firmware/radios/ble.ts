@@ -74,7 +74,9 @@ export function createBle(board: Espruino): Radio {
     onFrame() {},
     send() {
       sleep();
+      const launchedMs = board.getTime() * 1000;
       bluetooth.setAdvertising({}, frameOptions);
+      return launchedMs;
     },
     // The advertisement is built from `sending` as it is sent.
     prepare() {},

@@ -228,6 +228,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     if (!settings.sendMs) clearFlags();
     toSending();
     ceHigh();
+    const launchedMs = board.getTime() * 1000;
     sending = true;
     loaded = false;
     if (!settings.sendMs)
@@ -236,6 +237,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
         polls && !(readStatus() & Bits.Sent);
       )
         polls--;
+    return launchedMs;
   };
   radio.listen = () => {
     if (sending) {

@@ -24,9 +24,10 @@ export interface Radio {
   prepare(): void;
   /**
    * Stops listening, and starts to put the prepared burst on the air, once. Nothing else is called
-   * for `sendMs`; if that is 0, it returns only when the burst has gone.
+   * for `sendMs`; if that is 0, it returns only when the burst has gone. Returns the board's time at
+   * which the radio took over.
    */
-  send(): void;
+  send(): number;
   /** Reports frames from now on. Harmless if it is listening already. */
   listen(): void;
   /** Saves power until the next `listen`. Harmless if it is asleep already. */

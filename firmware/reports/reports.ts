@@ -184,15 +184,16 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
       if (untold && now + 1 < dueAt) tellOne();
     },
     giveUp: user.giveUp,
+    members: user.members,
   };
   parts.health.heldReport = (origin) =>
     rowOf(origin, Math.min(ageOf(origin) + roundsSinceBeginning(), Report.OldestAge));
-  if (settings.wakeRounds)
-    reports.isBusy = () => {
-      const busy = (user as Required<RoundUser>).isBusy();
-      while (untold && !busy) tellOne();
-      return busy;
+  if (settings.wakeRounds) {
+    reports.isBusy = user.isBusy;
+    reports.rest = () => {
+      while (untold) tellOne();
     };
+  }
   if (settings.readingCount)
     link.reading = (origin, index) =>
       ageOf(origin) < settings.staleRounds

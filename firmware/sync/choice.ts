@@ -6,7 +6,7 @@ import type { Trust, TrustParts } from "./trust.js";
 
 /** Counts of a neighbour's rounds in a row, before the present one, that have fitted one clock. */
 const enum Streak {
-  /** Rule 2. One frame proves little: it may be an old one, repeated. */
+  /** To go over to another timing of the same reference. */
   Confirmed = 1,
   /** Rule 3: how long a neighbour gets to come over to us. */
   Patience = 4,
@@ -15,8 +15,10 @@ const enum Streak {
 const enum Rounds {
   /** A neighbour heard more rarely than this is too weak to follow. */
   LongestSilence = 16,
-  /** After so long without a jump, patience is short again. */
+  /** After so long with no frame out of step, patience is short again. */
   Calm = 256,
+  /** Asleep, a deaf node is heard only in a search, and those can be far apart. */
+  CalmWakings = 2048,
 }
 
 export interface Choice {
@@ -31,7 +33,9 @@ export interface Choice {
 export function createChoice(settings: NodeSettings, parts: TrustParts, trust: Trust): Choice {
   const { time, pace } = parts;
   let patience: number = Streak.Patience;
-  let jumpRound = 0;
+  const calmRounds = pace.quietRounds ? Rounds.CalmWakings * pace.quietRounds : Rounds.Calm;
+  /** The round in which the last frame that was out of step came. */
+  let strayRound = 0;
   // For each neighbour that is out of step: its last round, when that began, and its streak.
   const lastRounds = new Int32Array(settings.nodeCount);
   const lastStartsMs = new Float64Array(settings.nodeCount);
@@ -70,15 +74,19 @@ export function createChoice(settings: NodeSettings, parts: TrustParts, trust: T
   }
 
   /** Rule 3: a loser that has not come over cannot hear us. A higher rank brings our side along. */
-  function yieldToDeaf(streak: number): number | null {
-    if (streak < patience) return null;
-    // It may be that our news was only slow. Waiting longer each time ends the chase.
-    patience += Streak.Patience;
-    return 1;
+  function yieldToDeaf(sender: number, streak: number): number | null {
+    if (streak >= patience && pace.mayYield()) {
+      // Our news may only have been slow, or two nodes may be deaf. Waiting longer each time ends the chase.
+      patience *= 2;
+      return 1;
+    }
+    if (streak >= pace.stubbornRounds) time.stubborn |= 1 << sender;
+    if (patience === Streak.Patience) time.courting = pace.mayYield();
+    return null;
   }
 
   function onceConfirmed(streak: number, step: number): number | null {
-    return streak >= Streak.Confirmed ? step : null;
+    return streak >= pace.confirmingRounds ? step : null;
   }
 
   return {
@@ -90,20 +98,22 @@ export function createChoice(settings: NodeSettings, parts: TrustParts, trust: T
       const streak = streaks[sender];
       const isOurs = reference === time.reference;
       if (trust.isTooSoon(round, isOurs ? time.round : leftRounds[reference], streak)) return null;
-      if (time.round - jumpRound > Rounds.Calm) patience = Streak.Patience;
+      if (time.round - strayRound > calmRounds) patience = Streak.Patience;
+      strayRound = time.round;
 
       if (!hasClock(time) || trust.winsOutright(round, startMs)) return onceConfirmed(streak, lead);
-      if (isOurs) return onceConfirmed(streak, Math.max(lead, 0));
+      if (isOurs) return streak >= Streak.Confirmed ? Math.max(lead, 0) : null;
       if (sender === time.parent)
         return followsParentAtOnce(lead, reference, round) ? lead : onceConfirmed(streak, lead);
-      return wins(lead, reference) ? onceConfirmed(streak, lead) : yieldToDeaf(streak);
+      return wins(lead, reference) ? onceConfirmed(streak, lead) : yieldToDeaf(sender, streak);
     },
     leave(toRound) {
       if (hasClock(time)) leftRounds[time.reference] = time.round;
-      jumpRound = toRound;
+      strayRound = toRound;
     },
     forget() {
       streaks.fill(0);
+      time.stubborn = 0;
     },
   };
 }

@@ -8,12 +8,20 @@ export interface Pace {
   quietRounds: number;
   /** How long a node that has run before waits for the others, before it starts a clock of its own. */
   rebootRounds: number;
+  /** In how many more rounds a neighbour with another reference must be heard before the node goes over. */
+  confirmingRounds: number;
+  /** For how many more rounds a losing neighbour may stay out of step before it counts as stubborn. */
+  stubbornRounds: number;
+  /** Whether a frame that is out of step is a reason to listen through the pauses. */
+  scansFor(sender: number): boolean;
+  /** Whether the node would go over to a deaf neighbour. */
+  mayYield(): boolean;
   /** How much later than ours a neighbour's clock puts the start of its round. */
   lagMs(round: number, startMs: number): number;
   /** Whether drift can explain that lag. If not, the neighbour is on another clock. */
   isDrift(lagMs: number): boolean;
-  /** Corrects offset and rate. Returns whether it believed the frame. */
-  correct(lagMs: number): boolean;
+  /** Corrects offset and rate. */
+  correct(lagMs: number): void;
   /** The node has gone over to another's clock, or has made its own the reference. */
   joined(): void;
   tookOver(): void;
@@ -51,6 +59,11 @@ export function createAwakePace(settings: NodeSettings, time: Timebase): Pace {
   return {
     quietRounds: 0,
     rebootRounds: 0,
+    // One frame proves little: it may be an old one, repeated.
+    confirmingRounds: 1,
+    stubbornRounds: 4,
+    scansFor: () => true,
+    mayYield: () => true,
     lagMs: (round, startMs) => startMs - time.startMs - (round - time.round) * settings.roundMs,
     isDrift: (lagMs) => isWithin(lagMs, settings.slotMs / 2),
     correct(lagMs) {
@@ -58,7 +71,6 @@ export function createAwakePace(settings: NodeSettings, time: Timebase): Pace {
       const errorMs = lagMs > pullMs ? pullMs : lagMs < -pullMs ? -pullMs : lagMs;
       time.startMs += errorMs * Share.Corrected;
       correctRate(errorMs);
-      return true;
     },
     joined() {
       time.skewMs = 0;

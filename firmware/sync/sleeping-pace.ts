@@ -5,23 +5,16 @@ import { hasClock } from "./timebase.js";
 import type { Timebase } from "./timebase.js";
 
 const enum Asleep {
-  /** Over how many wakings an error in rate is spread, once there have been as many. */
-  SpreadWakings = 5,
-  /** For how many rounds a node that has just found the time stays awake, to pass it on. */
-  PassOnRounds = 3,
+  /**
+   * Over how many wakings an error in rate is spread in the end, and how fast that grows. A node takes
+   * its parent's corrections for drift, so with fewer, errors would grow along a line.
+   */
+  SpreadWakings = 16,
+  SpreadStep = 2,
   /** The rank of a group that has slept, so that a newcomer comes over to it and not the other way. */
   Rank = 4,
-  /** The longest that a node waits for a meeting after a reboot. */
+  /** The longest that a node waits for the others after a reboot. */
   RebootMs = 120000,
-}
-
-/** Whether the node has slept at a rate that it has yet to measure, and so must listen before it sends. */
-export function isAdrift(settings: NodeSettings, time: Timebase): boolean {
-  return (
-    time.rateUnknown &&
-    time.doubtMs > settings.guardMs / 2 &&
-    time.round % settings.wakeRounds < settings.nodeCount
-  );
 }
 
 export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace {
@@ -37,7 +30,9 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
   function correctRate(): void {
     const rounds = time.round - rateRound;
     if (rounds < wakeRounds / 2) return;
-    if (spreadWakings < Asleep.SpreadWakings) spreadWakings++;
+    spreadWakings = time.rateUnknown
+      ? 1
+      : Math.min(spreadWakings + Asleep.SpreadStep, Asleep.SpreadWakings);
     const skewMs = time.skewMs + driftedMs / rounds / spreadWakings;
     time.skewMs = Math.min(Math.max(skewMs, -2 * driftMs), 2 * driftMs);
     time.rateUnknown = false;
@@ -49,6 +44,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     rateRound = time.round;
     time.doubtMs = driftedMs = 0;
     time.moved = true;
+    time.needsNobody = false;
   }
 
   time.doubtMs = 0;
@@ -56,33 +52,36 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
   return {
     quietRounds: wakeRounds,
     // If it was the reference, a new numbering would move everyone.
-    rebootRounds: Math.min(wakeRounds, Math.ceil(Asleep.RebootMs / roundMs)),
+    rebootRounds: Math.min(2 * wakeRounds, Math.ceil(Asleep.RebootMs / roundMs)),
+    // The next frame may be a period away.
+    confirmingRounds: 0,
+    stubbornRounds: 0,
+    scansFor: (sender) => !(time.stubborn & (1 << sender)),
+    mayYield: () => !time.needsNobody,
     lagMs: (round, startMs) =>
       startMs - time.startMs - (round - time.round) * (roundMs + time.skewMs),
     isDrift: (lagMs) => Math.abs(lagMs) < stepMs + time.doubtMs,
     correct(lagMs) {
-      if (Math.abs(lagMs) >= pullMs + time.doubtMs) {
-        // A meeting is too short to creep, so the node stays awake and believes the next frame.
-        time.doubtMs += stepMs;
-        return false;
-      }
-      if (isAdrift(settings, time))
-        time.scanRounds = Math.max(time.scanRounds, Asleep.PassOnRounds);
-      time.startMs += lagMs;
-      driftedMs += lagMs;
-      time.doubtMs = 0;
+      // One frame that was late must not push the node out of its slot. What is left becomes doubt.
+      const mostMs = pullMs + time.doubtMs;
+      const errorMs = Math.min(Math.max(lagMs, -mostMs), mostMs);
+      time.startMs += errorMs;
+      time.doubtMs = Math.abs(lagMs - errorMs);
+      driftedMs += errorMs;
       correctRate();
-      return true;
     },
     joined() {
-      time.skewMs = spreadWakings = 0;
+      time.skewMs = 0;
       time.rateUnknown = true;
       startAfresh();
     },
-    tookOver: startAfresh,
+    tookOver() {
+      time.rateUnknown = false;
+      startAfresh();
+    },
     followed(rounds) {
-      // Only the rounds that all nodes are awake for can bring news.
-      if (!hasClock(time) || time.round % wakeRounds < settings.meetRounds) time.age++;
+      // Only the round in which all nodes send is sure to bring news.
+      if (!hasClock(time) || time.round % wakeRounds === 0) time.age++;
       if (hasClock(time)) time.doubtMs += rounds * (time.rateUnknown ? driftMs : settings.wanderMs);
     },
     led(rounds) {

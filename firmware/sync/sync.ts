@@ -52,6 +52,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     parent: Neighbour.None as number,
     awaited: Neighbour.None as number,
     scanRounds: 0,
+    stubborn: 0,
   } as Timebase;
   const pace = settings.wakeRounds
     ? createSleepingPace(settings, time)
@@ -61,6 +62,8 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
   const choice = createChoice(settings, parts, trust);
   /** Rule 5: with no news of its reference for so long, a node becomes one. */
   const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
+  /** A node of another clock is on our channel in only so many of our rounds. */
+  const scanRounds = Rounds.Scan * settings.channelCount;
   let unusedRound = markAtBoot;
 
   function moveTo(reference: number, round: number): void {
@@ -83,8 +86,11 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
 
   /** Rules 2 to 4. Returns whether the node went over to the neighbour's clock. */
   function meetOtherClock(header: number, round: number, startMs: number): boolean {
-    if (trust.isRecording(round, startMs)) return false;
-    time.scanRounds = Rounds.Scan;
+    if (trust.isRecording(round, startMs)) {
+      if (hasClock(time)) time.stubborn |= 1 << senderOf(header);
+      return false;
+    }
+    if (pace.scansFor(senderOf(header))) time.scanRounds = scanRounds;
     if (isNaN(startMs)) return false;
     const rankStep = choice.rankStep(header, round, startMs);
     if (rankStep === null) return false;
@@ -102,7 +108,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     const round = hasClock(time) ? time.round : -Math.min(Rounds.Lead + settings.nodeCount, grid);
     if (hasClock(time)) time.rank--;
     time.parent = Neighbour.None;
-    time.scanRounds = Rounds.Scan;
+    time.scanRounds = scanRounds;
     time.age = 0;
     moveTo(self, round + alignUp(Math.max(unusedRound - round, 0), grid));
     pace.tookOver();
@@ -111,12 +117,10 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
   function follow(header: number, round: number, startMs: number): boolean {
     const lagMs = pace.lagMs(round, startMs);
     if (!pace.isDrift(lagMs)) return meetOtherClock(header, round, startMs);
-    const believed = pace.correct(lagMs);
-    if (believed) {
-      time.parent = senderOf(header);
-      if (ageOf(header) < time.age) time.age = ageOf(header);
-      time.awaited = Neighbour.None;
-    }
+    pace.correct(lagMs);
+    time.parent = senderOf(header);
+    if (ageOf(header) < time.age) time.age = ageOf(header);
+    time.awaited = Neighbour.None;
     return false;
   }
 
@@ -125,7 +129,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     return ageOf(header) < time.age || senderOf(header) === time.awaited;
   }
 
-  time.age = timeoutRounds - Rounds.Listen - trust.waitRounds;
+  time.age = timeoutRounds - Rounds.Listen * settings.channelCount - trust.waitRounds;
   return {
     time,
     follow,

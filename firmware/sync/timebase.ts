@@ -27,6 +27,12 @@ export interface Timebase {
   awaited: number;
   /** For how many more pauses the radio should stay on. */
   scanRounds: number;
+  /** The neighbours that have stayed out of step for so long that they must be deaf. */
+  stubborn: number;
+  /** Whether the node has heard one that it will go over to, if that stays out of step. */
+  courting: boolean;
+  /** For sleep: whether its group can decide alone, and so gains nothing by following a deaf node. */
+  needsNobody: boolean;
   /** For sleep: how far the clock may be off by now. */
   doubtMs: number;
   /** For sleep: whether the node has yet to measure its clock's rate. */

@@ -22,7 +22,8 @@ export const enum Frame {
 export const enum Field {
   Kind = 0,
   Version = 3,
-  /** Which of the sender's bursts in this round it is, counting on through the repeats. */
+  /** Which of the sender's bursts in this round it is, counting on through the repeats. In a
+   * network that sleeps, the bits that this leaves are the census's. */
   Index = 5,
   Reference = 12,
   Rank = 17,
@@ -51,12 +52,24 @@ export const enum Kind {
   Decided = 4,
 }
 
+/** Kinds that no beacon has. They pass between the timetables of nodes that sleep, and carry no message. */
+export const enum Signal {
+  /** Shows a searching node where the network is. */
+  Signpost = 2,
+  /** Stay awake, and listen for another clock. */
+  Alert = 6,
+}
+
+export function isSignal(header: number): boolean {
+  return (header & (Kind.Message | Kind.BeaconHeard)) === Signal.Signpost;
+}
+
 export function versionOf(header: number): number {
   return (header >> Field.Version) & Mask.Version;
 }
 
-export function indexOf(header: number): number {
-  return (header >> Field.Index) & Mask.Index;
+export function indexOf(header: number, settings: NodeSettings): number {
+  return (header >> Field.Index) & (Mask.Index >>> settings.presenceBits);
 }
 
 export function referenceOf(header: number): number {
@@ -128,7 +141,7 @@ export function fragmentViews(
  * Two rounds in five go through the slots backwards, so that a neighbour which is out of step cannot
  * stay hidden behind our own sending. With one in two it could, by going forwards whenever we go backwards.
  */
-function goesBackwards(round: number): number {
+export function goesBackwards(round: number): number {
   return (round % 5) & 1;
 }
 

@@ -23,6 +23,8 @@ export interface RoundUser {
   giveUp(): void;
   /** Asked after each round of a network that sleeps: whether to stay awake for the next. */
   isBusy?(): boolean;
+  /** With reports: the node has gone to sleep, and so has time for what can wait. */
+  rest?(): void;
   /** The seats that are worth searching for. By default, all. */
   members?(): number;
 }

@@ -12,6 +12,7 @@ import {
   Frame,
   frameView,
   indexOf,
+  Signal,
   Mask,
   referenceOf,
   sealing,
@@ -47,6 +48,10 @@ export interface ReceiverParts {
   inbox: Uint8Array;
   /** `inbox` holds a whole message. Called at most once for each sender and round. */
   onMessage(sender: number, kind: number): void;
+  /** For sleep: sees each burst that is in step first, and says whether it is part of a message. */
+  isMessage(header: number): boolean;
+  /** For sleep: a burst of another clock has come, which this node has not gone over to. */
+  onStranger(header: number, round: number, startMs: number): void;
   /** A frame has moved the clock to another round or reference. */
   onJump(): void;
   /** A sound burst has come with this node's own id. */
@@ -70,15 +75,21 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   let round: number, alike: number, heard: number;
   // The round's best frame to set the clock by, and what a better one must beat.
   let bestHeader: number, bestAtMs: number, freshestAge: number, awaited: number;
+  // A burst that waits for the pause.
+  let postponedHeader: number, postponedRound: number, postponedAtMs: number;
 
   /** When a frame's round began for its sender, by this board's clock. */
   function startOf(itsHeader: number, itsRound: number, atMs: number): number {
-    const itsDueMs = dueMs(settings, senderOf(itsHeader), itsRound, indexOf(itsHeader));
+    const itsDueMs = dueMs(settings, senderOf(itsHeader), itsRound, indexOf(itsHeader, settings));
     return atMs - settings.latencyMs - itsDueMs;
   }
 
   function isInStep(): boolean {
     return !syndrome && words[1] === round && (header & Mask.Alike) === alike;
+  }
+
+  function isOfThisRound(): boolean {
+    return referenceOf(header) === time.reference && words[1] === round;
   }
 
   function isOfOurNetwork(): boolean {
@@ -102,10 +113,35 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       else tally.count(syndrome, otherId & mask);
       return false;
     }
-    if (sync.observe(header, words[1], startOf(header, words[1], atMs))) onJump();
-    if (referenceOf(header) === time.reference && words[1] === round) return true;
+    // A knock is sent on the clock of those whom it is meant for, and says nothing of its sender's.
+    if (settings.wakeRounds && (header & Mask.Kind) === Signal.Alert) return isOfThisRound();
+    if (isStubborn()) {
+      postpone(atMs);
+      return false;
+    }
+    const startMs = startOf(header, words[1], atMs);
+    if (sync.observe(header, words[1], startMs)) onJump();
+    if (isOfThisRound()) return true;
     counters.otherRound++;
+    if (settings.wakeRounds && !isNaN(startMs)) parts.onStranger(header, words[1], startMs);
     return false;
+  }
+
+  /** A deaf node is out of step round after round, and a slot has no time to weigh that again. */
+  function isStubborn(): boolean {
+    return (time.stubborn & (1 << sender)) !== 0 && referenceOf(header) !== time.reference;
+  }
+
+  function postpone(atMs: number): void {
+    postponedHeader = header;
+    postponedRound = words[1];
+    postponedAtMs = atMs;
+  }
+
+  function weighPostponed(): boolean {
+    counters.otherRound++;
+    const startMs = startOf(postponedHeader, postponedRound, postponedAtMs);
+    return sync.observe(postponedHeader, postponedRound, startMs);
   }
 
   function isRepeat(): number {
@@ -147,7 +183,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   /** A message counts only if all its bursts arrive in order. */
   function takeFragment(atMs: number): void {
     if (header !== expected) {
-      if (indexOf(header) % settings.burstsPerMessage) return;
+      if (indexOf(header, settings) % settings.burstsPerMessage) return;
       expected = fragment = 0;
       if (isRepeat()) return noteIfOwn();
       if (isBetterGuide()) keepAsBest(atMs);
@@ -168,6 +204,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       sender = senderOf(header);
       syndrome = (seal(checked) ^ words[last] ^ salt) & mask;
       if (!isInStep() && !admit(atMs)) return;
+      if (settings.wakeRounds && !parts.isMessage(header)) return;
       take(atMs);
     },
     beginRound() {
@@ -176,12 +213,12 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       alike = headerOf(time) & Mask.Alike;
       freshestAge = time.age << Field.Age;
       awaited = time.awaited;
-      bestHeader = expected = 0;
+      bestHeader = postponedHeader = expected = 0;
     },
     endRound() {
-      const jumped =
-        bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs));
-      return jumped ? 0 : heard & ~strangers;
+      if (bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs)))
+        return 0;
+      return postponedHeader && weighPostponed() ? 0 : heard & ~strangers;
     },
   };
 }

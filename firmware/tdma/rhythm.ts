@@ -1,27 +1,53 @@
 /** Which rounds a node is awake for, and when it looks for others. This is for one that never sleeps. */
+import type { Clock } from "../board/platform.js";
 import { lowBits } from "../consensus/packing.js";
-import type { NodeSettings } from "../settings.js";
+import type { Radio } from "../radios/radio.js";
 import { Neighbour } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";
+import type { RoundParts } from "./parts.js";
+import type { RadioCare } from "./radio-care.js";
+import type { Sender } from "./sender.js";
 
 /** What differs in the timetable between a network that sleeps and one that does not. */
 export interface Rhythm {
-  /** When the radio goes on, for the round that is about to begin. */
+  /** A round is about to begin, in which the node would send that `Kind`. Returns what it does send. */
+  openRound(kind: number): number;
+  /** When the radio goes on for it. */
   listenAtMs(): number;
-  /** Whether the node is sure enough of the time to send in it. */
-  maySend(): boolean;
+  isSureOfTime(): boolean;
+  /** How the node waits within a round. */
+  wakeAt: Clock["wakeAt"];
+  /** As in `ReceiverParts`. */
+  isMessage(header: number): boolean;
+  onStranger(header: number, round: number, startMs: number): void;
   /** A round has ended, in which these nodes were heard. */
   noteHeard(heard: number): void;
   /** Whether there is a reason to listen through the pause after that round. */
   wantsScan(heard: number): boolean;
-  /** How many rounds on is the next that the node is awake for. */
-  roundsToNext(heard: number): number;
-  /** The node has moved on by that many rounds. Begins the new one in good time. */
-  beginAfter(rounds: number): void;
-  /** Begins it at once, since the timetable has been upset. */
+  /** Moves on to the next round that the node is awake for, and begins it in good time. */
+  goOn(): void;
+  /** Begins the round that the clock stands at, since the timetable has been upset. */
   beginNow(): void;
   /** The board's clock has been set. */
   shift(byMs: number): void;
+}
+
+/** The parts and the steps of a round, which a rhythm puts in order. */
+export interface Timetable {
+  time: Timebase;
+  radio: Radio;
+  care: RadioCare;
+  sender: Sender;
+  /** Moves the radio to a round's channel. */
+  tune(round: number): void;
+  maySend(): boolean;
+  beginRound(): void;
+  /** Takes part in the rest of a round that it has not begun. */
+  joinLate(): void;
+  endRound(lateMs: number): void;
+  moveOn(rounds: number): void;
+  /** Skips the rounds that have gone by, and begins the next. */
+  catchUp(): void;
 }
 
 const enum Every {
@@ -32,11 +58,9 @@ const enum Every {
   Scan = 3,
 }
 
-export function createAwakeRhythm(
-  settings: NodeSettings,
-  time: Timebase,
-  beginRound: () => void,
-): Rhythm {
+export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
+  const { settings, clock } = parts;
+  const { time } = table;
   let heardLately = 0;
 
   function lookForMissing(): void {
@@ -50,16 +74,22 @@ export function createAwakeRhythm(
   }
 
   return {
+    openRound: (kind) => kind,
     listenAtMs: () => time.startMs,
-    maySend: () => true,
+    isSureOfTime: () => true,
+    wakeAt: clock.wakeAt,
+    isMessage: () => true,
+    onStranger() {},
     noteHeard(heard) {
       heardLately |= heard;
       if (time.round % Every.Scan === 0) lookForMissing();
     },
     wantsScan: hasParentGoneQuiet,
-    roundsToNext: () => 1,
-    beginAfter: () => beginRound(),
-    beginNow: beginRound,
+    goOn() {
+      table.moveOn(1);
+      table.beginRound();
+    },
+    beginNow: table.beginRound,
     shift() {},
   };
 }

@@ -1,18 +1,20 @@
 /** The round's timetable: make the message, turn the radio on, send in our slots, and stop to compute. */
 import { MarkOn } from "../instances/marks.js";
 import { RadioMs } from "../radios/radio.js";
+import type { Radio } from "../radios/radio.js";
+import { createSleepingRhythm } from "../sleep/rhythm.js";
 import { createSync } from "../sync/sync.js";
 import { hasClock } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";
 import { createCounters, Twin } from "./dropped.js";
 import type { Counters } from "./dropped.js";
 import { Mask } from "./frame.js";
+import { channelOf } from "./hopping.js";
 import type { RoundParts, RoundUser } from "./parts.js";
 import { createRadioCare } from "./radio-care.js";
 import { createReceiver } from "./receiver.js";
 import { createAwakeRhythm } from "./rhythm.js";
 import { createSender } from "./sender.js";
-import { createSleepingRhythm } from "./sleep.js";
 
 export type { RoundParts, RoundUser };
 
@@ -39,49 +41,67 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   /** Whether the node had a clock as this round began, and whether it has listened since. */
   let joined = false;
   let listening = false;
+  let unsweptRounds = 0;
   let heardOwnId = false;
 
   function renewMark(): void {
     markedRound = marks.raise(MarkOn.Rounds, time.round + coastRounds) - coastRounds;
   }
 
-  /** A reference with no mark would number rounds again after a reboot, so nobody must follow it. */
-  function mayBeFollowed(marked: boolean): boolean {
-    return marked || time.reference !== self;
+  function isMarked(): boolean {
+    return time.round < markedRound;
   }
 
-  function makeMessage(): void {
-    if (time.round >= markedRound) renewMark();
-    const marked = time.round < markedRound;
-    const kind = user.beginRound(time.reference, time.round, marked);
-    if (health.quietRounds) health.quietRounds--;
-    else if (care.works && mayBeFollowed(marked) && rhythm.maySend()) {
-      sender.load(kind);
-      if (care.scanning) radio.listen();
-    }
+  /** A reference with no mark would number rounds again after a reboot, so nobody must follow it. */
+  function maySend(): boolean {
+    return care.works && (isMarked() || time.reference !== self) && rhythm.isSureOfTime();
+  }
+
+  function tune(round: number): void {
+    if (settings.channelCount > 1 && care.works)
+      (radio as Required<Radio>).tune(channelOf(round, settings));
+  }
+
+  function beginUsersRound(): number {
+    if (!isMarked()) renewMark();
+    return user.beginRound(time.reference, time.round, isMarked());
   }
 
   /** Each digest scatters free memory, which slows the next and ends in a collection in mid-slot. */
   function sweepIfThereIsTime(): void {
-    if (time.startMs - clock.nowMs() > settings.sweepMs) parts.sweep();
+    unsweptRounds++;
+    if (unsweptRounds < settings.sweepRounds) return;
+    if (time.startMs - clock.nowMs() <= settings.sweepMs) return;
+    parts.sweep();
+    unsweptRounds = 0;
   }
 
   function beginRound(): void {
     joined = hasClock(time);
-    sender.keepSilent();
-    if (joined) makeMessage();
+    tune(time.round);
+    const kind = rhythm.openRound(joined ? beginUsersRound() : 0);
+    const { quietRounds } = health;
+    if (quietRounds) health.quietRounds = quietRounds - 1;
+    if (joined && !quietRounds && maySend()) sender.load(kind);
+    else sender.keepSilent();
+    if (care.scanning && care.works) radio.listen();
     wakeAt(rhythm.listenAtMs(), openRound);
     if (settings.keyed) sweepIfThereIsTime();
+  }
+
+  function joinLate(): void {
+    listening = false;
+    beginUsersRound();
   }
 
   function openRound(lateMs: number): void {
     if (care.works) radio.listen();
     listening = care.works && lateMs <= settings.guardMs;
-    sender.sendAll();
+    sender.sendAll(rhythm.wakeAt, awaitPause);
   }
 
   function awaitPause(): void {
-    wakeAt(time.startMs + activeMs, endRound);
+    rhythm.wakeAt(time.startMs + activeMs, endRound);
   }
 
   function pauseRadio(heard: number): void {
@@ -108,10 +128,12 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (heardOwnId) tellOfTwin();
     if (joined) user.endRound(listenedThrough(lateMs) ? heard : 0);
     if (lateMs > Limit.CatchUp * roundMs) return catchUp();
-    const rounds = rhythm.roundsToNext(heard);
+    rhythm.goOn();
+  }
+
+  function moveOn(rounds: number): void {
     sync.advance(rounds);
     receiver.beginRound();
-    rhythm.beginAfter(rounds);
   }
 
   /** Begins the round that the clock stands at, after a boot, a jump or a stall. */
@@ -136,16 +158,23 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   const radio = parts.createRadio();
   const care = createRadioCare(parts, radio);
   const counters = createCounters();
-  const rhythm = settings.wakeRounds
-    ? createSleepingRhythm(parts, { time, radio, care, user, beginRound })
-    : createAwakeRhythm(settings, time, beginRound);
-  const sender = createSender(parts, {
+  const sender = createSender(parts, { time, radio, counters, outbox: user.outbox });
+  const table = {
     time,
     radio,
-    counters,
-    outbox: user.outbox,
-    onDone: awaitPause,
-  });
+    care,
+    sender,
+    tune,
+    maySend,
+    beginRound,
+    joinLate,
+    endRound,
+    moveOn,
+    catchUp,
+  };
+  const rhythm = settings.wakeRounds
+    ? createSleepingRhythm(parts, user, table)
+    : createAwakeRhythm(parts, table);
   const receiver = createReceiver({
     settings,
     self,
@@ -156,6 +185,8 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     received: radio.received,
     inbox: user.inbox,
     onMessage: user.onMessage,
+    isMessage: rhythm.isMessage,
+    onStranger: rhythm.onStranger,
     onJump,
     onOwnId() {
       heardOwnId = true;

@@ -1,4 +1,5 @@
 /** A node's own slots: cuts its message into bursts, and sends each when it is due. */
+import type { Clock } from "../board/platform.js";
 import type { Radio } from "../radios/radio.js";
 import { headerOf } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";
@@ -7,12 +8,14 @@ import { dueMs, Field, fragmentViews, Frame, frameView, sealing } from "./frame.
 import type { RoundParts } from "./parts.js";
 
 export interface Sender {
-  /** Makes the round's first burst ready, with frames of that `Kind`. */
+  /** Makes the round's first burst ready. `kind` is its part of word 0, besides that of sync. */
   load(kind: number): void;
+  /** The same for a round of another clock, which begins so much later than ours. */
+  loadElsewhere(header: number, round: number, laterMs: number): void;
   /** The node sends nothing in this round. */
   keepSilent(): void;
-  /** Sends each burst that is left in its turn, and then calls `onDone`. */
-  sendAll(): void;
+  /** Sends each burst in its turn, waiting by way of `wakeAt`, and then calls `onDone`. */
+  sendAll(wakeAt: Clock["wakeAt"], onDone: () => void): void;
 }
 
 export interface SenderParts {
@@ -20,20 +23,35 @@ export interface SenderParts {
   radio: Radio;
   counters: Counters;
   outbox: Uint8Array;
-  onDone(): void;
+}
+
+/** Of the error in each launch, a share is corrected. One that is far off was held up by something else. */
+const enum Aim {
+  Share = 0.25,
+  MostErrorMs = 1,
 }
 
 export function createSender(parts: RoundParts, given: SenderParts): Sender {
   const { settings, self, clock, seal } = parts;
-  const { time, radio, counters, outbox, onDone } = given;
+  const { time, radio, counters, outbox } = given;
   const { burstsPerMessage } = settings;
-  const { wakeAt } = clock;
   const burstCount = burstsPerMessage * settings.repeats;
   const { words, checked, fragments } = frameView(radio.sending, settings);
   const { last, salt, mask } = sealing(settings);
-  /** The next burst, and word 0 of the round's first. */
+  /** The next burst, and when it is due. */
   let index = 0;
+  let burstDueMs = 0;
+  // Of the round that the bursts are in: word 0 of its first, its number, and how much later than ours it is.
   let header = 0;
+  let round = 0;
+  let laterMs = 0;
+  /**
+   * Receivers take a burst to leave `launchMs` after it is due, as it does on the slowest board.
+   * A faster board waits for this much more, or its followers would run ahead of it.
+   */
+  let holdMs = 0;
+  let wakeAt: Clock["wakeAt"];
+  let onDone: () => void;
 
   const pieces =
     burstsPerMessage > 1 ? fragmentViews(outbox, 0, settings.fragmentBytes, settings) : [];
@@ -49,23 +67,41 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
   }
 
   function prepareBurst(): void {
-    words[0] = header | (index << Field.Index);
+    words[0] = burstCount > 1 ? header | (index << Field.Index) : header;
     putFragment();
     putChecksum();
     radio.prepare();
   }
 
-  function sendAll(): void {
-    if (index < burstCount) wakeAt(time.startMs + dueMs(settings, self, time.round, index), send);
-    else onDone();
+  function loadElsewhere(itsHeader: number, itsRound: number, itsLaterMs: number): void {
+    index = 0;
+    header = itsHeader | (self << Field.Sender);
+    round = itsRound;
+    laterMs = itsLaterMs;
+    words[1] = round;
+    prepareBurst();
+  }
+
+  function awaitBurst(): void {
+    if (index >= burstCount) return onDone();
+    burstDueMs = laterMs + dueMs(settings, self, round, index);
+    wakeAt(time.startMs + burstDueMs + holdMs, send);
+  }
+
+  function correctAim(tookMs: number): void {
+    const earlyMs = settings.launchMs - tookMs;
+    if (earlyMs > -Aim.MostErrorMs && earlyMs < settings.launchMs) holdMs += earlyMs * Aim.Share;
+    if (holdMs < 0) holdMs = 0;
   }
 
   /** A burst that cannot leave on time is not sent. */
   function send(lateMs: number): void {
     if (lateMs > settings.lateMs) return missSlot();
-    radio.send();
-    if (settings.sendMs) wakeAt(clock.nowMs() + settings.sendMs, sent);
+    const sentDueMs = time.startMs + burstDueMs;
+    const launchedMs = radio.send();
+    if (settings.sendMs) clock.wakeAt(clock.nowMs() + settings.sendMs, sent);
     else sent();
+    correctAim(launchedMs - sentDueMs);
   }
 
   function missSlot(): void {
@@ -80,7 +116,7 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
     if (index < burstCount) prepareBurst();
     const isBetweenMessages = index % burstsPerMessage === 0;
     if (isBetweenMessages) radio.listen();
-    sendAll();
+    awaitBurst();
   }
 
   function finish(): void {
@@ -92,15 +128,15 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
 
   radio.sending[Frame.NetworkAt] = settings.networkId;
   return {
-    load(kind) {
-      index = 0;
-      header = kind | headerOf(time) | (self << Field.Sender);
-      words[1] = time.round;
-      prepareBurst();
-    },
+    load: (kind) => loadElsewhere(kind | headerOf(time), time.round, 0),
+    loadElsewhere,
     keepSilent() {
       index = burstCount;
     },
-    sendAll,
+    sendAll(itsWakeAt, itsOnDone) {
+      wakeAt = itsWakeAt;
+      onDone = itsOnDone;
+      awaitBurst();
+    },
   };
 }

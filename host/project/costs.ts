@@ -45,6 +45,8 @@ export interface Costs {
   chore: number;
   /** Turning the radio on as a round begins, and working out when to send. */
   open: number;
+  /** In a network that sleeps: turning the radio off, and working out when it is next needed. */
+  window: number;
   /** Powering the radio up after a sleep, and beginning a round. */
   rouse: number;
   /**
@@ -64,7 +66,6 @@ export function sweepLoops({ variables }: Board): number {
   return Math.ceil((variables + MOST_VARIABLES_IN_USE) / 80);
 }
 const MOST_VARIABLES_IN_USE = 2500;
-export const SWEEP_LOOPS = 140;
 
 export function costsOf(config: Config): Costs {
   const { diameter, repeats, wakeSeconds } = config;
@@ -92,6 +93,7 @@ export function costsOf(config: Config): Costs {
     tune: channelsOf(config).length > 1 ? 14 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
     open: loops.listen + aim,
+    window: wakeSeconds ? 26 : 0,
     rouse: 40,
     mark: 120,
     block: 45,

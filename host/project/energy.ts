@@ -1,6 +1,5 @@
 /** From the time that a node spends in each state to its mean current, and its battery's life. */
 import { historyWindow } from "../../firmware/consensus/consensus.js";
-import { Gap, Rounds } from "../../firmware/tdma/meetings.js";
 import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { DEEP_WAKING_MS } from "./currents.js";
@@ -41,6 +40,7 @@ export interface Load {
   roundsPerInstance?: number;
 }
 
+const USUAL_DELIVERY = 0.8;
 const DAY_MS = 86_400_000;
 
 /** For one node's board. Null if its file gives no currents. */
@@ -112,25 +112,33 @@ function expectedUsage(config: Config, load: Load): Usage {
   const requests = settings.onDemand ? (requestsPerDay * roundMs) / DAY_MS : 0;
   const deciding = ((instanceRounds ? 1 / instanceRounds : 0) + requests) * roundsPerInstance;
   const computing = wakeRounds || settings.onDemand ? Math.min(deciding, 1) : 1;
-  // With a diameter of more than 2, not all are in range of each other, so meetings last and nodes search.
-  const spread = config.diameter > 2;
-  const meeting = settings.meetRounds + (spread ? Rounds.ForUnheard : 0);
-  const searching = wakeRounds && spread ? 1 / Gap.Longest : 0;
-  const awake = wakeRounds ? Math.min(meeting / wakeRounds + deciding + searching, 1) : 1;
+  const awake = wakeRounds ? Math.min(1 / wakeRounds + deciding, 1) : 1;
+  // A node that has heard all the others in the first round does not doze.
+  const dozeShare = config.diameter > 2 ? 1 : 1 - USUAL_DELIVERY ** (nodeCount - 1);
+  const dozing = wakeRounds
+    ? Math.min((dozeShare * settings.dozeRounds) / wakeRounds, 1 - awake)
+    : 0;
+  const posting = wakeRounds ? settings.signposts / wakeRounds : 0;
+  const windowMs = Math.min(settings.guardMs + settings.openMs / 2, settings.slotMs);
+  const windows = repeats * (nodeCount - 1);
+  const dozeLoops =
+    windows * (2 * costs.wake + costs.open + costs.window) + costs.window + costs.tune;
+  const signpostLoops =
+    bursts * (costs.wake + costs.write + loops.send + loops.resume) + costs.tune;
   const earlyShare = wakeRounds ? settings.wanderMs / roundMs : 0;
   const rousing = wakeRounds ? settings.rouseMs / roundMs / wakeRounds : 0;
-  const workLoops = awake * roundLoops + computing * costs.compute;
-  const down = Math.max(1 - awake - rousing, 0);
+  const workLoops =
+    awake * roundLoops + dozing * dozeLoops + posting * signpostLoops + computing * costs.compute;
+  const down = Math.max(1 - awake - dozing - posting - rousing, 0);
   // A board in deep sleep is woken for each meeting, and by the patrol.
   const waking = settings.deepSleep
     ? DEEP_WAKING_MS * (1 / (wakeRounds * roundMs) + down / settings.patrolMs)
     : 0;
   return {
     running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs + waking,
-    receiving:
-      (awake * settings.activeMs + searching * (roundMs - settings.activeMs)) / roundMs +
-      earlyShare,
-    sending: (awake * repeats * settings.framesPerMessage * (airMs - jitterMs)) / roundMs,
+    receiving: (awake * settings.activeMs + dozing * windows * windowMs) / roundMs + earlyShare,
+    sending:
+      ((awake + posting) * repeats * settings.framesPerMessage * (airMs - jitterMs)) / roundMs,
     ready: 0,
     down,
     uartOpen: settings.shutsUart ? 0 : 1,

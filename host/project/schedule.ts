@@ -4,14 +4,15 @@ import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { alignUp } from "../../firmware/consensus/packing.js";
 import { roundsPerVote } from "../../firmware/consensus/voting.js";
 import type { NodeSettings, OwnSettings, SleepSettings } from "../../firmware/settings.js";
+import { Mask } from "../../firmware/tdma/frame.js";
 import type { Config } from "./config.js";
-import { costsOf, SWEEP_LOOPS } from "./costs.js";
+import { costsOf, sweepLoops } from "./costs.js";
 import { canStopAdvertising, DEEP_WAKING_MS, hasDeepSleep } from "./currents.js";
 import { framingFor, isOnDemand } from "./framing.js";
 import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { reportsFor } from "./reports.js";
 import { timingFor, WANDER_PPM } from "./timing.js";
-import { channelsOf } from "./tuning.js";
+import { channelsOf, radioOf } from "./tuning.js";
 
 export { TIMER_JITTER_MS } from "./timing.js";
 
@@ -20,6 +21,13 @@ export const DEFAULT_EVERY_SECONDS = 60;
 /** Longer than any radio takes to start. */
 const START_UP_MS = 6;
 const DEFAULT_EXPIRY = { seconds: 600, wakings: 4 };
+const [LEAST_CENSUS_HOPS, CENSUS_WAKINGS_A_HOP, CENSUS_SLACK] = [4, 3, 12];
+const NO_SLEEP: SleepSettings = {
+  ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, signposts: 0, awakeRounds: 0 },
+  ...{ presenceBits: 0, censusWakings: 0, openMs: 0, wanderMs: 0, rouseMs: 0 },
+};
+/** Where charge counts, garbage is collected only after about so many frames. */
+const DIGESTS_A_SWEEP = 24;
 const PATROL_MS = { awake: 1000, asleep: 10_000 };
 
 /** Throws if the radio or the clock cannot do it. */
@@ -85,15 +93,24 @@ function instanceRoundsFor(config: Config, roundMs: number, wakeRounds: number):
 function sleepFor(config: Config, roundMs: number): SleepSettings {
   const meetRounds = Math.max(config.diameter, 2);
   const wakeRounds = Math.round(((config.wakeSeconds ?? 0) * 1000) / roundMs);
+  // A call crosses a hop a round, and now and then a frame is lost. The paper's nodes need no call.
+  const dozeRounds = isOnDemand(config) ? Math.floor(1.25 * meetRounds) - 1 : 1;
+  const channelCount = channelsOf(config).length;
+  const signposts = channelCount > 1 ? channelCount : 0;
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
-  if (config.survey || wakeRounds <= meetRounds)
-    return { wakeRounds: 0, meetRounds: 0, awakeRounds: 0, wanderMs: 0, rouseMs: 0 };
+  if (config.survey || wakeRounds <= Math.max(meetRounds, dozeRounds + signposts + 1))
+    return NO_SLEEP;
+  const { airMs, jitterMs } = radioOf(config);
   const { wake, rouse, tune, start, tell, write, mark, carry, chore } = costsOf(config);
   const boards = [config, ...Object.values(config.boards)].map(({ board }) => board);
   const lateMs = boards.some(hasDeepSleep) ? DEEP_WAKING_MS : 0;
   return {
     wakeRounds,
     meetRounds,
+    dozeRounds,
+    signposts,
+    ...censusFor(config),
+    openMs: Math.ceil(10 * ((wake / 2 + 1) * config.loopMs + airMs + jitterMs)) / 10,
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
     rouseMs:
@@ -103,6 +120,15 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
       START_UP_MS +
       lateMs,
   };
+}
+
+/** A frame has the bits that the index of its burst leaves. A count must cross the network, a hop a waking. */
+function censusFor(config: Config): Pick<SleepSettings, "presenceBits" | "censusWakings"> {
+  const bursts = framingFor(config).burstsPerMessage * config.repeats;
+  const presenceBits = Math.floor(Math.log2((Mask.Index + 1) / bursts));
+  const slices = Math.ceil(config.nodeCount / Math.max(presenceBits, 1));
+  const hops = Math.max(config.diameter, LEAST_CENSUS_HOPS);
+  return { presenceBits, censusWakings: slices * (CENSUS_WAKINGS_A_HOP * hops + CENSUS_SLACK) };
 }
 
 function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): OwnSettings {
@@ -118,8 +144,9 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
     // A command that is asked for in mid-sleep is charged for the whole sleep.
     expiryRounds: expiryRounds + (wakeRounds || 1),
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
-    sweepMs: Math.ceil(SWEEP_LOOPS * config.loopMs),
+    sweepMs: Math.ceil(sweepLoops(board) * config.loopMs),
     hasTelnet: board.modules?.includes("TelnetServer") ?? true,
+    sweepRounds: wakeRounds ? Math.ceil(DIGESTS_A_SWEEP / config.nodeCount) : 1,
     watchdogSeconds: fedSeconds,
     deepSleep: wakeRounds > 0 && hasDeepSleep(board),
     shutsUart: wakeRounds > 0 && board.currents?.uartMa !== undefined,

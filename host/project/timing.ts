@@ -17,11 +17,14 @@ const COASTING_ROUNDS = 4;
 /** Beyond this share of a round in guards against drift, a longer round gains nothing. */
 const MOST_DRIFT_SHARE = 0.6;
 
+/** Round numbers have 31 bits, which at this pace last for over ten years. */
+const LEAST_ROUND_MS = 160;
+
 /** A `roundMs` that is too short gives way to the shortest that works. */
 export function timingFor(config: Config): TimingSettings {
   const { repeats, clockPpm, diameter } = config;
   const radio = radioOf(config);
-  const { sendMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
+  const { sendMs, launchMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
   const costs = costsOf(config);
   const wakingMs = (costs.wake / 2) * config.loopMs;
   // The first sender turns its radio on within the round's first guard.
@@ -37,7 +40,7 @@ export function timingFor(config: Config): TimingSettings {
   const sleptMs = 2 * WANDER_PPM * 1e-3 * (config.wakeSeconds ?? 0);
 
   // Guards grow with the round, and the round grows with its guards.
-  for (let roundMs = config.roundMs ?? 1; ;) {
+  for (let roundMs = Math.max(config.roundMs ?? 0, LEAST_ROUND_MS); ;) {
     const guardMs = tidy(Math.max(fixedGuardMs + guardPerMs * roundMs, openingMs));
     const slotMs = tidy(Math.max(workMs, busyMs + guardMs) + sleptMs);
     const activeMs = tidy(guardMs + slots * slotMs);
@@ -54,6 +57,7 @@ export function timingFor(config: Config): TimingSettings {
         activeMs,
         roundMs,
         latencyMs: tidy(latencyMs),
+        launchMs: tidy(launchMs),
         lateMs: tidy(TIMER_JITTER_MS + wakingMs + guardMs / 2),
         driftMs: Math.ceil(1000 * driftPerMs * roundMs) / 1000,
       };
@@ -63,7 +67,10 @@ export function timingFor(config: Config): TimingSettings {
 /** How long the steps of a round take, guards apart. */
 function stepsOf(
   config: Config,
-): Record<"sendMs" | "latencyMs" | "frameMs" | "busyMs" | "workMs" | "pauseMs", number> {
+): Record<
+  "sendMs" | "launchMs" | "latencyMs" | "frameMs" | "busyMs" | "workMs" | "pauseMs",
+  number
+> {
   const radio = radioOf(config);
   const costs = costsOf(config);
   const { loops } = radio;
@@ -101,6 +108,7 @@ function stepsOf(
     (hasState(config) ? costs.mark : 0);
   return {
     sendMs,
+    launchMs,
     latencyMs,
     frameMs,
     // The next burst needs room in each radio's queue, and the sender's ear.

@@ -1,7 +1,13 @@
 /** Takes the nodes' bursts off the air, and makes others like them. */
 import { crc32 } from "node:zlib";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import { Field, frameView, Mask, sealing } from "../../../firmware/tdma/frame.js";
+import {
+  Field,
+  frameView,
+  indexOf as indexIn,
+  Mask,
+  sealing,
+} from "../../../firmware/tdma/frame.js";
 import type { Packet } from "../models/air.js";
 
 export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
@@ -9,8 +15,8 @@ export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
 }
 
 /** Which of its sender's bursts in the round it is. */
-export function indexOf(first: Packet): number {
-  return (headerOf(first) >> Field.Index) & Mask.Index;
+export function indexOf(first: Packet, settings: NodeSettings): number {
+  return indexIn(headerOf(first), settings);
 }
 
 export function rankOf(bytes: Uint8Array): number {

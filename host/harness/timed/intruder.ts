@@ -47,7 +47,7 @@ export class Intruder {
     const { random, settings } = this;
     const recording = this.recordings[burst[0].from];
     if (recording.push(burst) > 3 * KEPT_BURSTS) recording.splice(KEPT_BURSTS, KEPT_BURSTS);
-    if (indexOf(burst[0]) !== 0) return;
+    if (indexOf(burst[0], this.settings) !== 0) return;
     const happens = (chance: number): boolean => random() * settings.nodeCount < chance;
     // Between this node's slot and the next.
     const gapMs = settings.slotMs - (settings.slotMs - settings.busyMs) / 2;

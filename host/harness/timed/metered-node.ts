@@ -42,6 +42,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const { loops, create } = radioOf(config);
   let node: Node | undefined = undefined;
   let logged = 0;
+  let strays = 0;
   /** Of the last burst. One of another rank takes the long way, even if it is in step. */
   let otherRank = false;
 
@@ -51,6 +52,13 @@ export function startMeteredNode(parts: MeteredParts): Node {
     const result = step();
     processor.chargeSince(fromMs, totalLoops);
     return result;
+  }
+
+  /** A burst that is out of step is counted when it has been weighed: at once, or in the pause. */
+  function chargeForStrays(): void {
+    const counted = node?.counters.otherRound ?? 0;
+    processor.charge((counted - strays) * costs.stray);
+    strays = counted;
   }
 
   function meteredClock(): Clock {
@@ -83,19 +91,18 @@ export function startMeteredNode(parts: MeteredParts): Node {
     radio.onFrame = (atMs) => {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
-      const strays = node?.counters.otherRound;
       otherRank = rankOf(radio.received) !== rankOf(radio.sending);
       metered.onFrame(atMs);
-      if (node?.counters.otherRound !== strays) processor.charge(costs.stray);
+      chargeForStrays();
       readMs = processor.nowMs;
     };
     const metered: Radio = {
       ...radio,
-      sleep: () => radio.sleep(),
+      sleep: () => taking(costs.window, radio.sleep),
       prepare: () => taking(costs.write, radio.prepare),
       send() {
         sending = true;
-        taking(loops.send, radio.send);
+        return taking(loops.send, radio.send);
       },
       listen() {
         taking(sending ? loops.resume : costs.open, radio.listen);
@@ -104,6 +111,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       power: (on) => taking(on ? costs.rouse : 0, () => radio.power(on)),
       tune: (index) => taking(costs.tune, () => radio.tune?.(index)),
       check() {
+        chargeForStrays();
         if (node) watcher.pause(node);
         return taking(costs.pause, radio.check);
       },

@@ -3,6 +3,7 @@ import type { Link } from "../../../firmware/app/application.js";
 import type { Node } from "../../../firmware/node.js";
 import { retireCommand } from "../../../firmware/state/layout.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
+import { isSignal } from "../../../firmware/tdma/frame.js";
 import { Reference } from "../../../firmware/sync/timebase.js";
 import { members } from "../../model/graphs.js";
 import { configOfNode } from "../../project/mixed.js";
@@ -11,7 +12,7 @@ import { hasState } from "../../project/stored-state.js";
 import type { Packet } from "../models/air.js";
 import type { VirtualBoard } from "../models/board.js";
 import type { ApplicationFactory } from "./applications.js";
-import { indexOf } from "./bursts.js";
+import { headerOf, indexOf } from "./bursts.js";
 import { startMeteredNode, type MeteredParts } from "./metered-node.js";
 import { Onlooker } from "../judging/onlooker.js";
 import type { RunHappening, RunListener } from "../judging/run-events.js";
@@ -112,8 +113,8 @@ export class Network extends Site<NetworkParts> {
     const { from, startMs } = first;
     const node = this.nodes[from] as Node;
     const { round, place } = this.onlooker.locate(node, this.boards[from].processor);
-    const index = indexOf(first);
-    if (index % this.parts.settings.burstsPerMessage === 0) {
+    const index = indexOf(first, this.parts.settings);
+    if (index % this.parts.settings.burstsPerMessage === 0 && !isSignal(headerOf(first))) {
       this.onlooker.sync.slot({ node: from, round, index, atMs: startMs });
       this.tell(from, { type: "sent" });
     }

@@ -188,7 +188,7 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     this.intruder?.hear(burst);
 
     const place = this.onBurst(packet);
-    const pass = Math.floor(indexOf(packet) / settings.burstsPerMessage);
+    const pass = Math.floor(indexOf(packet, settings) / settings.burstsPerMessage);
     const cuts = scenario.partitions.filter((cut) => isDuring(cut, this.trueRound));
     const graph = links ? (Math.max(place, 0) * settings.repeats + pass) % links.rounds : 0;
     let reach = 0;

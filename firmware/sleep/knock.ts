@@ -1,0 +1,47 @@
+/**
+ * Knocking on a group that ought to come over to our clock. It listens only in its own slots, so the
+ * node leaves its own rounds for a moment, and sends an alert in its slot of that group's meeting.
+ */
+import { Field, Signal, Mask, referenceOf } from "../tdma/frame.js";
+import type { RoundParts } from "../tdma/parts.js";
+import type { Timetable } from "../tdma/rhythm.js";
+
+const enum Rounds {
+  /** The first of a meeting, in which a group listens whatever its size. */
+  Listened = 4,
+}
+
+export interface Knocker {
+  /** Takes a frame of another clock, and when its round began. Does nothing unless that group is meeting. */
+  knock(header: number, round: number, startMs: number): void;
+}
+
+export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
+  const { settings, clock } = parts;
+  const { wakeRounds, roundMs } = settings;
+  const { time, sender } = table;
+  /** Our own round at the last knock. One in a period is enough, however many frames ask for it. */
+  let knockedRound = -Infinity;
+
+  function knockIn(header: number, round: number, laterMs: number): void {
+    if (round % wakeRounds >= Rounds.Listened) return table.catchUp();
+    table.tune(round);
+    sender.loadElsewhere(header, round, laterMs);
+    sender.sendAll(clock.wakeAt, () => knockIn(header, round + 1, laterMs + roundMs));
+  }
+
+  return {
+    knock(header, round, startMs) {
+      const place = round % wakeRounds;
+      const isMeeting = place === 0 || place >= wakeRounds - settings.signposts;
+      const isRested = Math.abs(time.round - knockedRound) > wakeRounds / 2;
+      const isOurs = referenceOf(header) === time.reference && Math.abs(round - time.round) <= 1;
+      if (isOurs || !isMeeting || !isRested || !table.maySend()) return;
+      knockedRound = time.round;
+      clock.cancel();
+      const rounds = place === 0 ? 1 : wakeRounds - place;
+      const alert = (header & Mask.Alike) | (Mask.Age << Field.Age) | Signal.Alert;
+      knockIn(alert, round + rounds, startMs + rounds * roundMs - time.startMs);
+    },
+  };
+}

@@ -1,0 +1,106 @@
+/**
+ * When a node stays awake for the sake of clocks: to find groups that meet at other times, and to
+ * let them merge. docs/battery.md gives the reasoning.
+ */
+import { hasClock } from "../sync/timebase.js";
+import type { Timebase } from "../sync/timebase.js";
+import type { RoundParts } from "../tdma/parts.js";
+import { createBudget } from "./budget.js";
+import { hasMajority } from "./census.js";
+import type { Census } from "./census.js";
+
+/** Wakings from one search to the next, while a member is missing from the node's group. */
+export const enum Gap {
+  FirstAlone = 4,
+  First = 32,
+  Longest = 256,
+  /** The missing are a minority, and search for themselves. This is only for links that are one-way. */
+  LongestInMajority = 1024,
+}
+
+const enum Periods {
+  /** Another group sends little in each period, so after a jump one try is not enough. */
+  AfterJump = 3,
+  /** The budget for all but the searches on the timetable, and the wakings in which it regains a period. */
+  Budget = 24,
+  WakingsToEarn = 256,
+}
+
+export const enum Restless {
+  Fault = "other clocks have kept this node awake too long: look for a deaf node",
+}
+
+export interface Search {
+  /** Whether the node is staying awake for a whole period, in which any other group must meet. */
+  isOn: boolean;
+  /** After each round: whether to listen all through the next. */
+  wantsRound(members: number): boolean;
+  /** At the end of a meeting: whether a search begins now. */
+  isDue(members: number): boolean;
+}
+
+export function createSearch(parts: RoundParts, time: Timebase, census: Census): Search {
+  const { settings } = parts;
+  const { wakeRounds } = settings;
+  const periodRounds = wakeRounds + settings.signposts + 1;
+  const budget = createBudget(Periods.Budget * wakeRounds, () => parts.fault(Restless.Fault));
+  /** The rounds left of a search on the timetable, and of one that a jump or a stranger has set off. */
+  let dueRounds = 0;
+  let extraRounds = 0;
+  let gapWakings = 0;
+  let wakings = 0;
+
+  /** Those that it has left, or has yet to meet, may be asleep. */
+  function searchAfterJump(): void {
+    extraRounds = Periods.AfterJump * periodRounds;
+    gapWakings = wakings = 0;
+    census.forget();
+    time.moved = false;
+  }
+
+  /** A stranger that may be deaf has to be heard at several of its meetings before the node goes over. */
+  function awaitStranger(): void {
+    extraRounds = Math.max(extraRounds, 2 * periodRounds);
+    time.courting = false;
+  }
+
+  /** The first period after a jump also serves to measure the clock's rate, so it is never cut short. */
+  function endSearch(): void {
+    if (extraRounds <= (Periods.AfterJump - 1) * periodRounds && !time.rateUnknown) extraRounds = 0;
+    dueRounds = gapWakings = wakings = 0;
+  }
+
+  const search: Search = {
+    isOn: false,
+    wantsRound(members) {
+      if (time.moved) searchAfterJump();
+      if (time.courting) awaitStranger();
+      if (!(members & ~census.present)) endSearch();
+      if (dueRounds) dueRounds--;
+      if (extraRounds) extraRounds--;
+      if (dueRounds || !hasClock(time)) search.isOn = true;
+      else if (extraRounds || time.scanRounds) {
+        if (!budget.spend()) extraRounds = time.scanRounds = 0;
+        search.isOn = extraRounds > 0;
+      } else search.isOn = false;
+      // A search has the time for every frame.
+      if (search.isOn) time.stubborn = 0;
+      return search.isOn || time.scanRounds > 0;
+    },
+    isDue(members) {
+      budget.earn(wakeRounds / Periods.WakingsToEarn);
+      if (!(members & ~census.present)) return false;
+      const isAlone = !(census.present & (census.present - 1));
+      gapWakings = gapWakings || (isAlone ? Gap.FirstAlone : Gap.First);
+      wakings++;
+      if (wakings < gapWakings) return false;
+      // They get rarer, so that a dead node costs the living little.
+      const longest = hasMajority(census.present, members) ? Gap.LongestInMajority : Gap.Longest;
+      gapWakings = Math.min(gapWakings * (isAlone ? 2 : 4), longest);
+      wakings = 0;
+      dueRounds = wakeRounds;
+      return true;
+    },
+  };
+  return search;
+}
