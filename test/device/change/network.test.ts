@@ -1,7 +1,8 @@
 /** A year in the life of a network with `state`, in the lab, through one gateway. */
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
+import { buildFirmware } from "../../../host/bundle/build.js";
 import { retire } from "../../../host/device/change/retire.js";
 import { set } from "../../../host/device/change/set.js";
 import { BoardConsole } from "../../../host/device/console/console.js";
@@ -9,9 +10,12 @@ import { askNode } from "../../../host/device/console/inspect.js";
 import { askState } from "../../../host/device/console/state.js";
 import { doctor } from "../../../host/device/doctor/doctor.js";
 import { flash } from "../../../host/device/flash/flash.js";
+import { divergence } from "../../../host/device/flash/handover.js";
 import { startLab } from "../../../host/harness/lab/lab.js";
+import { configFrom, loadConfig } from "../../../host/project/config.js";
+import { foundingFiles } from "../../../host/project/stored-state.js";
 import { updateJsonFile } from "../../../host/project/schema/json-file.js";
-import { ask, atEnd, cable, folder, project, site, until } from "../../support/boards.js";
+import { ask, cable, folder, project, until } from "../../support/boards.js";
 import { expectRefusal, rootlock } from "../../support/cli.js";
 
 vi.mock("../../../host/bundle/build.js", async (original) =>
@@ -25,14 +29,18 @@ const STATE = {
 const NODES = ["gate", "barn", "well"];
 const PATIENT = { seconds: 100 };
 
-async function greenhouse(boards = 3) {
+async function greenhouseProject() {
   const config = await project({ algorithm: "quorum", nodes: NODES, seats: 4, state: STATE });
-  writeFileSync(
-    join(config, "app.ts"),
-    'import { onChange } from "rootlock/app";\nonChange(() => {});',
-  );
-  const lab = await startLab({ config, nodes: boards, speed: 20 });
-  atEnd(lab.close);
+  writeFileSync(join(config, "app.ts"), "export function decided(): void {}");
+  return config;
+}
+
+beforeAll(async () => void (await buildFirmware(await loadConfig(await greenhouseProject()))));
+
+async function greenhouse({ onTestFinished }, boards = 3) {
+  const config = await greenhouseProject();
+  const lab = await startLab({ config, nodes: boards, speed: 8 });
+  onTestFinished(lab.close);
   const { ports } = lab;
   return {
     config,
@@ -54,8 +62,8 @@ const joined = (port) => until(async () => !(await stateOn(port)).blank);
 const fates = ({ boards }) => boards.map(({ state, error }) => error ?? state);
 
 describe.concurrent("a network with state", () => {
-  test("of three grows to four, retires two and replaces one, with no running board flashed again", async () => {
-    const { ports, gateway, edit, put, kill } = await greenhouse(6);
+  test("of three grows to four, retires two and replaces one, with no running board flashed again", async (context) => {
+    const { ports, gateway, edit, put, kill } = await greenhouse(context, 6);
     expect(fates(await put([0, 1]))).toEqual(["founded", "founded"]);
     expect(await set({ vent: "open", setpoint: "21.5" }, gateway)).toMatchObject({
       ok: true,
@@ -105,8 +113,8 @@ describe.concurrent("a network with state", () => {
     expect(await ask(ports[0], "sameBoot")).toBe(true);
   });
 
-  test("keeps it through a flash, and carries it over by name when the fields are edited", async () => {
-    const { ports, gateway, edit, put } = await greenhouse();
+  test("keeps it through a flash, and carries it over by name when the fields are edited", async (context) => {
+    const { ports, gateway, edit, put } = await greenhouse(context);
     await put([0, 1, 2]);
     await set({ vent: "shut", setpoint: 30 }, gateway);
     for (const port of ports) await until(async () => (await stateOn(port)).version === 2);
@@ -129,13 +137,11 @@ describe.concurrent("a network with state", () => {
       state: { fan: false, setpoint: 18, vent: "shut" },
     });
 
-    await edit({ state: { ...state, fan: true } });
-    expect((await put([2])).warnings).toContainEqual(expect.stringMatching(/its fan differs/));
     expect(await set({ fan: "on" }, gateway)).toMatchObject({ ok: true, version: 3 });
   });
 
-  test("that has lost its majority says that a change may still come, and is founded anew", async () => {
-    const { config, ports, gateway, put, kill } = await greenhouse();
+  test("that has lost its majority says that a change may still come, and is founded anew", async (context) => {
+    const { config, ports, gateway, put, kill } = await greenhouse(context);
     await put([0, 1, 2]);
     await set({ setpoint: 30 }, gateway);
     await Promise.all([kill(1), kill(2)]);
@@ -169,20 +175,17 @@ describe.concurrent("a network with state", () => {
     await joined(ports[1]);
   });
 
-  test("that used propose is founded by its next flash, which names what is no longer called", async () => {
-    const { config, ports } = await site({ nodes: 3, algorithm: "quorum" });
+  test("that used propose is founded by its next flash, which names what is no longer called", async (context) => {
+    const { ports, put } = await greenhouse(context);
     await ask(ports[0], 's.write("rootlock.id","1")');
-    await updateJsonFile(join(config, "rootlock.json"), { state: STATE });
-    expect(await flash({ config, ports: [ports[0]] })).toMatchObject({
+    expect(await put([0])).toMatchObject({
       boards: [{ ok: true, id: 1, state: "founded" }],
-      warnings: ["propose", "decided"].map((name) =>
-        expect.stringMatching(`app.ts:\\d+: ${name} is never called`),
-      ),
+      warnings: [expect.stringMatching(/app.ts:1: decided is never called/)],
     });
   });
 
-  test("gives no seat version 0 twice, though the roster is lost or an upload fails", async () => {
-    const { config, ports, put } = await greenhouse();
+  test("gives no seat version 0 twice, though the roster is lost or an upload fails", async (context) => {
+    const { config, ports, put } = await greenhouse(context);
     const passForReal = (port) => ask(port, "process.env.EMULATED=process.env.LAB=undefined");
     await Promise.all(ports.map(passForReal));
     const { port, pull } = await cable(ports[0]);
@@ -200,6 +203,18 @@ describe.concurrent("a network with state", () => {
       "blank",
     ]);
   });
+});
+
+test("boards that are given different values under one version are noticed", async () => {
+  const config = await configFrom({
+    board: "mdbt42q",
+    nodes: 3,
+    algorithm: "quorum",
+    state: STATE,
+  });
+  const book = {};
+  const give = (vent) => divergence(book, foundingFiles(config, 7, { vent }));
+  expect(["open", "open", "shut"].map(give)).toEqual([[], [], ["vent"]]);
 });
 
 test.each([
