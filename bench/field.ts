@@ -8,6 +8,7 @@ import { ALGORITHMS } from "../host/project/limits.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { networkOf, runLossy, runPresses, seeds, spreadsOf, type Fields } from "./field-runs.js";
 import { mean, sum, whole, type Row } from "./figures.js";
+import { jamRows } from "./jam.js";
 
 const DAY_SECONDS = 86_400;
 /** Long enough for the search after a boot to count for little. */
@@ -234,6 +235,7 @@ async function* sharedTimeRows(): AsyncGenerator<Row> {
 }
 
 export const FIELD_PARTS = {
+  jam: jamRows,
   presses: pressRows,
   sleep: sleepRows,
   returns: returnRows,

@@ -1,38 +1,49 @@
 /**
- * The radio channel of each round of a network that hops. An event with a list `channels` puts its
- * own round on the first of them, and those that follow on the rest in turn, over and over.
+ * The radio channel of each round. An event with `channels` and `boardRound` gives the boards' list
+ * and their number for its round, from which the firmware's own sequence follows.
  */
+import { channelOf } from "../../firmware/tdma/hopping.js";
 import { rowAt, unknownGraphs, type Graphs } from "./graphs.js";
 
-type AnyEvent = { round: number; type: string; channels?: unknown };
+type AnyEvent = { round: number; type: string; channels?: unknown; boardRound?: unknown };
 
-type Hop = AnyEvent & { channels: number[] };
+type Hop = AnyEvent & { channels: number[]; boardRound: number };
 
 const HIGHEST_CHANNEL = 125;
 
-function isHop(event: AnyEvent): event is Hop {
-  const { channels } = event;
+export function isChannelList(list: unknown): list is number[] {
   return (
-    Array.isArray(channels) &&
-    channels.length > 0 &&
-    channels.every((one) => Number.isInteger(one) && one >= 0 && one <= HIGHEST_CHANNEL)
+    Array.isArray(list) &&
+    list.length > 0 &&
+    list.every((one) => Number.isInteger(one) && one >= 0 && one <= HIGHEST_CHANNEL)
   );
+}
+
+function isHop(event: AnyEvent): event is Hop {
+  const { channels, boardRound } = event;
+  return isChannelList(channels) && Number.isSafeInteger(boardRound) && Number(boardRound) >= 0;
 }
 
 function hopsIn(events: AnyEvent[]): Hop[] {
   return events.filter(isHop).sort((a, b) => a.round - b.round);
 }
 
+function boardRoundAt(hop: Hop, round: number): number {
+  return hop.boardRound + round - hop.round;
+}
+
 function channelAt(hop: Hop, round: number): number {
-  return hop.channels[(round - hop.round) % hop.channels.length];
+  const { channels } = hop;
+  return channels[channelOf(boardRoundAt(hop, round), { channelCount: channels.length })];
 }
 
 /** What a trace that is cut to begin at `round` needs of the events before it: nothing, or one event. */
 export function channelsCarriedTo(events: AnyEvent[], round: number): Hop[] {
   const hop = hopsIn(events).findLast((one) => one.round < round);
   if (!hop) return [];
-  const channels = hop.channels.map((_, later) => channelAt(hop, round + later));
-  return [{ round, type: "channels", channels }];
+  return [
+    { round, type: "channels", channels: hop.channels, boardRound: boardRoundAt(hop, round) },
+  ];
 }
 
 /** Each channel's rounds, one after another, lowest channel first. Empty if the trace names none. */

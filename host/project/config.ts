@@ -122,15 +122,13 @@ async function checkFields(fields: Fields, folder: string): Promise<Config> {
   const nodeCount = fields.within("seats", given.seats ?? named, whole(named, MAX_ROSTER));
   delete given.version;
   delete given.seats;
-  if (given.channel !== undefined && given.channels)
-    throw fields.error("channel", "channels takes the place of channel; keep one");
   const config: Config = {
     ...given,
     ...(await hardwareOf(given, fields, folder)),
     folder,
     nodes: Array.from({ length: nodeCount }, (_, id) => given.nodes[id] ?? emptySeatName(id)),
     nodeCount,
-    channel: given.channels?.[0] ?? given.channel ?? USUAL_CHANNEL,
+    ...channelsIn(given, fields),
     diameter: given.diameter ?? (nodeCount > 2 ? 2 : 1),
     bound: fields.within("bound", given.bound ?? nodeCount, whole(nodeCount, MAX_ROSTER)),
     valueBytes: Math.max(
@@ -143,6 +141,23 @@ async function checkFields(fields: Fields, folder: string): Promise<Config> {
   const [field, cause] = contradictionIn(config) ?? [];
   if (field && cause) throw fields.error(field, cause);
   return config;
+}
+
+/**
+ * Of the two fields, `init` writes `channels` and once wrote `channel` 76. Whichever a user or a
+ * script has added beside that is the one that was meant.
+ */
+function channelsIn(
+  { channel, channels }: Given,
+  fields: Fields,
+): Pick<Config, "channel" | "channels"> {
+  if (!channels) return { channel: channel ?? USUAL_CHANNEL };
+  const hopping = { channel: channels[0], channels };
+  if (channel === undefined) return hopping;
+  const hops = channel === USUAL_CHANNEL;
+  const cause = `channel and channels are both set, and the network ${hops ? "hops" : `stays on ${channel}`}; keep one`;
+  fields.warnings.push(fields.error("channel", cause).message);
+  return hops ? hopping : { channel, channels: undefined };
 }
 
 /** Each node's board, and the settings whose defaults come from all of the boards. */

@@ -22,6 +22,7 @@ import { RADIOS, type RadioId } from "./radios.js";
 import { Fields } from "./schema/fields.js";
 import { readJsonFile } from "./schema/json-file.js";
 import { isEmptySeat, namesOf } from "./seats.js";
+import { HOP_CHANNELS } from "./tuning.js";
 
 const IDENTITY_BYTES = 4;
 const APP_FILE = "app.ts";
@@ -157,12 +158,16 @@ export async function withRadioDefaults(fields: ConfigFields): Promise<ConfigFie
   if (!RADIOS[config.radio].wired) return fields;
   const boards = buildsOf(config).map((build) => build.config.board);
   const isFrugal = config.wakeSeconds !== undefined && boards.some(canStopAdvertising);
-  return { ...wired, ...(isFrugal && { advertising: fields.advertising ?? false }) };
+  return {
+    ...wired,
+    ...(fields.channel === undefined && { channels: fields.channels ?? HOP_CHANNELS }),
+    ...(isFrugal && { advertising: fields.advertising ?? false }),
+  };
 }
 
 /** What was given, and the defaults that a user is likeliest to want to see. */
 function settingsToWrite(folder: string, config: Config, given: ConfigFields): object {
-  const { board, radio, nodes, networkId, channel, pins, algorithm, diameter, decide } = config;
+  const { board, radio, nodes, networkId, pins, algorithm, diameter, decide } = config;
   const chosen = {
     $schema: `./${SCHEMA_FILE}`,
     version: CONFIG_VERSION,
@@ -174,7 +179,7 @@ function settingsToWrite(folder: string, config: Config, given: ConfigFields): o
     seats: given.seats,
     networkId,
     identity: config.identity,
-    ...(RADIOS[radio].wired && { channel, pins }),
+    ...(RADIOS[radio].wired && { channel: given.channel, channels: given.channels, pins }),
     ...{ algorithm, diameter },
     ...(algorithm !== "quorum" && { decide }),
     // With `values` the size follows from the range.

@@ -1,9 +1,11 @@
 /** The roster, and what else makes a log readable, as a bundle carries them and a node prints them. */
 import { InputError } from "../errors.js";
+import { isChannelList } from "../model/channels.js";
 import type { Config } from "./config.js";
 import { asWritten, namedValuesRule, type NamedValue } from "./named-values.js";
 import { scheduleFor } from "./schedule.js";
 import { emptySeatName, isEmptySeat } from "./seats.js";
+import { channelsOf } from "./tuning.js";
 import { valuesRule, type Values } from "./values.js";
 
 /** What a log needs to say of itself besides its numbers. Each is left out where it does not apply. */
@@ -13,6 +15,8 @@ export interface Traits {
   values?: Values;
   /** From one meeting of a network that sleeps to the next. Each begins at a multiple of this. */
   wakeRounds?: number;
+  /** The nRF24's, in a network that hops and in any survey. */
+  channels?: number[];
   /** From one report of a node to its next. */
   reportRounds?: number;
   readings?: NamedValue[];
@@ -44,20 +48,24 @@ export function statusTail(config: Config): string {
 
 export function traitsOf(config: Config): Traits {
   const { onDemand, wakeRounds, reportRounds } = scheduleFor(config);
+  const channels = channelsOf(config);
+  const isTold = channels.length > (config.survey ? 0 : 1);
   return {
     algorithm: onDemand ? "quorum" : undefined,
     values: config.survey ? undefined : config.values,
     wakeRounds: wakeRounds || undefined,
+    ...(isTold && { channels }),
     ...(reportRounds && { reportRounds, readings: config.readings }),
   };
 }
 
 export function formatTail(nodes: string[], traits: Traits): string {
-  const { algorithm, values, wakeRounds, reportRounds, readings } = traits;
+  const { algorithm, values, wakeRounds, channels, reportRounds, readings } = traits;
   const fields = [
     algorithm && `a=${algorithm}`,
     values && `v=${values.min},${values.max},${values.step}`,
     wakeRounds && `w=${wakeRounds}`,
+    channels && `c=${channels.join()}`,
     reportRounds && `p=${reportRounds}`,
     readings && `n=${Buffer.from(JSON.stringify(asWritten(readings))).toString("base64url")}`,
   ];
@@ -72,8 +80,10 @@ export function parseTraits(fields: string[]): Traits {
     const rounds = /^[1-9]\d{0,8}$/.test(value) && Number(value);
     if (name === "w" && rounds) traits.wakeRounds = rounds;
     if (name === "p" && rounds) traits.reportRounds = rounds;
+    const numbers = value.split(",").map(Number);
+    if (name === "c" && value !== "" && isChannelList(numbers)) traits.channels = numbers;
     try {
-      const [min, max, step] = value.split(",").map(Number);
+      const [min, max, step] = numbers;
       if (name === "v") traits.values = valuesRule("values", { min, max, step });
       if (name === "n")
         traits.readings = namedValuesRule(

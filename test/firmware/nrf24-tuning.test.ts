@@ -119,7 +119,16 @@ test("channels are checked, and a project that names none stays on one", async (
   expect(checkFit(await configOf({})).channelCount).toBe(1);
   expect(checkFit(await configOf({ radio: "ble", channels: [1, 9] })).channelCount).toBe(1);
   await expect(configOf({ channels: [9, 9] })).rejects.toThrow("channels has 9 twice");
-  await expect(configOf({ channel: 9, channels: [9, 20] })).rejects.toThrow("keep one");
+  for (const [channel, count, warning] of [
+    [76, 2, /hops; keep one/],
+    [9, 1, /stays on 9; keep one/],
+  ]) {
+    const both = await configOf({ channel, channels: [30, 20] });
+    expect([checkFit(both).channelCount, ...both.warnings]).toEqual([
+      count,
+      expect.stringMatching(warning),
+    ]);
+  }
   expect(settingsWarnings(await configOf({ channels: [82, 83] }))).toEqual([
     expect.stringMatching(/^channel 83 is outside the band/),
   ]);

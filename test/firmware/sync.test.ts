@@ -99,7 +99,7 @@ test("a chip that resets costs its node a few rounds", async () => {
   net.runThrough(40);
   // While the chip is still starting, it reads 0.
   expect([...net.onlooker.faults]).toEqual([
-    expect.stringMatching(/^node 2: nRF24 (was reset|reads 0): check (its )?power/),
+    expect.stringMatching(/^node 2: nRF24 (was reset.*|reads 0): check (its )?power/),
   ]);
   expect([...net.onlooker.graphs.heard.subarray(3 * 35, 3 * 36)]).toEqual([7, 7, 7]);
 });

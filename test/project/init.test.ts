@@ -79,6 +79,17 @@ test.each([
   expect(await loadConfig(folder)).toMatchObject({ advertising });
 });
 
+test("a new project hops, unless it is given a channel or uses BLE", async () => {
+  const channelsOf = async (fields, folder = scratchFolder()) => {
+    await init(folder, { board: "mdbt42q", nodes: 3, ...fields });
+    const { channel, channels, warnings } = await loadConfig(folder);
+    return [channel, channels, ...warnings];
+  };
+  expect(await channelsOf({})).toEqual([24, [24, 49, 76]]);
+  expect(await channelsOf({ channel: 9 })).toEqual([9, undefined]);
+  expect(await channelsOf({ radio: "ble" })).toEqual([76, undefined]);
+});
+
 async function airOf(options, folder = scratchFolder()) {
   await init(folder, { board: "mdbt42q", nodes: 3, ...options });
   const { networkId, fingerprint } = scheduleFor(await loadConfig(folder));

@@ -129,7 +129,10 @@ function compareSettings(boards: ExaminedBoard[], config?: Config): void {
     const project = config && networkFor({ ...config, survey: networkOf(model).survey });
     const expected = project ?? networkOf(model);
     if (isSameNetwork(its, expected)) continue;
-    const differences = (["networkId", "nodes", "diameter", "roundMs", "survey"] as const)
+    const differences = (
+      ["networkId", "nodes", "diameter", "roundMs", "survey", "channels"] as const
+    )
+      .filter((name) => its[name] !== undefined && expected[name] !== undefined)
       .filter((name) => String(its[name]) !== String(expected[name]))
       .map((name) => `${name} ${its[name]}, not ${expected[name]}`);
     const details = differences.length > 0 ? `: ${differences.join("; ")}` : "";

@@ -60,5 +60,12 @@ export function clockEvent(
   reference: number,
   boardRound: number,
 ): TraceEvent {
-  return { round, type: "clock", reference: network.nodes[reference], boardRound };
+  const { nodes, channels } = network;
+  return {
+    round,
+    type: "clock",
+    reference: nodes[reference],
+    boardRound,
+    ...(channels && { channels }),
+  };
 }

@@ -9,6 +9,7 @@ import { silentGraphs, type Graphs } from "../../model/graphs.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Config } from "../../project/config.js";
 import { decodeReport } from "../../project/reports.js";
+import { channelsOf } from "../../project/tuning.js";
 import { inUsersUnits } from "../../project/values.js";
 import { Calendar, type NodeRound } from "./calendar.js";
 import { DemandLedger } from "./demand-ledger.js";
@@ -57,6 +58,8 @@ export class Onlooker {
   private readonly calendar: Calendar;
 
   private readonly rounds: number;
+  /** The number that the trace's first round would have had, on the clock that was last noted. */
+  private roundAtStart?: number;
   /** Whether the run sends the nodes' own frames again, as a second board with their id would. */
   private readonly playsBack: boolean;
 
@@ -105,6 +108,13 @@ export class Onlooker {
     if (place < this.rounds) this.events.push({ round: Math.max(place, 0) + 1, type, ...details });
   }
 
+  private noteChannels({ round, place }: Moment): void {
+    const channels = channelsOf(this.config);
+    if (channels.length === 0 || place < 0 || round - place === this.roundAtStart) return;
+    this.roundAtStart = round - place;
+    this.event(place, "channels", { channels, boardRound: round });
+  }
+
   /** A watcher for one boot of a node. */
   watch(self: number, processor: Processor): NodeWatcher {
     const { ledger, graphs, settings } = this;
@@ -137,6 +147,7 @@ export class Onlooker {
         const jumped = its.reference !== at.reference || (its.round !== at.round + 1 && !slept);
         at = { node: self, reference: its.reference, round: its.round, place: its.place };
         roundStartMs = its.startMs;
+        if (settings.survey) this.noteChannels(at);
         ledger.attend?.(at, false);
         if (at.place < this.rounds) this.sync.round(at.place, its, jumped);
       },

@@ -20,7 +20,7 @@ vi.setConfig({ maxConcurrency: 20 });
 
 const KEYED = { key: true };
 const OTHER = { diameter: 1 };
-const OTHER_CHANNEL = { channel: 3 };
+const OTHER_CHANNEL = { channels: [3, 13, 33] };
 const FILL_STORAGE = 's.write("photo","x",0,s.getFree()-200)';
 const kinds = ({ boards }) => boards.map(({ problems }) => problems.map(({ kind }) => kind));
 const files = (port) => ask(port, "[s.list().sort(),s.getStats().trashBytes]");
@@ -122,10 +122,12 @@ describe.concurrent("in the lab", () => {
     );
   });
 
-  test("another channel shows as a node that nobody hears", async () => {
+  test("other channels are named", async () => {
     const options = await running();
     await flash({ config: await project(OTHER_CHANNEL), ports: [options.ports[0]] });
-    expect(kinds(await listening(options))).toEqual([["link"], [], []]);
+    const result = await listening(options);
+    expect(kinds(result)).toEqual([["settings"], [], []]);
+    expect(result.boards[0].problems[0].message).toMatch(/channels 3,13,33, not 24,49,76/);
   });
 
   test("a lone board, and a neighbour that has stopped, are no sound network", async () => {
