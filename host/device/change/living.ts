@@ -5,6 +5,7 @@ import type { HeldReport } from "../../model/reports.js";
 import { askReports, reportSecondsOf } from "../console/held-reports.js";
 import { parseLine, type Status } from "../console/lines.js";
 import { boardFault } from "../console/ports.js";
+import { isRollCall } from "../logs/sleep.js";
 import type { ChangeOptions } from "./change-options.js";
 import { secondsFor, type Gateway } from "./gateway.js";
 
@@ -48,7 +49,7 @@ export async function findLiving(
       const report = parseLine(line);
       if (report?.kind !== "heard") return;
       seen[0] |= report.set;
-      rounds++;
+      if (isRollCall(status.network, report.round)) rounds++;
       if (rounds === MOST_ROUNDS || living().length >= enough) ending.abort();
     });
     await board.ask("rootlock.watched=true");

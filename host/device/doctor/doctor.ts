@@ -22,7 +22,7 @@ import { compareBoards, type Expected } from "./network-problems.js";
 
 const SECONDS = { least: 10, most: 90 };
 const WANTED_ROUNDS = 12;
-const WANTED_MEETINGS = 3;
+const WANTED_MEETINGS = 6;
 /** The least that rootlock.json takes. */
 const LEAST_LOOP_MS = 0.001;
 

@@ -16,6 +16,7 @@ import { boardFault } from "../console/ports.js";
 import { withPresentNames } from "../console/project.js";
 import { askRecord } from "../console/state.js";
 import { countedSince } from "../logs/attachment.js";
+import { isRollCall } from "../logs/sleep.js";
 import { WarmUp } from "../logs/warm-up.js";
 import type { ExaminedBoard } from "./doctor-options.js";
 import { heardCount, type Listener } from "./link-problems.js";
@@ -171,9 +172,9 @@ export class Examination {
     if (report?.kind === "status") this.rebooted = true;
     if (report?.kind === "heard") {
       this.warmUp?.add(report.reference, report.set);
-      this.tally(result, id, report.set);
+      if (isRollCall(network, report.round)) this.tally(result, id, report.set);
     }
-    if (report?.kind !== "relayed") return;
+    if (report?.kind !== "relayed" || !isRollCall(network, report.round)) return;
     network.nodes.forEach((node, other) => {
       const listener = this.relayed.get(other) ?? { node, rounds: 0, heard: {} };
       this.relayed.set(other, listener);

@@ -9,6 +9,11 @@ export function stepBetween({ wakeRounds }: Network, before: number, round: numb
   return round === meeting && meeting - before <= (wakeRounds as number) ? 1 : 2;
 }
 
+/** Whether every node that is well sends in a round. With sleep, only a meeting's first is so. */
+export function isRollCall({ wakeRounds }: Network, round: number): boolean {
+  return !wakeRounds || round % wakeRounds === 0;
+}
+
 /** How much longer than usual a node that is well may stay silent. */
 export function sleepMs({ wakeRounds = 0, roundMs }: Network): number {
   return wakeRounds * roundMs;

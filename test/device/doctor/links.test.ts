@@ -1,5 +1,8 @@
 /** What `doctor` makes of who heard whom. */
 import { expect, test } from "vitest";
+import { formatLine } from "../../../firmware/log/lines.js";
+import { checksumOf } from "../../../host/device/console/lines.js";
+import { Examination } from "../../../host/device/doctor/examination.js";
 import { judgeLinks } from "../../../host/device/doctor/link-problems.js";
 
 /** `heard` has, for each attached node, in how many of the rounds it heard each other. */
@@ -48,4 +51,12 @@ test("two pairs with a weak link between them are apart", () => {
 test("too few rounds clear a node that was heard, and condemn none", () => {
   expect(judge("abc", { a: { b: 2 } }, 2)).toMatchObject({ problems: [], undecided: ["c"] });
   expect(judge("ab", { a: {} }, 0)).toMatchObject({ problems: [], undecided: ["a", "b"] });
+});
+
+test("a node that stays awake does not take its sleeping neighbours for weak links", () => {
+  const status = { id: 0, network: { nodes: ["a", "b"], wakeRounds: 10 } };
+  const one = Object.assign(new Examination("tty"), { status, warmUp: { over: true, add() {} } });
+  for (let round = 0; round < 60; round++)
+    one.take(formatLine(checksumOf, ["h", 0, 0, round, round % 10 === 0 ? 3 : 1]));
+  expect(one.result).toMatchObject({ rounds: 6, heard: { b: 6 } });
 });
