@@ -1,12 +1,12 @@
 /** Gathers what the attached boards say of each round, for the timeline of a live page. */
 import { isHeardSet, type Network, type RoundReport } from "../device/console/lines.js";
-import { isVigil } from "../device/logs/sleep.js";
 import { namedSeats } from "../project/seats.js";
 import { rootsAmongAwake, sharesHeard } from "../report/html/rounds.js";
 import type { Round, Update } from "../report/network/history.js";
 
-/** Without reports, links are measured over this many rounds at a time. */
+/** Without reports, links are measured over this many rounds at a time, or this many meetings. */
 const LINK_ROUNDS = 50;
+const LINK_MEETINGS = 20;
 
 export class LiveRounds {
   /** By reference and round, in the order in which they began. */
@@ -44,22 +44,26 @@ export class LiveRounds {
 
   /** Sends on the rounds of which no more is to be heard. */
   release(nowMs: number): void {
-    const { algorithm, diameter, roundMs } = this.network;
+    const { algorithm, diameter, roundMs, wakeRounds } = this.network;
     // Under `locking`, what the other nodes heard comes by radio, some rounds later.
     const patienceMs = (algorithm ? 2 : 2 * diameter + 6) * roundMs;
     for (const [key, { round, ...item }] of this.open) {
       const isWhole = item.awake === this.everyone;
       if (!isWhole && nowMs < item.atMs + patienceMs) break;
       this.open.delete(key);
-      if (isWhole && !algorithm) Object.assign(item, this.rootsOf(item.awake, item.heard));
+      if (isWhole && !algorithm) Object.assign(item, this.rootsOf(item.heard));
+      // After the first round of a meeting, a node that is not heard may be dozing.
+      const allSend = !wakeRounds || round % wakeRounds === 0;
+      if (!allSend) item.sent = item.heard.reduce((all, set) => all | set);
       this.send({ track: "rounds", item });
-      if (!isVigil(this.network, round, Int32Array.from(item.heard))) this.measure(item);
+      if (allSend) this.measure(item);
     }
   }
 
   private measure(round: Round): void {
-    const { nodes, reportRounds } = this.network;
-    if (reportRounds || this.measured.push(round) < LINK_ROUNDS) return;
+    const { nodes, reportRounds, wakeRounds } = this.network;
+    if (reportRounds || this.measured.push(round) < (wakeRounds ? LINK_MEETINGS : LINK_ROUNDS))
+      return;
     for (const node of namedSeats(nodes)) {
       const hears = sharesHeard(this.measured, node, nodes.length);
       if (hears.some((share) => share !== null))

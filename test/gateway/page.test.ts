@@ -105,3 +105,15 @@ test("without reports, a node is alive while the gateway hears it, and then unkn
   live.takeRound({ kind: "heard", set: 0b11 }, 1000);
   expect([5000, 60_000].map((atMs) => live.health(atMs).nodes[1].alive)).toEqual([true, null]);
 });
+
+test("a node that dozes after the first round of a meeting is not taken for a weak link", () => {
+  const network = { ...GREENHOUSE, reportRounds: undefined, wakeRounds: 75 };
+  const live = new LiveHistory(network, "", 0, () => {});
+  for (let meeting = 0; meeting < 20; meeting++)
+    [0b11, 0b01, 0b01].forEach((set, place) => {
+      const round = 75 * meeting + place;
+      live.takeRound({ kind: "heard", id: 0, reference: 0, round, set }, 200 * round);
+    });
+  live.judge(null, Infinity);
+  expect(live.history.nodes[0].links).toMatchObject([{ hears: [null, 1, null] }]);
+});

@@ -26,8 +26,8 @@ test("rounds come out of a page as they went in, with all 32 seats", () => {
 
 test("a node that is away is no root of its own", () => {
   const rootsOf = rootsAmongAwake(3);
-  expect(rootsOf(0b011, [0b001, 0b011, 0])).toEqual({ rootCount: 1, inRoot: 0b001 });
-  expect(rootsOf(0b101, [0b011, 0, 0b110])).toEqual({ rootCount: 2, inRoot: 0b101 });
+  expect(rootsOf([0b001, 0b011, 0])).toEqual({ rootCount: 1, inRoot: 0b001 });
+  expect(rootsOf([0b011, 0, 0b110])).toEqual({ rootCount: 2, inRoot: 0b101 });
 });
 
 test("a link's share leaves out the rounds in which either end was away", () => {

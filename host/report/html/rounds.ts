@@ -5,13 +5,14 @@ import { countUntil, type NodeTracks, type Round } from "../network/history.js";
 /** A link's share is of at least this many messages, as in a node's own report. */
 const LEAST_CHANCES = 16;
 
-/** Returns the function that gives the roots among the nodes that were awake in a round. */
+/** Returns the function that gives the roots among the nodes that listened through a round. */
 export function rootsAmongAwake(
   nodeCount: number,
-): (awake: number, heard: number[]) => Pick<Round, "rootCount" | "inRoot"> {
+): (heard: number[]) => Pick<Round, "rootCount" | "inRoot"> {
   const finder = new RootFinder(nodeCount);
   const graphs = { nodeCount, rounds: 1, heard: new Int32Array(nodeCount) };
-  return (awake, heard) => {
+  return (heard) => {
+    const awake = heard.reduce((set, row, node) => (row ? set | (1 << node) : set), 0);
     // A node that is away is made to hear all and be heard by none, which keeps it out of any root.
     heard.forEach((set, node) => (graphs.heard[node] = set ? set & awake : awake | (1 << node)));
     const rootCount = finder.find(graphs, 0);
@@ -29,7 +30,7 @@ export function sharesHeard(
   node: number,
   nodeCount: number,
 ): NodeTracks["links"][0]["hears"] {
-  const listening = rounds.filter(({ awake }) => awake & (1 << node));
+  const listening = rounds.filter(({ heard }) => heard[node]);
   return Array.from({ length: nodeCount }, (_, src) => {
     let [chances, taken] = [0, 0];
     for (const { sent, heard } of listening) {

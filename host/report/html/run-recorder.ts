@@ -2,7 +2,13 @@
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { RunEvent } from "../../harness/judging/run-events.js";
 import type { Print } from "../../harness/timed/network.js";
-import { emptyHistory, type Description, type History, type Round } from "../network/history.js";
+import {
+  emptyHistory,
+  latest,
+  type Description,
+  type History,
+  type Round,
+} from "../network/history.js";
 import { rootsAmongAwake, sharesHeard } from "./rounds.js";
 
 /** Links are measured over stretches of at least so many rounds, and in at most so many stretches. */
@@ -13,14 +19,15 @@ export class RunRecorder {
   private readonly history: History;
   /** By their places in the trace. */
   private readonly rounds = new Map<number, Round>();
-  /** When each node last sent. */
-  private readonly sentMs: number[] = [];
+  /** When each node sent. */
+  private readonly sentMs: number[][];
 
   constructor(
     about: Description,
     private readonly settings: NodeSettings,
   ) {
     this.history = emptyHistory(about, 0);
+    this.sentMs = about.nodes.map(() => []);
     for (const { presence } of this.history.nodes) presence.push({ atMs: 0, is: "down" });
   }
 
@@ -53,7 +60,7 @@ export class RunRecorder {
         return void samples.push({ atMs, batteryVolts, readings });
       }
       case "sent":
-        return void (this.sentMs[node] = event.atMs);
+        return void this.sentMs[node].push(event.atMs);
       case "round":
         return this.addRound(event);
     }
@@ -66,9 +73,9 @@ export class RunRecorder {
       nodes[about.nodes.indexOf(node)].marks.push({ atMs, kind: "print", text });
     }
     const rounds = [...this.rounds.values()].sort((a, b) => a.atMs - b.atMs);
+    this.sentMs.forEach((times, node) => times.forEach((atMs) => this.addSent(rounds, node, atMs)));
     const rootsOf = rootsAmongAwake(nodes.length);
-    if (!about.isQuorum)
-      for (const round of rounds) Object.assign(round, rootsOf(round.awake, round.heard));
+    if (!about.isQuorum) for (const round of rounds) Object.assign(round, rootsOf(round.heard));
     const stretches = Math.min(Math.floor(rounds.length / LEAST_ROUNDS) || 1, MOST_STRETCHES);
     const length = Math.ceil(rounds.length / stretches);
     nodes.forEach(({ links, marks }, node) => {
@@ -82,7 +89,7 @@ export class RunRecorder {
   }
 
   private addRound({ node, atMs, place, heard }: RunEvent & { type: "round" }): void {
-    const { nodeCount, guardMs, slotMs } = this.settings;
+    const { nodeCount } = this.settings;
     const round = this.rounds.get(place) ?? {
       ...{ atMs, awake: 0, sent: 0, backwards: 0, rootCount: 0, inRoot: 0 },
       heard: Array<number>(nodeCount).fill(0),
@@ -94,9 +101,16 @@ export class RunRecorder {
       presence.push({ atMs: Math.max(Math.round(atMs), last.atMs), is: "up" });
     round.awake |= 1 << node;
     round.heard[node] = heard | (1 << node);
-    if (!(this.sentMs[node] >= atMs)) return;
+  }
+
+  /** A node that did not listen through a round has no row in it, but may still have sent. */
+  private addSent(rounds: Round[], node: number, atMs: number): void {
+    const { nodeCount, roundMs, guardMs, slotMs } = this.settings;
+    const round = latest(rounds, atMs);
+    if (!round || atMs > round.atMs + roundMs) return;
+    round.awake |= 1 << node;
     round.sent |= 1 << node;
-    const slot = Math.round((this.sentMs[node] - atMs - guardMs) / slotMs) % nodeCount;
+    const slot = Math.round((atMs - round.atMs - guardMs) / slotMs) % nodeCount;
     if (slot !== node && slot === nodeCount - 1 - node) round.backwards = 1;
   }
 }

@@ -66,7 +66,7 @@ export interface Round extends Timed {
   /** How many roots the nodes that were awake had, or 0 if unknown, and the nodes in them. */
   rootCount: number;
   inRoot: number;
-  /** For each node the set that it heard. Empty where that was not kept. */
+  /** For each node the set that it heard, or 0 if that is unknown. Empty where that was not kept. */
   heard: number[];
 }
 

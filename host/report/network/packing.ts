@@ -36,8 +36,8 @@ export function unpackRounds(bytes: Uint8Array, nodeCount: number): Round[] {
   for (let row = 0, atMs = 0; row < length; row++) {
     atMs += cell(0, row);
     const awake = cell(1, row);
-    // A node that was awake heard itself.
-    const isKept = cell(HEARD + 31 - Math.clz32(awake), row) !== 0;
+    let isKept = false;
+    for (let node = 0; node < nodeCount; node++) isKept ||= cell(HEARD + node, row) !== 0;
     const heard = isKept ? [] : notKept;
     for (let node = 0; isKept && node < nodeCount; node++) heard.push(cell(HEARD + node, row));
     rounds.push({
