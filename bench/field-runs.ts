@@ -72,8 +72,9 @@ export async function runPresses(
   const waits = press.map(({ seconds: from }, at) => {
     const to = press[at + 1]?.seconds ?? Infinity;
     const told = run.prints.filter(({ seconds }) => from < seconds && seconds < to);
-    const isAll = new Set(told.map(({ node }) => node)).size === living.length;
-    return isAll ? told[told.length - 1].seconds - from : Infinity;
+    // A node that reboots prints what it knows once more.
+    const firsts = new Map(told.toReversed().map(({ node, seconds }) => [node, seconds]));
+    return firsts.size === living.length ? Math.max(...firsts.values()) - from : Infinity;
   });
   return { ...run, waits };
 }

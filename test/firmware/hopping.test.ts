@@ -1,0 +1,15 @@
+import { expect, test } from "vitest";
+import { runJammed } from "../../bench/jam.js";
+import { upperMedian } from "../../host/model/percentile.js";
+
+test("with a channel jammed for good, sleepers answer and a rebooted node finds them", async () => {
+  const { waits, rejoins } = await runJammed({}, 49, 12);
+  expect(upperMedian(waits)).toBeLessThanOrEqual(18);
+  expect(Math.max(...waits)).toBeLessThan(150);
+  expect(rejoins).toHaveLength(3);
+  expect(Math.max(...rejoins)).toBeLessThan(180);
+});
+
+test("on that channel alone nobody is told", async () => {
+  expect((await runJammed({ channels: [49] }, 49, 1)).waits).toEqual([Infinity]);
+});
