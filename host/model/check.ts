@@ -1,7 +1,6 @@
 /** Holds a trace against the paper's adversary: ROOTED, DIAM(D) and D+1 rounds of stability. */
 import { historyWindow } from "../../firmware/consensus/consensus.js";
 import { InputError, wholeNumber } from "../errors.js";
-import { withoutGuarantees } from "./check-ratios.js";
 import { checkVoting, type VotingCheck } from "./check-voting.js";
 import { RootFinder } from "./components.js";
 import { firstOpenDiameterWindow, smallestDiameter } from "./diameter.js";
@@ -13,6 +12,7 @@ import {
   findRoots,
   possibleWindows,
   rootOf,
+  rootsOfUnion,
   RoundKind,
   stableRuns,
   type RootSequence,
@@ -152,6 +152,22 @@ export function check(trace: Trace, options: CheckOptions = {}): CheckResult {
     warnings: trace.warnings,
   };
   return trace.origin === "reported" ? withoutGuarantees(trace, result) : result;
+}
+
+/**
+ * Reported ratios do not say which losses came in one round, so rounds that were drawn from them
+ * give only estimates. But if all the links together have several roots, so has every round.
+ */
+function withoutGuarantees(trace: Trace, drawn: CheckResult): CheckResult {
+  const roots = rootsOfUnion(trace.graphs).map((root) => names(trace, root));
+  const rooted = finding(roots.length > 1, true);
+  const open = { star: null, stableLongEnough: null, terminationRound: null };
+  return {
+    ...drawn,
+    ...{ rootsOfAllLinks: roots, admissible: rooted, rooted, safetyGuaranteed: rooted },
+    ...{ diameterHolds: null, stable: null, terminationRound: null },
+    voting: { ...drawn.voting, ...open, nonSplit: rooted },
+  };
 }
 
 function names(trace: Trace, nodes: number[]): string[] {

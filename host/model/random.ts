@@ -49,3 +49,8 @@ export function randomOrder(random: Random, count: number): number[] {
   }
   return order;
 }
+
+/** From 0 to 1, like a draw, but however many are taken from the first on, they are spread evenly. */
+export function goldenShare(index: number): number {
+  return (index * 0.6180339887498949) % 1;
+}

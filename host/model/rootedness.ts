@@ -6,6 +6,7 @@ import {
   members,
   rowAt,
   sliceRounds,
+  unknownGraphs,
   unknownNodes,
   wordsPerSet,
   type Graphs,
@@ -68,6 +69,13 @@ export function findRoots(graphs: Graphs): RootSequence {
         if (finder.rootOf[node] === 0) addMember(roots, round * words, node);
   }
   return { kinds, roots, words };
+}
+
+/** The roots of all the rounds' links together, in which a row that is never known hears everyone. */
+export function rootsOfUnion({ nodeCount, heard }: Graphs): number[][] {
+  const union = unknownGraphs(nodeCount, 1);
+  heard.forEach((word, at) => (union.heard[at % union.heard.length] |= word));
+  return new RootFinder(nodeCount).list(bestCase(union, 0), 0);
 }
 
 /** How many rounds have an unknown row. */

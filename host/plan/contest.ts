@@ -4,7 +4,7 @@ import type { Config } from "../project/config.js";
 import type { Algorithm } from "../project/limits.js";
 import { Outlook, paced, Work, type Candidate, type Usage } from "./candidate.js";
 import { compareCandidates, searchSettings, works, type Search } from "./search.js";
-import { holdFinals, type Finalist, type Finals } from "./timed/finals.js";
+import { holdFinals, type Finalist, type Finals } from "./finals.js";
 import type { Trial } from "./trial.js";
 
 export interface Contest extends Search, Usage, Omit<Finals, "graphs"> {

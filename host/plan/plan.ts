@@ -17,7 +17,7 @@ import { meets, type Needs } from "./needs.js";
 import { obstaclesIn, type Obstacle } from "./obstacles.js";
 import { contestFor, type PlanOptions } from "./options.js";
 import { works } from "./search.js";
-import { holdFinals } from "./timed/finals.js";
+import { holdFinals } from "./finals.js";
 import { configWith, loadSite, saveSetting } from "./site.js";
 
 export type { PlanOptions };

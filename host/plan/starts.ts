@@ -1,6 +1,6 @@
 /** Where in a trace instances begin, with which inputs, and what playing them costs. */
 import type { Lockstep } from "../harness/replay/lockstep.js";
-import { randomBelow, seededRandom } from "../model/random.js";
+import { goldenShare, randomBelow, seededRandom } from "../model/random.js";
 
 /** A call of `receive` costs about as much as merging this many bytes. */
 const CALL_BYTES = 200;
@@ -8,11 +8,6 @@ const CALL_BYTES = 200;
 /** Roughly the bytes merged in a round: a measure of effort that is the same on every machine. */
 export function workOfRound({ nodes }: Lockstep): number {
   return nodes.length ** 2 * (CALL_BYTES + nodes[0].outbox.length);
-}
-
-/** From 0 to 1. However many are taken from the first on, they are spread evenly. */
-export function goldenShare(index: number): number {
-  return (index * 0.6180339887498949) % 1;
 }
 
 /** Evenly spaced, in the golden ratio's order, so that any first few span the whole trace too. */

@@ -34,6 +34,7 @@ const FOLDERS = [
   "host/evidence/scenarios",
   "host/evidence/sweep",
   "host/plan",
+  "host/plan/timed",
   "host/simulate",
   "host/harness/lab",
   "host/harness/timed",

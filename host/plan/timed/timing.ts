@@ -1,11 +1,10 @@
 /** How long one setting keeps a user waiting, and how long its batteries last, in the timed simulator. */
 import { addEdge, hears, silentGraphs, type Graphs } from "../../model/graphs.js";
 import { percentiles } from "../../model/percentile.js";
-import { seededRandom } from "../../model/random.js";
+import { goldenShare, seededRandom } from "../../model/random.js";
 import { unheardNodes } from "../../model/reach.js";
 import type { Config } from "../../project/config.js";
 import { defaultInstanceRounds } from "../../project/schedule.js";
-import { goldenShare } from "../starts.js";
 import { Run, type RunParts } from "./run.js";
 import { Instances, Requests } from "./stand-ins.js";
 

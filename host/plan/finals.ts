@@ -1,10 +1,10 @@
 /** Estimates choose which settings are worth a timed run, and timed runs choose among those. */
-import type { Config } from "../../project/config.js";
-import { progressBar } from "../../words.js";
-import { paced, type Candidate, type Outlook } from "../candidate.js";
-import { atEachPace, frontier, preference, type Needs } from "../needs.js";
-import { ruleOf } from "../trial.js";
-import { timeSetting, type Course, type Timing } from "./timing.js";
+import type { Config } from "../project/config.js";
+import { progressBar } from "../words.js";
+import { paced, type Candidate, type Outlook } from "./candidate.js";
+import { atEachPace, frontier, preference, type Needs } from "./needs.js";
+import { ruleOf } from "./trial.js";
+import { timeSetting, type Course, type Timing } from "./timed/timing.js";
 
 export interface Finals extends Course {
   needs: Needs | null;
