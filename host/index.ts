@@ -21,7 +21,7 @@ export { selectTrace, traceOf } from "./model/trace.js";
 export type { Origin, Selection, Trace, TraceEvent } from "./model/trace.js";
 export { readTrace } from "./trace/read.js";
 export type { ReadOptions } from "./trace/read.js";
-export type { Columns } from "./trace/options.js";
+export type { Columns } from "./trace/tables/options.js";
 export { writeTrace } from "./trace/write.js";
 export { convert } from "./trace/convert.js";
 export type { ConvertOptions, ConvertResult, TraceFormat } from "./trace/convert.js";

@@ -4,7 +4,7 @@ import { DESKTOP_ALGORITHMS } from "../harness/replay/algorithms.js";
 import { ALGORITHMS } from "../project/limits.js";
 import { shellWord } from "../model/shell.js";
 import { DATE_ORDERS } from "../trace/tables/dates.js";
-import type { Columns, ReadOptions } from "../trace/options.js";
+import type { Columns, ReadOptions } from "../trace/tables/options.js";
 
 export type ReadingOptions = Omit<
   ReadOptions,

@@ -13,7 +13,7 @@ import { readMatrix } from "./importers/matrix.js";
 import { readMercator } from "./importers/mercator.js";
 import { namedLayout } from "./tables/named-columns.js";
 import { holdsReports, isNative, readNative } from "./native/reader.js";
-import { checkReadOptions, refuseUnused, type ReadOptions } from "./options.js";
+import { checkReadOptions, refuseUnused, type ReadOptions } from "./tables/options.js";
 import { readRatios } from "./importers/ratios.js";
 import { Source } from "./text/source.js";
 import { Table } from "./tables/table.js";

@@ -11,9 +11,9 @@ import { ORIGINS, selectedRounds, traceOf, untestedAmong } from "../../model/tra
 import type { Origin, Trace } from "../../model/trace.js";
 import { checkChannel } from "./channels.js";
 import { paceWarnings, PeriodFinder, RestartFinder } from "./pace.js";
-import { checkGap, GapFinder } from "../gaps.js";
-import { checkSpan } from "../limits.js";
-import type { ReadOptions } from "../options.js";
+import { checkGap, GapFinder } from "./gaps.js";
+import { checkSpan } from "../text/limits.js";
+import type { ReadOptions } from "../tables/options.js";
 import type { Row } from "../tables/row.js";
 import type { Table } from "../tables/table.js";
 

@@ -1,7 +1,7 @@
 /** The lines of an IoT-LAB serial-aggregator log, `unix_time;node;event;message_id`, as messages. */
 import { percentiles } from "../../model/percentile.js";
 import { epochUnit, parseDateTime, parseNumber } from "../tables/cells.js";
-import { checkHeldRows } from "../limits.js";
+import { checkHeldRows } from "../text/limits.js";
 import { DELIMITERS, splitRecord, type Delimiter } from "../text/records.js";
 import { Roster } from "../tables/roster.js";
 import type { Source } from "../text/source.js";

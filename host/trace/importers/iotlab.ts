@@ -3,11 +3,11 @@ import { addEdge, forgetRow, silentGraphs, sliceRounds, type Graphs } from "../.
 import { percentiles } from "../../model/percentile.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
-import { checkStray, GapFinder } from "../gaps.js";
+import { checkStray, GapFinder } from "./gaps.js";
 import { readLog, type Log, type Message } from "./iotlab-log.js";
 import { paceWarnings } from "./pace.js";
-import { checkSpan } from "../limits.js";
-import type { ReadOptions } from "../options.js";
+import { checkSpan } from "../text/limits.js";
+import type { ReadOptions } from "../tables/options.js";
 import type { Delimiter } from "../text/records.js";
 import type { Source } from "../text/source.js";
 

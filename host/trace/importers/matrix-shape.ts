@@ -2,7 +2,7 @@
 import { isMissing, isValue, parseShare } from "../tables/cells.js";
 import { arePercentages, isGain, isMeasurement, isRatio, mostly } from "../tables/evidence.js";
 import type { Grid } from "../tables/grid.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "../tables/options.js";
 import type { Delimiter } from "../text/records.js";
 import type { Source } from "../text/source.js";
 

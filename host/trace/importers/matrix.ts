@@ -8,7 +8,7 @@ import type { GridRow } from "../tables/grid.js";
 import { GAINS } from "../tables/refusal.js";
 import type { Measurement } from "./link-history.js";
 import { spellingIn, type Matrix } from "./matrix-shape.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "../tables/options.js";
 import { sampleRatios } from "./ratios.js";
 import type { Source } from "../text/source.js";
 import { Table } from "../tables/table.js";

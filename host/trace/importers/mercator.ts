@@ -3,9 +3,9 @@ import { addEdge, forgetNodes, silentGraphs } from "../../model/graphs.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
 import { checkChannel } from "./channels.js";
-import { checkStray, GapFinder } from "../gaps.js";
-import { checkHeldRows, checkSpan } from "../limits.js";
-import type { ReadOptions } from "../options.js";
+import { checkStray, GapFinder } from "./gaps.js";
+import { checkHeldRows, checkSpan } from "../text/limits.js";
+import type { ReadOptions } from "../tables/options.js";
 import type { Table } from "../tables/table.js";
 
 interface Frame {

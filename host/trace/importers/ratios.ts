@@ -4,8 +4,8 @@ import { seededRandom } from "../../model/random.js";
 import { traceOf, untestedAmong, type Trace } from "../../model/trace.js";
 import { count, list } from "../../words.js";
 import { channelsOf, checkChannel } from "./channels.js";
-import { checkStray, GapFinder } from "../gaps.js";
-import { checkHeldRows, checkSpan } from "../limits.js";
+import { checkStray, GapFinder } from "./gaps.js";
+import { checkHeldRows, checkSpan } from "../text/limits.js";
 import {
   byLink,
   listsUsedLinksOnly,
@@ -14,7 +14,7 @@ import {
   withDeadLinks,
 } from "./link-history.js";
 import type { Measurement } from "./link-history.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "../tables/options.js";
 import { Sampler } from "./sampler.js";
 import type { Table } from "../tables/table.js";
 

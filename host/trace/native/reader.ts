@@ -11,9 +11,9 @@ import {
 } from "../../model/trace.js";
 import { count } from "../../words.js";
 import { CutOffError } from "../text/bytes.js";
-import { checkGap, GapFinder } from "../gaps.js";
-import { checkSpan, MAX_EVENTS } from "../limits.js";
-import type { ReadOptions } from "../options.js";
+import { checkGap, GapFinder } from "../importers/gaps.js";
+import { checkSpan, MAX_EVENTS } from "../text/limits.js";
+import type { ReadOptions } from "../tables/options.js";
 import { faultInReport, hasUsefulRounds, sampleReports } from "./reports.js";
 import { digitsPerSet, MAGIC, VERSION, type TraceHeader } from "./writer.js";
 import { isComment, isRow } from "../text/records.js";

@@ -5,8 +5,8 @@ import { STALE_PERIODS } from "../../model/reports.js";
 import { isEmptySeat, maxRounds, traceOf, type Trace, type TraceEvent } from "../../model/trace.js";
 import { count, list } from "../../words.js";
 import { Sampler } from "../importers/sampler.js";
-import { checkSpan } from "../limits.js";
-import type { ReadOptions } from "../options.js";
+import { checkSpan } from "../text/limits.js";
+import type { ReadOptions } from "../tables/options.js";
 
 /** The fields of a `report` event that are read. */
 interface ReportEvent extends TraceEvent {

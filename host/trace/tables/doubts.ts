@@ -7,7 +7,7 @@ import { areChangesOfState, areSparse, areUnixTimes, stepOf } from "./evidence.j
 import { columnOf, headRows } from "./grid.js";
 import { namesDoubt } from "./guess.js";
 import type { Layout } from "./layout.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "./options.js";
 import type { Roster } from "./roster.js";
 import type { Source } from "../text/source.js";
 import { CHANGES, refuseTable } from "./refusal.js";

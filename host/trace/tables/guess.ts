@@ -1,5 +1,5 @@
 /** A table with no header that we know is read only on evidence, and otherwise refused. */
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "./options.js";
 import type { Source } from "../text/source.js";
 import { isTime, isValue, parseNumber } from "./cells.js";
 import { roleOf } from "./columns.js";

@@ -4,7 +4,7 @@ import { list } from "../../words.js";
 import { isPercent, roleOf, type Role } from "./columns.js";
 import { findGrid, headerOf } from "./grid.js";
 import { findHeader, headers, kindOf, type Header, type Layout } from "./layout.js";
-import type { Columns } from "../options.js";
+import type { Columns } from "./options.js";
 import type { Source } from "../text/source.js";
 
 /** A meaning, and the column's heading or its number from 1. */

@@ -2,7 +2,7 @@
 import type { InputError } from "../../errors.js";
 import { shellWord } from "../../model/shell.js";
 import { table } from "../../words.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "./options.js";
 import type { Source } from "../text/source.js";
 import { roleOf } from "./columns.js";
 import { areChangesOfState, areGains, areLinkRatios } from "./evidence.js";

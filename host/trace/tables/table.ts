@@ -6,7 +6,7 @@ import { parseName } from "./cells.js";
 import { checkLayout, checkNodes } from "./doubts.js";
 import type { GridRow } from "./grid.js";
 import type { Layout } from "./layout.js";
-import type { ReadOptions } from "../options.js";
+import type { ReadOptions } from "./options.js";
 import { isComment, splitQuotedLines, splitRecord } from "../text/records.js";
 import { Row } from "./row.js";
 import type { Source } from "../text/source.js";

@@ -4,7 +4,7 @@ import { stat } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { explainFileError, fileError, InputError } from "../../errors.js";
-import { checkLines, MAX_LINES, MAX_UNPACKED_BYTES } from "../limits.js";
+import { checkLines, MAX_LINES, MAX_UNPACKED_BYTES } from "./limits.js";
 
 const HEAD_BYTES = 1 << 16;
 /** Deflate packs no tighter than this. */

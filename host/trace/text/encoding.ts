@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { fileError, InputError } from "../../errors.js";
-import { MAX_LINE_CHARACTERS } from "../limits.js";
+import { MAX_LINE_CHARACTERS } from "./limits.js";
 
 export const LINE_END = /\r\n|\n|\r/;
 

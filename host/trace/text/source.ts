@@ -3,7 +3,7 @@ import { fileError, type InputError } from "../../errors.js";
 import { count } from "../../words.js";
 import { openBytes, type Bytes } from "./bytes.js";
 import { decoderFor, LINE_END, type Decoder } from "./encoding.js";
-import { checkLines, MAX_LINE_CHARACTERS } from "../limits.js";
+import { checkLines, MAX_LINE_CHARACTERS } from "./limits.js";
 
 /** At the edge of a field. Within one, a NUL may stand where something was lost. */
 const STRAY_NULS = /(?<=^|[,;|\s])\0+|(?<!\0)\0+(?=$|[,;|\s])/g;

@@ -1,7 +1,7 @@
-import { fileError, InputError, oneOf, wholeNumber } from "../errors.js";
-import { MAX_ROUNDS, ORIGINS, type Origin, type Selection } from "../model/trace.js";
-import { checkSeed } from "../model/random.js";
-import { DATE_ORDERS, type DateOrder } from "./tables/dates.js";
+import { fileError, InputError, oneOf, wholeNumber } from "../../errors.js";
+import { MAX_ROUNDS, ORIGINS, type Origin, type Selection } from "../../model/trace.js";
+import { checkSeed } from "../../model/random.js";
+import { DATE_ORDERS, type DateOrder } from "./dates.js";
 
 /**
  * For each meaning, a column's heading or its number from 1: `{ src: "Sender", time_ms: 3 }`.

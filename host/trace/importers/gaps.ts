@@ -1,7 +1,7 @@
 /** Finds the gap that one mistyped round or time leaves, before memory and work are spent on it. */
-import type { Selection } from "../model/trace.js";
-import { count } from "../words.js";
-import type { Source } from "./text/source.js";
+import type { Selection } from "../../model/trace.js";
+import { count } from "../../words.js";
+import type { Source } from "../text/source.js";
 
 const LEAST_GAP_ROUNDS = 100;
 /** Rounds times nodes. This many keep `links` busy for about a quarter of a second. */

@@ -1,7 +1,7 @@
 /** How much the readers take. The limits on nodes and rounds are the model's own. */
-import { fileError } from "../errors.js";
-import { maxRounds } from "../model/trace.js";
-import { count } from "../words.js";
+import { fileError } from "../../errors.js";
+import { maxRounds } from "../../model/trace.js";
+import { count } from "../../words.js";
 
 export const MAX_LINE_CHARACTERS = 1 << 20;
 export const MAX_UNPACKED_BYTES = 2 ** 30;
