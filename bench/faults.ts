@@ -1,13 +1,17 @@
 /** Every fault at once, in the timed simulator. The tests run a few seeds, and the benchmark many. */
 import type { Link } from "../firmware/app/application.js";
+import { Undecided } from "../firmware/instances/vigil.js";
+import { Restless } from "../firmware/sleep/search.js";
 import type { ApplicationFactory } from "../host/harness/timed/applications.js";
 import { LONGEST, type Outage } from "../host/harness/timed/scenario.js";
 import { simulateTimed, simulateWith } from "../host/harness/timed/simulate.js";
 import type { TimedOptions, TimedResult } from "../host/harness/timed/simulate.js";
 import { randomBelow, randomOrder, seededRandom, type Random } from "../host/model/random.js";
-import { configFrom, type Config } from "../host/project/config.js";
+import { configFrom, type Config, type ConfigFields } from "../host/project/config.js";
+import type { RadioId } from "../host/project/radios.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { namedSeats } from "../host/project/seats.js";
+import { HOP_CHANNELS } from "../host/project/tuning.js";
 import { independentLoss } from "../host/simulate/links.js";
 import { seeds } from "./field-runs.js";
 import { sum, whole, type Row } from "./figures.js";
@@ -22,7 +26,18 @@ const KINDS = {
   "quorum in long brown-outs": { runs: 30, rounds: 3000, brownRounds: 2600 },
 };
 type FaultKind = keyof typeof KINDS;
-const KEEPS_RESTARTING = /it keeps restarting$/;
+const KEEPS_RESTARTING = "it keeps restarting";
+/** What a node is right to log when it is treated like this. */
+const COMPLAINTS = [KEEPS_RESTARTING, Restless.Fault, Undecided.Fault];
+
+export function unexpected(faults: string[]): string[] {
+  return faults.filter((fault) => !COMPLAINTS.some((one) => fault.endsWith(one)));
+}
+
+/** On the nRF24, four networks of five hop. */
+export function radioFields(radio: RadioId, seed: number): Partial<ConfigFields> {
+  return radio === "nrf24" && seed % 5 ? { radio, channels: HOP_CHANNELS } : { radio };
+}
 
 /**
  * Asks for an instance now and then. It has a new value for those, and for others mostly no opinion.
@@ -115,7 +130,7 @@ export async function runFaults(
   const nodeCount = 3 + randomBelow(random, 6);
   const awake = await configFrom({
     board: "mdbt42q",
-    radio: seed % 4 ? "nrf24" : "ble",
+    ...radioFields(seed % 4 ? "nrf24" : "ble", seed),
     nodes: nodeCount,
     valueBytes: seed % 2 ? 1 : 4,
     ...(isQuorum
@@ -163,7 +178,7 @@ export async function* faultRows(): AsyncGenerator<Row> {
         "values back": total((run) => Math.max(run.revivedValues - run.forgotten, 0)),
       }),
       "instances begun twice": total((run) => run.repeatedParts),
-      faults: total((run) => run.faults.filter((one) => !KEEPS_RESTARTING.test(one)).length),
+      faults: total((run) => unexpected(run.faults).length),
     };
     yield {
       what: `${whole(count)} runs with every fault: ${kind}`,
@@ -178,7 +193,7 @@ export async function* faultRows(): AsyncGenerator<Row> {
         what: "  values back through a reboot or a new board",
         measured: `${total((run) => run.forgotten)}, not counted above`,
       };
-    const noticed = total((run) => +run.faults.some((one) => KEEPS_RESTARTING.test(one)));
+    const noticed = total((run) => +run.faults.some((one) => one.endsWith(KEEPS_RESTARTING)));
     if (KINDS[kind].brownRounds > BROWN_ROUNDS)
       yield {
         what: "  runs in which the node said so",

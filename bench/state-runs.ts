@@ -8,7 +8,7 @@ import { configFrom, type Config, type ConfigFields } from "../host/project/conf
 import { scheduleFor } from "../host/project/schedule.js";
 import { namedSeats } from "../host/project/seats.js";
 import { independentLoss } from "../host/simulate/links.js";
-import { mishaps } from "./faults.js";
+import { mishaps, radioFields, unexpected } from "./faults.js";
 import { seeds } from "./field-runs.js";
 import { sum, whole, type Row } from "./figures.js";
 
@@ -33,7 +33,7 @@ async function networkFor(seed: number, random: Random): Promise<Config> {
   const nodes = 3 + randomBelow(random, 4);
   const awake = await configFrom({
     board: "mdbt42q",
-    radio: seed % 3 ? "nrf24" : "ble",
+    ...radioFields(seed % 3 ? "nrf24" : "ble", seed),
     nodes,
     seats: nodes + randomBelow(random, 2),
     algorithm: "quorum",
@@ -78,12 +78,12 @@ export async function runState(seed: number): Promise<StateRun> {
     // A board cannot be replaced before its node has joined. Two replacements often lose the majority.
     replace: storm.replace
       ?.filter((one) => one.node !== joiner.node || one.seconds > joiner.seconds)
-      .slice(seed % 5 ? 1 : 0),
+      .slice(random() < 0.8 ? 1 : 0),
   };
   const { state, faults } = await simulateWith(config, options, (...given) =>
     changingApplication(...given, { untilMs: stormMs, everyRounds: 4 }),
   );
-  return { ...(state as StateFigures), faults, wipes };
+  return { ...(state as StateFigures), faults: unexpected(faults), wipes };
 }
 
 export async function* stateRows(): AsyncGenerator<Row> {
@@ -104,7 +104,7 @@ export async function* stateRows(): AsyncGenerator<Row> {
     seedsOf(({ broken }) => broken.length > 0),
   );
   yield row(
-    "  a fault logged",
+    "  an unexpected fault logged",
     seedsOf(({ faults }) => faults.length > 0),
   );
   yield row(

@@ -111,6 +111,6 @@ export class InterruptibleStorage extends VirtualStorage {
   }
 
   private copy(): StoredFile[] {
-    return this.laidDown.map(({ name, bytes }) => ({ name, bytes: Buffer.from(bytes) }));
+    return this.laidDown.map(({ name, bytes }) => ({ name, bytes: bytes.slice() }));
   }
 }

@@ -8,7 +8,7 @@ export const ERASED = 0xff;
 export interface StoredFile {
   /** Null for trash. */
   name: string | null;
-  bytes: Buffer;
+  bytes: Uint8Array;
 }
 
 export interface StorageStats {
@@ -44,7 +44,8 @@ export class VirtualStorage implements Storage {
 
   read(name: string, offset = 0, length = 0): string | undefined {
     const from = Math.max(offset, 0);
-    return this.find(name)?.bytes.toString("latin1", from, length > 0 ? from + length : undefined);
+    const bytes = this.find(name)?.bytes.subarray(from, length > 0 ? from + length : undefined);
+    return bytes && Buffer.from(bytes).toString("latin1");
   }
 
   readArrayBuffer(name: string): ArrayBuffer | undefined {
@@ -59,7 +60,7 @@ export class VirtualStorage implements Storage {
     if (fileBytes === 0) throw new Error("Can't create zero length file");
     let file = this.find(name)?.bytes;
     if (offset === 0 && !(file?.length === fileBytes && isErased(file))) {
-      if (file?.length === fileBytes && file.equals(bytes)) return true;
+      if (file?.length === fileBytes && bytes.equals(file)) return true;
       this.erase(name);
       file = this.create(name, fileBytes);
     }
@@ -130,7 +131,7 @@ export class VirtualStorage implements Storage {
     return this.laidDown.findLast((file) => file.name === wanted);
   }
 
-  private create(name: string, fileBytes: number): Buffer | undefined {
+  private create(name: string, fileBytes: number): Uint8Array | undefined {
     const needed = storedBytes(fileBytes);
     const { freeBytes, trashBytes, trashCount } = this.getStats();
     if (needed > freeBytes) {
@@ -138,7 +139,7 @@ export class VirtualStorage implements Storage {
       if (needed >= freeBytes + trashBytes - HEADER_BYTES * trashCount) return undefined;
       this.compact();
     }
-    const bytes = Buffer.alloc(fileBytes, ERASED);
+    const bytes = new Uint8Array(fileBytes).fill(ERASED);
     this.laidDown.push({ name: stored(name), bytes });
     return bytes;
   }

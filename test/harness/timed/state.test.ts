@@ -7,14 +7,21 @@ import { configFrom } from "../../../host/project/config.js";
 import { timedText } from "../../../host/report/text/timed.js";
 import { projectWith } from "../../support/project.js";
 
-const planted = vi.hoisted(() => ({ replica: undefined }));
-afterEach(() => void (planted.replica = undefined));
+const planted = vi.hoisted(() => ({ fault: {} }));
+afterEach(() => void (planted.fault = {}));
 vi.mock("../../../firmware/state/replica.js", async (importOriginal) => {
-  const { createReplica } = await importOriginal();
+  const { createReplica: create } = await importOriginal();
   return {
-    createReplica: (...given) =>
-      planted.replica?.(createReplica, ...given) ?? createReplica(...given),
+    createReplica: (...given) => planted.fault.replica?.(create, ...given) ?? create(...given),
   };
+});
+vi.mock("../../../firmware/state/requests.js", async (importOriginal) => {
+  const { createRequests: create } = await importOriginal();
+  function createRequests(...given) {
+    const requests = create(...given);
+    return { ...requests, settle: (truth) => requests.settle(planted.fault.outcome ?? truth) };
+  }
+  return { createRequests };
 });
 
 const FIELDS = {
@@ -82,22 +89,26 @@ test("no promise is broken under every fault, on both radios, asleep and with a 
   }
 });
 
-/** Each is given `createReplica` and its arguments. */
+/** `replica` is given `createReplica` and its arguments. `outcome` is believed of every offer. */
 const FAULTS = {
-  "one record": (create, settings, self, quorum, journal) =>
+  "one record": {
     // A node is a majority by itself.
-    create(settings, self, { ...quorum, convene: (_, own) => quorum.convene(own, own) }, journal),
-  "versions rise": (create, settings, self, quorum, journal) =>
-    create(settings, self, quorum, { ...journal, write: () => true }),
-  "at most once": (create, ...given) => ({ ...create(...given), outcome: () => 0 }),
-  "told truly": (create, ...given) => ({ ...create(...given), outcome: () => 1 }),
-  progress: (create, ...given) => ({ ...create(...given), receive: () => false }),
+    replica: (create, settings, self, quorum, journal) =>
+      create(settings, self, { ...quorum, convene: (_, own) => quorum.convene(own, own) }, journal),
+  },
+  "versions rise": {
+    replica: (create, settings, self, quorum, journal) =>
+      create(settings, self, quorum, { ...journal, write: () => true }),
+  },
+  "at most once": { outcome: false },
+  "told truly": { outcome: true },
+  progress: { replica: (create, ...given) => ({ ...create(...given), receive: () => false }) },
 };
 
 test.each(Object.keys(FAULTS))(
   "firmware that breaks the promise of %s is a no",
   async (promise) => {
-    planted.replica = FAULTS[promise];
+    planted.fault = FAULTS[promise];
     const config = await configFrom({ board: "mdbt42q", ...FIELDS });
     const partitions = [{ from: 30, to: 40, nodes: [0] }];
     const options = { seconds: 45, partitions, down: [{ node: "all", from: 15, to: 16 }] };
