@@ -54,8 +54,8 @@ test("flash is written once a lease, not once an instance", async () => {
   const net = await network({ nodes: 2, roundMs: 1000, leaseSeconds: 200 });
   net.runThrough(990);
   expect(net.records().length).toBe(49);
-  // The file, two short leases after the boot, and five whole ones.
-  expect(net.boards[0].storage.writes).toBe(8);
+  // Three short leases after the boot and five whole ones, at two writes each.
+  expect(net.boards[0].storage.writes).toBe(2 * 8);
 });
 
 test.each([
@@ -76,5 +76,7 @@ test("a node that cannot write its mark sits out", async () => {
   storage.write("other", "x", 0, storage.getFree() - 40);
   net.runThrough(40);
   expect(inputsOf(net)).toEqual(["1-", "1-"]);
-  expect([...net.onlooker.faults]).toEqual([expect.stringMatching(/1: .*cannot write a mark/)]);
+  expect([...net.onlooker.faults]).toEqual([
+    expect.stringMatching(/1: .*cannot write rootlock\.lease/),
+  ]);
 });
