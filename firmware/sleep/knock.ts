@@ -36,7 +36,7 @@ export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
       const isMeeting = place === 0 || place >= wakeRounds - settings.signposts;
       const isRested = Math.abs(time.round - knockedRound) > wakeRounds / 2;
       const isOurs = referenceOf(header) === time.reference && Math.abs(round - time.round) <= 1;
-      if (isOurs || !isMeeting || !isRested || !table.maySend()) return;
+      if (isOurs || !isMeeting || !isRested || !table.care.works) return;
       knockedRound = time.round;
       clock.cancel();
       const rounds = place === 0 ? 1 : wakeRounds - place;

@@ -9,7 +9,7 @@
 import { countNodes, lowBits } from "../consensus/packing.js";
 import { RadioMs } from "../radios/radio.js";
 import { hasClock } from "../sync/timebase.js";
-import { isSignal, Signal, Mask } from "../tdma/frame.js";
+import { isSignal, Signal, Mask, referenceOf } from "../tdma/frame.js";
 import type { RoundParts, RoundUser } from "../tdma/parts.js";
 import type { Rhythm, Timetable } from "../tdma/rhythm.js";
 import { createCensus, hasMajority } from "./census.js";
@@ -29,6 +29,9 @@ const enum Rounds {
   MostForFar = 4,
   /** The doze of a group that hopes to be found. */
   InMinority = 3,
+  AfterLateCall = 1,
+  /** How often the first round is repeated for a channel that seems jammed. */
+  MostJammed = 2,
 }
 
 const enum AlertRounds {
@@ -49,6 +52,8 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   let members = everyone;
   /** The rounds after the first for which this meeting lasts. */
   let dozeRounds = 0;
+  /** Where in the period that first round is. */
+  let firstPlace = 0;
   let isDozing = false;
   let isAsleep = false;
   /** When the radio is ready, after a sleep. */
@@ -79,7 +84,20 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     const least = isMajority ? Math.min(far, Rounds.MostForFar) : Rounds.InMinority;
     // With every member just heard, there is nobody who could have a call to make.
     dozeRounds = members & ~heard ? Math.max(settings.dozeRounds, least) : 0;
+    time.hasCompany = census.present !== 1 << self;
     time.needsNobody = settings.onDemand && isMajority;
+  }
+
+  /** Then the meeting begins again in the next round, which as a rule is on another channel. */
+  function seemsJammed(heard: number): boolean {
+    return heard === 1 << self && census.neighbours !== heard && firstPlace < Rounds.MostJammed;
+  }
+
+  /** It has yet to measure its clock's rate, and so listens at a meeting before it sends. */
+  function isAdrift(): boolean {
+    return (
+      time.rateUnknown && time.doubtMs > settings.slotMs / 2 && placeInPeriod() < settings.nodeCount
+    );
   }
 
   function doze(): void {
@@ -149,8 +167,10 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   function goOn(isBusy: boolean): void {
     isDozing = false;
     isLooking = search.wantsRound(members);
-    if (isBusy || isLooking || placeInPeriod() >= wakeRounds - signposts - 1) stayAwake();
-    else if (placeInPeriod() < dozeRounds) {
+    const place = placeInPeriod();
+    const isMeetingNear = place < firstPlace || place >= wakeRounds - signposts - 1;
+    if (isBusy || isLooking || isMeetingNear) stayAwake();
+    else if (place < firstPlace + dozeRounds) {
       table.moveOn(1);
       doze();
     } else endMeeting();
@@ -165,6 +185,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
 
   return {
     openRound(kind) {
+      if (time.moved) census.forget();
       const senders = sendersOfRound();
       const hearsAll = (senders | (1 << self)) === everyone;
       if (hearsAll || !care.works) ear.attendToAll();
@@ -176,7 +197,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     },
     wakeAt: ear.wakeAt,
     listenAtMs: () => Math.max(time.startMs - time.doubtMs, poweredMs),
-    isSureOfTime: () => !time.rateUnknown || time.doubtMs < settings.slotMs / 2,
+    isSureOfTime: () => !isAdrift(),
     isMessage(header) {
       if ((header & Mask.Kind) === Signal.Alert) takeAlert();
       if (isSignal(header) || isAsleep) return false;
@@ -186,11 +207,17 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     },
     onStranger(header, round, startMs) {
       if (search.isOn && hasClock(time)) knocker.knock(header, round, startMs);
+      // A call that came just as its window closed has been taken for one of the wrong round.
+      else if (isDozing && referenceOf(header) === time.reference)
+        time.scanRounds = Rounds.AfterLateCall;
     },
     noteHeard(heard) {
       census.endRound(heard);
       if (user.members) members = user.members();
-      if (placeInPeriod() === 0 || search.isOn) measureDoze(heard);
+      if (placeInPeriod() === 0) firstPlace = 0;
+      const isFirst = placeInPeriod() === firstPlace;
+      if (isFirst || search.isOn) measureDoze(heard);
+      if (settings.channelCount > 1 && isFirst && seemsJammed(heard)) firstPlace++;
     },
     wantsScan: () => search.isOn || time.doubtMs > settings.slotMs / 2,
     goOn: () => goOn((user as Required<RoundUser>).isBusy()),

@@ -11,16 +11,20 @@ import type { Census } from "./census.js";
 
 /** Wakings from one search to the next, while a member is missing from the node's group. */
 export const enum Gap {
-  FirstAlone = 4,
-  First = 32,
+  First = 4,
   Longest = 256,
-  /** The missing are a minority, and search for themselves. This is only for links that are one-way. */
+  // The missing are then a minority, and search for themselves. These are for links that are one-way.
+  FirstInMajority = 32,
   LongestInMajority = 1024,
+}
+
+const enum Growth {
+  OfGap = 4,
 }
 
 const enum Periods {
   /** Another group sends little in each period, so after a jump one try is not enough. */
-  AfterJump = 3,
+  AfterJump = 5,
   /** The budget for all but the searches on the timetable, and the wakings in which it regains a period. */
   Budget = 24,
   WakingsToEarn = 256,
@@ -54,7 +58,6 @@ export function createSearch(parts: RoundParts, time: Timebase, census: Census):
   function searchAfterJump(): void {
     extraRounds = Periods.AfterJump * periodRounds;
     gapWakings = wakings = 0;
-    census.forget();
     time.moved = false;
   }
 
@@ -90,13 +93,15 @@ export function createSearch(parts: RoundParts, time: Timebase, census: Census):
     isDue(members) {
       budget.earn(wakeRounds / Periods.WakingsToEarn);
       if (!(members & ~census.present)) return false;
-      const isAlone = !(census.present & (census.present - 1));
-      gapWakings = gapWakings || (isAlone ? Gap.FirstAlone : Gap.First);
+      const isMajority = hasMajority(census.present, members);
+      gapWakings = gapWakings || (isMajority ? Gap.FirstInMajority : Gap.First);
       wakings++;
       if (wakings < gapWakings) return false;
       // They get rarer, so that a dead node costs the living little.
-      const longest = hasMajority(census.present, members) ? Gap.LongestInMajority : Gap.Longest;
-      gapWakings = Math.min(gapWakings * (isAlone ? 2 : 4), longest);
+      gapWakings = Math.min(
+        Growth.OfGap * gapWakings,
+        isMajority ? Gap.LongestInMajority : Gap.Longest,
+      );
       wakings = 0;
       dueRounds = wakeRounds;
       return true;

@@ -20,14 +20,14 @@ export interface Pace {
   lagMs(round: number, startMs: number): number;
   /** Whether drift can explain that lag. If not, the neighbour is on another clock. */
   isDrift(lagMs: number): boolean;
-  /** Corrects offset and rate. */
-  correct(lagMs: number): void;
+  /** Corrects offset and rate. A fresh frame has newer news of the reference than the node had. */
+  correct(lagMs: number, isFresh: boolean): void;
   /** The node has gone over to another's clock, or has made its own the reference. */
   joined(): void;
   tookOver(): void;
-  /** So many rounds have passed, for a follower and for the reference. */
+  /** Time has passed: so many rounds for a follower, or some for the reference. */
   followed(rounds: number): void;
-  led(rounds: number): void;
+  led(): void;
 }
 
 /** A new rate is learned quickly at first, and then slowly, or errors would grow along a chain. */

@@ -4,40 +4,65 @@ import type { Pace } from "./pace.js";
 import { hasClock } from "./timebase.js";
 import type { Timebase } from "./timebase.js";
 
+/**
+ * Over how many wakings an error in rate is spread. A node takes its parent's corrections for drift,
+ * so far from the reference it learns slowly, or errors would grow along a line.
+ */
+const enum Spread {
+  Quick = 5,
+  Slow = 16,
+}
+
 const enum Asleep {
-  /**
-   * Over how many wakings an error in rate is spread in the end, and how fast that grows. A node takes
-   * its parent's corrections for drift, so with fewer, errors would grow along a line.
-   */
-  SpreadWakings = 16,
-  SpreadStep = 2,
-  /** The rank of a group that has slept, so that a newcomer comes over to it and not the other way. */
+  /** The age of the news that a node has from the reference's neighbours, as a rule. */
+  NearAge = 3,
+  /** Of a period: the least time over which the rate is first measured. */
+  MeasuredShare = 0.6,
+  /** The rank of a group that has held for half a period, so that a newcomer comes over to it and not the other way. */
   Rank = 4,
   /** The longest that a node waits for the others after a reboot. */
   RebootMs = 120000,
+}
+
+const enum Step {
+  CreepMs = 1,
 }
 
 export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace {
   const { roundMs, driftMs, wakeRounds } = settings;
   const pullMs = settings.guardMs / 2;
   const stepMs = settings.slotMs / 2;
-  let spreadWakings = 0;
   /** The round in which the rate was last measured, and the sum of the corrections since. */
   let rateRound = 0;
   let driftedMs = 0;
 
-  /** A few rounds are too short to show the rate to a sleep's precision, so it is taken over a sleep. */
-  function correctRate(): void {
-    const rounds = time.round - rateRound;
-    if (rounds < wakeRounds / 2) return;
-    spreadWakings = time.rateUnknown
-      ? 1
-      : Math.min(spreadWakings + Asleep.SpreadStep, Asleep.SpreadWakings);
-    const skewMs = time.skewMs + driftedMs / rounds / spreadWakings;
+  /** A large error is no echo of a parent's: the temperature has changed. */
+  function spreadWakings(): number {
+    const isQuick = time.age < Asleep.NearAge || Math.abs(driftedMs) > settings.guardMs;
+    return isQuick ? Spread.Quick : Spread.Slow;
+  }
+
+  function correctRate(wakings: number): void {
+    const skewMs = time.skewMs + driftedMs / (time.round - rateRound) / wakings;
     time.skewMs = Math.min(Math.max(skewMs, -2 * driftMs), 2 * driftMs);
-    time.rateUnknown = false;
     driftedMs = 0;
     rateRound = time.round;
+  }
+
+  /**
+   * A few rounds are too short to show the rate to a sleep's precision. Until there is news from the
+   * reference, the parent may be adrift itself, and so the doubt stays.
+   */
+  function measureRate(isFresh: boolean): void {
+    if (!isFresh || time.round - rateRound < wakeRounds * Asleep.MeasuredShare) return;
+    correctRate(1);
+    time.rateUnknown = false;
+    time.doubtMs = 0;
+  }
+
+  /** A call must find each dozing node where its parent was, so after the first round a clock only creeps. */
+  function mostStepMs(): number {
+    return time.rateUnknown || time.round % wakeRounds === 0 ? pullMs : Step.CreepMs;
   }
 
   function startAfresh(): void {
@@ -61,14 +86,15 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     lagMs: (round, startMs) =>
       startMs - time.startMs - (round - time.round) * (roundMs + time.skewMs),
     isDrift: (lagMs) => Math.abs(lagMs) < stepMs + time.doubtMs,
-    correct(lagMs) {
-      // One frame that was late must not push the node out of its slot. What is left becomes doubt.
-      const mostMs = pullMs + time.doubtMs;
+    correct(lagMs, isFresh) {
+      // One frame that was late must not push the node out of its slot.
+      const mostMs = mostStepMs() + time.doubtMs;
       const errorMs = Math.min(Math.max(lagMs, -mostMs), mostMs);
       time.startMs += errorMs;
-      time.doubtMs = Math.abs(lagMs - errorMs);
       driftedMs += errorMs;
-      correctRate();
+      if (time.rateUnknown) return measureRate(isFresh);
+      time.doubtMs = Math.max(Math.abs(lagMs) - pullMs - time.doubtMs, 0);
+      if (time.round - rateRound >= wakeRounds / 2) correctRate(spreadWakings());
     },
     joined() {
       time.skewMs = 0;
@@ -84,8 +110,9 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
       if (!hasClock(time) || time.round % wakeRounds === 0) time.age++;
       if (hasClock(time)) time.doubtMs += rounds * (time.rateUnknown ? driftMs : settings.wanderMs);
     },
-    led(rounds) {
-      if (rounds > 1 && !time.rank) time.rank = Asleep.Rank;
+    led() {
+      const isEstablished = time.hasCompany && time.round - rateRound > wakeRounds / 2;
+      if (isEstablished && !time.rank) time.rank = Asleep.Rank;
     },
   };
 }

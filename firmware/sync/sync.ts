@@ -117,9 +117,10 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
   function follow(header: number, round: number, startMs: number): boolean {
     const lagMs = pace.lagMs(round, startMs);
     if (!pace.isDrift(lagMs)) return meetOtherClock(header, round, startMs);
-    pace.correct(lagMs);
+    const isFresh = ageOf(header) < time.age;
+    pace.correct(lagMs, isFresh);
     time.parent = senderOf(header);
-    if (ageOf(header) < time.age) time.age = ageOf(header);
+    if (isFresh) time.age = ageOf(header);
     time.awaited = Neighbour.None;
     return false;
   }
@@ -142,7 +143,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     advance(rounds) {
       time.round += rounds;
       time.startMs += rounds * (settings.roundMs + time.skewMs);
-      if (time.reference === self) pace.led(rounds);
+      if (time.reference === self) pace.led();
       else {
         pace.followed(rounds);
         if (time.age >= timeoutRounds) takeOver();

@@ -31,6 +31,8 @@ export interface Timebase {
   stubborn: number;
   /** Whether the node has heard one that it will go over to, if that stays out of step. */
   courting: boolean;
+  /** For sleep: whether any other node is in step with it. */
+  hasCompany: boolean;
   /** For sleep: whether its group can decide alone, and so gains nothing by following a deaf node. */
   needsNobody: boolean;
   /** For sleep: how far the clock may be off by now. */

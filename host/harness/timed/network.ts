@@ -113,8 +113,10 @@ export class Network extends Site<NetworkParts> {
     const { from, startMs } = first;
     const node = this.nodes[from] as Node;
     const { round, place } = this.onlooker.locate(node, this.boards[from].processor);
+    // A knock is sent outside its sender's own rounds, and so meets the links of its moment.
+    if (isSignal(headerOf(first))) return Math.floor(this.trueRound);
     const index = indexOf(first, this.parts.settings);
-    if (index % this.parts.settings.burstsPerMessage === 0 && !isSignal(headerOf(first))) {
+    if (index % this.parts.settings.burstsPerMessage === 0) {
       this.onlooker.sync.slot({ node: from, round, index, atMs: startMs });
       this.tell(from, { type: "sent" });
     }
