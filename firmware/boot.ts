@@ -33,7 +33,7 @@ export interface Console extends LogConsole {
   /** What the radio's latest self-test found wrong, if anything. */
   radioFault?: string;
   /** The node keeps silent for so many rounds, to hear any board that sends in its slot. */
-  quietRounds?: number;
+  silentRounds?: number;
   /** Under `state`: asks for a command, and tells whether it took effect. */
   offer?: StateUser["offer"];
   /** Stores this board's place on the roster, and starts the firmware afresh. */

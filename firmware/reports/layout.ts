@@ -20,6 +20,11 @@ export const enum Report {
   ReadingsAtByte = 8,
 }
 
+export const enum Chances {
+  /** With fewer chances to hear a neighbour, a good link would too often look weak. */
+  Least = 16,
+}
+
 export const enum Trouble {
   Rebooted = 1,
   MissedSlots = 2,

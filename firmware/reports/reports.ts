@@ -10,7 +10,7 @@ import { unsignedView } from "../consensus/packing.js";
 import type { Log } from "../log/log.js";
 import type { NodeSettings } from "../settings.js";
 import type { RoundUser } from "../tdma/parts.js";
-import { Report, Trouble } from "./layout.js";
+import { Chances, Report, Trouble } from "./layout.js";
 
 export interface ReportParts {
   settings: NodeSettings;
@@ -29,8 +29,6 @@ export interface ReportParts {
 const enum Enough {
   /** Reports that have been sent so often take turns, for the sake of a neighbour that has rebooted. */
   Sends = 8,
-  /** With fewer chances to hear a neighbour, a good link would too often look weak. */
-  Chances = 16,
   /** After a boot, until no neighbour's figures count the time for which the node was off. */
   Periods = 2,
 }
@@ -122,7 +120,7 @@ export function createReports(parts: ReportParts, user: RoundUser): RoundUser {
       (Math.round(battery as number) << Report.BatteryAt);
     if (settings.readingCount && link.published)
       readings.set(link.published, (self * rowBytes + Report.ReadingsAtByte) / readingBytes);
-    if (chances >= Enough.Chances) rateLinks();
+    if (chances >= Chances.Least) rateLinks();
     noteNew(self, 0);
     dueAt = now + settings.reportRounds;
   }

@@ -72,7 +72,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   }
 
   function sendersOfRound(): number {
-    if (isLooking || health.quietRounds) return everyone;
+    if (isLooking || health.silentRounds) return everyone;
     const waking = time.round / wakeRounds;
     if (waking % Look.AtAll === 0) return everyone;
     return usualSenders() | (waking % Look.AtEmptySeats === 0 ? everyone & ~members : 0);

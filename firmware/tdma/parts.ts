@@ -39,6 +39,6 @@ export interface RoundParts {
   sweep(): unknown;
   marks: Marks;
   link: Link;
-  health: { radioFault?: string; quietRounds?: number };
+  health: { radioFault?: string; silentRounds?: number };
   fault(message: string): void;
 }

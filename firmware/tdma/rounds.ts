@@ -80,9 +80,9 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     joined = hasClock(time);
     tune(time.round);
     const kind = rhythm.openRound(joined ? beginUsersRound() : 0);
-    const { quietRounds } = health;
-    if (quietRounds) health.quietRounds = quietRounds - 1;
-    if (joined && !quietRounds && maySend()) sender.load(kind);
+    const { silentRounds } = health;
+    if (silentRounds) health.silentRounds = silentRounds - 1;
+    if (joined && !silentRounds && maySend()) sender.load(kind);
     else sender.keepSilent();
     if (care.scanning && care.works) radio.listen();
     wakeAt(rhythm.listenAtMs(), openRound);

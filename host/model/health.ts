@@ -16,6 +16,8 @@ export interface HealthEvidence {
   reportSeconds: number | null;
   /** How long an attached node has been running, and so could have had news. */
   listenedSeconds: number;
+  /** How far back from its report a link's figure can reach. By default, a period. */
+  linkSeconds?: number;
   /** In any order. Of several from one node, the newest counts. */
   reports: HeldReport[];
   /** Whether decisions need a majority, as under `quorum`. */
@@ -106,14 +108,21 @@ export function judgeHealth(evidence: HealthEvidence): Health {
 function takeCensus(evidence: HealthEvidence, members: string[], newest: Newest): Census {
   const { nodes, attached, reportSeconds, listenedSeconds } = evidence;
   const staleSeconds = STALE_PERIODS * (reportSeconds ?? Infinity);
+  const hears = (listener: string, sender: string): boolean =>
+    newest.has(listener) && shareOf(newest.get(listener) as HeldReport, sender) > 0;
   const ageOf = (name: string): number => newest.get(name)?.ageSeconds ?? Infinity;
-  const living = nodes.filter((name) => attached.includes(name) || ageOf(name) < staleSeconds);
+  const reporting = nodes.filter((name) => attached.includes(name) || ageOf(name) < staleSeconds);
+  // A weak link loses a node's reports, though a neighbour has heard it since the next was due.
+  const sinceSeconds = (reportSeconds ?? 0) + (evidence.linkSeconds ?? reportSeconds ?? 0);
+  const isOverheard = (name: string): boolean =>
+    newest.has(name) &&
+    reporting.some((other) => hears(other, name) && ageOf(other) + sinceSeconds < ageOf(name));
+  const living = nodes.filter((name) => reporting.includes(name) || isOverheard(name));
   // A node that has been retired is not missed.
   const missing = nodes.filter((name) => members.includes(name) && !living.includes(name));
   const overdue = missing.filter((name) => newest.has(name) || listenedSeconds >= staleSeconds);
-  const wasNearLiving = (name: string): boolean =>
-    living.some((other) => newest.has(name) && shareOf(newest.get(name) as HeldReport, other) > 0);
-  let silent = missing.length === 1 ? overdue : overdue.filter(wasNearLiving);
+  const isOnlyGap = missing.length === 1 && living.length === reporting.length;
+  let silent = overdue.filter((name) => isOnlyGap || reporting.some((other) => hears(name, other)));
   // When all its neighbours fall silent, the fault is more likely the listener's.
   if (living.length === 1 && silent.length > 1) silent = [];
   return {

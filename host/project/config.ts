@@ -172,7 +172,11 @@ async function hardwareOf(
       throw ours ? fields.error(field, error.message) : error;
     });
   const board = await boardNamed("board", given.board);
-  const has = { state: !!given.state, reports: !!(given.readings ?? given.reportSeconds) };
+  const has = {
+    sleep: !!given.wakeSeconds,
+    state: !!given.state,
+    reports: !!(given.readings ?? given.reportSeconds),
+  };
   const storesOf = (its: Board): Pick<Hardware, "logKb" | "batteryMah"> => ({
     logKb: given.logKb ?? defaultLogKb(its, has),
     batteryMah: given.batteryMah ?? its.battery?.mah ?? USUAL_MAH,

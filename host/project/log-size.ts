@@ -8,7 +8,7 @@ import type { Board } from "./boards.js";
 export const MAX_LOG_KB = LogBytes.Most / 1024;
 /** What the default leaves for the bundle and for Storage's own needs. */
 const OTHER_KB = 28;
-const FEATURE_KB = { state: 3, reports: 4 };
+const FEATURE_KB = { sleep: 3, state: 1, reports: 4 };
 /** A log of this size already takes minutes to read at 9,600 baud. */
 const LARGEST_DEFAULT_KB = 64;
 /** The file's first word and a few headings. */
@@ -18,7 +18,10 @@ const QUORUM_ROUNDS = 3;
 const DECISION_BYTES = 32;
 
 export function defaultLogKb(board: Board, has: Record<keyof typeof FEATURE_KB, boolean>): number {
-  const featuresKb = (has.state ? FEATURE_KB.state : 0) + (has.reports ? FEATURE_KB.reports : 0);
+  const featuresKb = (["sleep", "state", "reports"] as const).reduce(
+    (sum, feature) => sum + (has[feature] ? FEATURE_KB[feature] : 0),
+    0,
+  );
   return Math.max(0, Math.min(board.storageKb - OTHER_KB - featuresKb, LARGEST_DEFAULT_KB));
 }
 

@@ -7,7 +7,9 @@ const NODES = ["a", "b", "c", "d", "e"];
 function line(changes = {}, evidence = {}) {
   const reports = NODES.filter((node) => changes[node] !== null).map((node) => {
     const apart = (other) => Math.abs(NODES.indexOf(other) - NODES.indexOf(node));
-    const shares = NODES.filter(apart).map((other) => [other, apart(other) === 1 ? 0.8 : 0]);
+    const isHeard = (other) =>
+      apart(other) === 1 && (changes[node] === OLD || changes[other] !== OLD);
+    const shares = NODES.filter(apart).map((other) => [other, isHeard(other) ? 0.8 : 0]);
     const hears = { ...Object.fromEntries(shares), ...changes[node]?.hears };
     return { node, ageSeconds: 50, batteryVolts: 3, readings: {}, ...changes[node], hears };
   });
@@ -41,9 +43,15 @@ test("a listener that has just booted accuses nobody, and says what it does not 
 
 test("when all its neighbours fall silent, the listener is suspected", () => {
   const near = { ...OLD, hears: { a: 1 } };
-  const { alive, problems } = line({ b: near, c: near, d: near, e: near });
+  const { alive, problems } = line({ a: { hears: { b: 0 } }, b: near, c: near, d: near, e: near });
   expect(alive).toEqual([true, null, null, null, null]);
   expect(problems[0].advice).toMatch(/^Check the radio of a/);
+});
+
+test("a node whose reports are lost, but which a neighbour still hears, is alive", () => {
+  const { alive, found } = line({ c: { hears: { d: 0.2 } }, d: OLD, e: OLD });
+  expect(alive).toEqual([true, true, true, true, null]);
+  expect(found).toEqual(["unreached e", "weakLink d"]);
 });
 
 test("a retired node is not missed", () => {

@@ -28,7 +28,7 @@ const NOTE_BYTES = 120;
 /** How firmware that has no `radioFault` words the radio's complaints in `lastFault`. */
 const RADIO_FAULT = /^nRF24|has no Bluetooth/;
 /** Two boards with one id send together, and so hear each other only while one keeps silent. */
-const QUIET_ROUNDS = 2;
+const SILENT_ROUNDS = 2;
 
 export class Examination {
   readonly result: ExaminedBoard;
@@ -88,7 +88,7 @@ export class Examination {
       const watched = await board.ask("rootlock.watched");
       this.watching = !watched;
       this.countedBefore = Object(await board.ask("rootlock.watched=true,rootlock.dropped"));
-      if (isAlone) await board.ask(`rootlock.quietRounds=${QUIET_ROUNDS}`);
+      if (isAlone) await board.ask(`rootlock.silentRounds=${SILENT_ROUNDS}`);
       this.stopListening = board.listen((line) => this.take(line));
     });
   }

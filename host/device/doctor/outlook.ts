@@ -1,4 +1,5 @@
 /** What attached boards know of their whole network, and what follows from it. */
+import { Chances } from "../../../firmware/reports/layout.js";
 import { judgeHealth, type Health } from "../../model/health.js";
 import type { HeldReport } from "../../model/reports.js";
 import type { Config } from "../../project/config.js";
@@ -6,6 +7,7 @@ import { namesOf } from "../../project/seats.js";
 import type { Remote } from "../console/commands.js";
 import { askReports, reportSecondsOf } from "../console/held-reports.js";
 import type { RunningNode } from "../console/inspect.js";
+import type { Network } from "../console/lines.js";
 import { askNamedNode } from "../console/named-node.js";
 import { namedRecord } from "../console/state.js";
 
@@ -32,12 +34,19 @@ export function healthOf(outlooks: Outlook[], lowVolts?: number): Health {
     nodes: namesOf(network.nodes),
     attached: outlooks.map(({ name }) => name),
     reportSeconds: reportSecondsOf(network),
+    linkSeconds: linkSecondsOf(network),
     listenedSeconds: Math.max(...outlooks.map(upSecondsOf)),
     reports: outlooks.flatMap(({ reports }) => reports),
     needsMajority: network.algorithm === "quorum",
     ...(record && network.state && namedRecord(record, network.state, network)),
     lowVolts,
   });
+}
+
+/** A figure that takes several periods to make is repeated until the next is ready. */
+function linkSecondsOf({ reportRounds = 1, wakeRounds = 1, roundMs }: Network): number {
+  const periods = Math.ceil((Chances.Least * wakeRounds) / reportRounds);
+  return ((2 * periods - 1) * reportRounds * roundMs) / 1000;
 }
 
 /** An application that sets the date makes the status line's figure decades too long. */
