@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { simulateTimed } from "../host/harness/timed/simulate.js";
 import { percentiles } from "../host/model/percentile.js";
-import { randomBelow, seededRandom } from "../host/model/random.js";
+import { goldenShare, seededRandom } from "../host/model/random.js";
 import { unheardNodes } from "../host/model/reach.js";
 import { traceOf, type Trace } from "../host/model/trace.js";
 import type { Candidate } from "../host/plan/candidate.js";
@@ -16,7 +16,7 @@ import { networkOf } from "./field-runs.js";
 import { LOSS, type Row } from "./figures.js";
 
 const ROUNDS = 2003;
-const PRESSES = 200;
+const PRESSES = 300;
 /** `plan`'s default of 144 events a day. */
 const PRESS_SECONDS = 600;
 const LEEWAY = 0.15;
@@ -53,12 +53,12 @@ export async function runAlarm(
   const { diameter, repeats, everySeconds, wakeSeconds } = setting;
   const pace = { everySeconds: everySeconds ?? undefined, wakeSeconds: wakeSeconds ?? undefined };
   const config = await networkOf({ nodes: nodeCount, diameter, repeats, ...pace }, "request");
-  const random = seededRandom(2, 1);
   const unheard = unheardNodes(graphs);
   const heard = [...config.nodes.keys()].filter((node) => !unheard.includes(node));
+  // Evenly spread, since 300 random moments would move the median by up to a tenth.
   const press = Array.from({ length: presses }, (_, at) => ({
-    node: heard[randomBelow(random, heard.length)],
-    seconds: (at + 1 + random() / 2) * PRESS_SECONDS,
+    node: heard[at % heard.length],
+    seconds: (at + 1 + goldenShare(at) / 2) * PRESS_SECONDS,
   }));
   const seconds = (presses + 1) * PRESS_SECONDS;
   const { prints, batteryDays } = await simulateTimed(config, {

@@ -22,9 +22,11 @@ interface Heat {
 
 /** For each entry, and then for whichever leads. The second takes a few seconds a run. */
 const BRIEF: Heat = { events: 24, work: 3e5, mostRuns: 2 };
-const FULL: Heat = { events: 240, work: 4e6, mostRuns: 4 };
+const FULL: Heat = { events: 1000, work: 4e6, mostRuns: 4 };
+/** Only the few events that need a second waking make a 95th percentile hard to measure. */
+const MOST_EVENTS_AWAKE = 200;
 
-/** One setting at one pace. `heat` is the longest that it has been run in. */
+/** One setting at one pace. `heat` is the one that it has been run in. */
 interface Runner {
   outlook: Outlook;
   estimate: Candidate;
@@ -108,6 +110,9 @@ class Judge {
       leader.heat = heat;
       leader.timing = this.time(leader, heat) ?? leader.timing;
       const kin = runners.filter(({ outlook }) => outlook === leader.outlook);
+      // A brief run's few events are too rough to overrule what a longer one says of the next pace.
+      for (const other of leader.timing ? kin : [])
+        if (other.heat !== heat) other.heat = other.timing = undefined;
       for (const runner of kin) runner.candidate = corrected(runner, kin);
     }
   }
@@ -126,7 +131,7 @@ class Judge {
     const before = this.done;
     this.done += heat.work;
     const effort = {
-      events: Math.min(heat.events, starts),
+      events: Math.min(heat.events, starts, config.wakeSeconds ? Infinity : MOST_EVENTS_AWAKE),
       work: heat.work * weightOf(config),
       onProgress: (share: number) =>
         onProgress?.(

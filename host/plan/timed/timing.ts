@@ -31,12 +31,13 @@ export interface Timing {
 const DAY_MS = 86_400_000;
 /** The battery is measured for this many beats to each event, so as to take in rare searches. */
 const BEATS_PER_EVENT = 8;
+const MOST_BATTERY_BEATS = 2048;
 /** Of the work. The rest goes to more events, one straight after another. */
-const BATTERY_SHARE = 0.6;
+const BATTERY_SHARE = 0.4;
 /** A run goes past its work for these. */
 const FEWEST = { requests: 20, instances: 4 };
 /** One instance shows the waits of events at all moments before it, so fewer are needed. */
-const EVENTS_PER_INSTANCE = 4;
+const EVENTS_PER_INSTANCE = 8;
 /** More than these share their instances, and cost nothing more. */
 const MOST_REQUESTS_PER_BEAT = 4;
 /** A request that has waited for this many tries is never answered. */
@@ -126,7 +127,8 @@ function timeRequests(parts: Parts, living: number[], eventsPerDay: number): Mea
   }
 
   const gapMs = Math.max(DAY_MS / eventsPerDay, beatMs / MOST_REQUESTS_PER_BEAT);
-  const batteryMs = parts.dead === undefined ? BEATS_PER_EVENT * parts.events * beatMs : 0;
+  const beats = Math.min(BEATS_PER_EVENT * parts.events, MOST_BATTERY_BEATS);
+  const batteryMs = parts.dead === undefined ? beats * beatMs : 0;
   const endMs = run.nowMs + batteryMs;
   // Whole gaps are measured, each with its request. One that is longer than the run costs next to nothing.
   do {
