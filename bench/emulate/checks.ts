@@ -89,6 +89,15 @@ export const followClosely =
     };
   };
 
+export const useChannels =
+  (channels: number[], seconds: number): Step =>
+  async (site) => {
+    const frames = (await site.during(seconds)).filter(({ kind }) => kind === "nrf24");
+    const used = [...new Set(frames.map(({ detail }) => Number(detail[0])))].sort((a, b) => a - b);
+    const [measured, target] = [used.join(", "), channels.join(", ")];
+    return { what: "channels on the air", measured, target, met: measured === target };
+  };
+
 export const keepSlots = (): Step => async (site) => {
   const rounds = SLOTS_PER_MISS / site.boards.length + 4;
   const slots = slotsIn(await site.during((rounds * site.settings.roundMs) / 1000), site);

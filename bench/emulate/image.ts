@@ -26,7 +26,10 @@ export async function readImage(path: string): Promise<Buffer> {
 /** What lies beyond the flash is left out. It would send the boot through a bootloader. */
 function copyRecords(path: string, text: string, flash: Buffer): void {
   let base = 0;
-  for (const [index, line] of text.trimEnd().split("\n").entries()) {
+  for (const [index, line] of text
+    .trimEnd()
+    .split(/\r\n?|\n/)
+    .entries()) {
     const record = Buffer.from(line.trim().slice(1), "hex");
     const sum = record.reduce((total, byte) => total + byte, 0);
     if (record.length !== record[0] + RECORD.framingBytes || sum % 256 !== 0)

@@ -8,17 +8,31 @@ import {
   keepSlots,
   logs,
   statusShows,
+  useChannels,
   workAsCharged,
 } from "./checks.js";
-import { flash, forget, links, powerCut, quickFlash, set, speed, type, wait } from "./steps.js";
+import {
+  flash,
+  forget,
+  jam,
+  press,
+  links,
+  powerCut,
+  quickFlash,
+  set,
+  speed,
+  type,
+  wait,
+} from "./steps.js";
 import type { Run } from "./story.js";
 
+const CHANNELS = [25, 50, 80];
 const RF_CH = 5;
 const OUT_OF_RANGE_DB = 120;
 
 export const RUNS: Record<string, Run> = {
   locking: {
-    project: { nodes: 3 },
+    project: { nodes: 3, channel: 76 },
     story: [
       flash(),
       allDecide("after the flash", 30),
@@ -52,6 +66,22 @@ export const RUNS: Record<string, Run> = {
       powerCut(2, 2),
       allDecide("at 20% loss, after a reboot", 40),
       fitEstimate(),
+    ],
+  },
+  hopping: {
+    project: { example: "alarm", nodes: 3, channels: CHANNELS, dataRateKbps: 250, powerDbm: -6 },
+    story: [
+      // Frames arrive at -92 dBm, which only 250 kbit/s can take.
+      links({ line: true, pathLossDb: 86 }),
+      jam(CHANNELS[0]),
+      quickFlash(),
+      wait(10),
+      useChannels(CHANNELS, 3),
+      followClosely("at 250 kbit/s", 20),
+      powerCut(2, 1),
+      press(0),
+      allPrint("alarm raised", 30),
+      fitEstimate(100),
     ],
   },
   ble: {
@@ -91,7 +121,15 @@ export const RUNS: Record<string, Run> = {
     ],
   },
   greenhouse: {
-    project: { example: "greenhouse", nodes: 3, key: true, wakeSeconds: 10, reportSeconds: 30 },
+    project: {
+      example: "greenhouse",
+      nodes: 3,
+      key: true,
+      wakeSeconds: 10,
+      reportSeconds: 30,
+      channels: CHANNELS,
+      dataRateKbps: 250,
+    },
     story: [
       flash(),
       set(0, "vent=open"),

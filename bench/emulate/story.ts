@@ -12,8 +12,6 @@ import { links, speed, wait } from "./steps.js";
 export interface Run {
   /** For `rootlock init`. The board is an MDBT42Q. */
   project: InitOptions;
-  /** Added to the application. */
-  code?: string;
   /** How many of the roster's nodes have a board. By default all do. */
   boards?: number;
   /** It begins with blank boards at 24 MIPS that are switched on, and hear each other perfectly. */
@@ -38,7 +36,7 @@ export async function* play(
   { renode, image, folder }: { renode: Renode; image: Buffer; folder: string },
 ): AsyncGenerator<Row> {
   await mkdir(folder);
-  if (!run.project.example) await writeFile(join(folder, "app.ts"), (run.code ?? "") + APPLICATION);
+  if (!run.project.example) await writeFile(join(folder, "app.ts"), APPLICATION);
   await init(folder, { board: "mdbt42q", networkId: 1, ...run.project });
   const config = await loadConfig(folder);
   const boards = Array.from({ length: run.boards ?? config.nodeCount }, (_, id) => id);

@@ -30,7 +30,9 @@ export function createRequests(settings: { expiryRounds: number }, replica: Repl
   let isOffered = false;
 
   function answer(place: number, tookEffect: boolean): void {
-    const { done } = requests.splice(place, 1)[0];
+    // Read first: Espruino throws on an undefined field of an object that nothing else holds.
+    const { done } = requests[place];
+    requests.splice(place, 1);
     if (done) done(tookEffect);
   }
 
