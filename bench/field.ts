@@ -8,6 +8,7 @@ import { ALGORITHMS } from "../host/project/limits.js";
 import { scheduleFor } from "../host/project/schedule.js";
 import { networkOf, runLossy, runPresses, seeds, spreadsOf, type Fields } from "./field-runs.js";
 import { mean, sum, whole, type Row } from "./figures.js";
+import { hardSiteRows } from "./hard-sites.js";
 import { jamRows } from "./jam.js";
 
 const DAY_SECONDS = 86_400;
@@ -235,6 +236,7 @@ async function* sharedTimeRows(): AsyncGenerator<Row> {
 }
 
 export const FIELD_PARTS = {
+  sites: hardSiteRows,
   jam: jamRows,
   presses: pressRows,
   sleep: sleepRows,

@@ -41,6 +41,7 @@ export async function runSite(
   site: Site,
   seed: number,
   rounds: number,
+  channels?: number[],
 ): Promise<TimedResult & { wait: number }> {
   const random = seededRandom(seed);
   const place = randomOrder(random, NODES);
@@ -50,7 +51,10 @@ export async function runSite(
     options.boots = place.map((at) => (at ? 1 + 10 * random() : LATE_ROUND + random()));
   if (site === "halves")
     options.partitions = [{ from: 0, to: LATE_ROUND, nodes: place.slice(NODES / 2) }];
-  const result = await simulateTimed(await configFrom({ board: "mdbt42q", nodes: NODES }), options);
+  const result = await simulateTimed(
+    await configFrom({ board: "mdbt42q", nodes: NODES, channels }),
+    options,
+  );
   const from = site === "halves" ? LATE_ROUND : result.lastBootRound;
   return { ...result, wait: (result.syncedByRound ?? Infinity) - from };
 }
@@ -60,6 +64,7 @@ export async function runSleepingSite(
   site: SleepingSite,
   seed: number,
   wakings: number,
+  channels?: number[],
 ): Promise<TimedResult & { wait: number }> {
   const random = seededRandom(seed);
   const config = await configFrom({
@@ -69,6 +74,7 @@ export async function runSleepingSite(
     diameter: site === "chain" ? NODES - 1 : 2,
     wakeSeconds: WAKE_SECONDS,
     everySeconds: 600,
+    channels,
   });
   const { wakeRounds } = scheduleFor(config);
   const place = randomOrder(random, NODES);

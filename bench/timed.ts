@@ -1,6 +1,7 @@
 /** The long runs of the timed simulator. */
 import type { TimedResult } from "../host/harness/timed/simulate.js";
 import { upperMedian } from "../host/model/percentile.js";
+import { HOP_CHANNELS } from "../host/project/tuning.js";
 import { seeds } from "./field-runs.js";
 import { sum, type Row } from "./figures.js";
 import { runSite, runSleepingSite, SITES, SLEEPING_SITES } from "./sites.js";
@@ -31,31 +32,41 @@ function syncOf(runs: (TimedResult & { wait: number })[]): Sync {
 }
 
 export async function* syncRows(): AsyncGenerator<Row> {
+  for (const channels of [undefined, HOP_CHANNELS]) {
+    yield* awakeRows(channels);
+    yield* sleepingRows(channels);
+  }
+}
+
+const hopping = (channels?: number[]): string => (channels ? ", hopping" : "");
+
+export async function* awakeRows(channels?: number[]): AsyncGenerator<Row> {
+  // Two clocks that hop share a channel in only that share of their rounds.
+  const limit = 30 * (channels?.length ?? 1);
   for (const site of SITES) {
     const { median, most, over, collisions, outOfStep, after } = syncOf(
       await seeds(AWAKE.seeds, (seed) =>
-        runSite(site, seed, seed > AWAKE.longSeeds ? AWAKE.rounds : AWAKE.longRounds),
+        runSite(site, seed, seed > AWAKE.longSeeds ? AWAKE.rounds : AWAKE.longRounds, channels),
       ),
     );
     yield {
-      what: `sync: ${site}`,
+      what: `sync: ${site}${hopping(channels)}`,
       measured: `median ${median} rounds, most ${most}, ${over(30)} of ${AWAKE.seeds} over 30; ${after}`,
-      target: "30 rounds, no collision",
-      met: over(30) + collisions + outOfStep === 0,
+      target: `${limit} rounds, no collision`,
+      met: over(limit) + collisions + outOfStep === 0,
     };
   }
-  yield* sleepingRows();
 }
 
-export async function* sleepingRows(): AsyncGenerator<Row> {
+export async function* sleepingRows(channels?: number[]): AsyncGenerator<Row> {
   for (const site of SLEEPING_SITES) {
     const { median, most, over, collisions, outOfStep, after } = syncOf(
-      await seeds(ASLEEP.seeds, (seed) => runSleepingSite(site, seed, ASLEEP.wakings)),
+      await seeds(ASLEEP.seeds, (seed) => runSleepingSite(site, seed, ASLEEP.wakings, channels)),
     );
     // Groups that sleep at different times meet only when one of them searches.
     const limit = site === "halves" ? 34 : 4;
     yield {
-      what: `sync asleep: ${site}`,
+      what: `sync asleep: ${site}${hopping(channels)}`,
       measured: `median ${median.toFixed(1)} wakings, most ${most.toFixed(1)}; ${after}`,
       target: `${limit} wakings, no collision, out of step in 1 waking of 100`,
       met: over(limit) + collisions === 0 && outOfStep <= (ASLEEP.seeds * ASLEEP.wakings) / 100,

@@ -197,11 +197,12 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     },
     wakeAt: ear.wakeAt,
     listenAtMs: () => Math.max(time.startMs - time.doubtMs, poweredMs),
-    isSureOfTime: () => !isAdrift(),
+    isSureOfRound: () => !time.isOnTrial,
+    isSureOfTime: () => !time.isOnTrial && !isAdrift(),
     isMessage(header) {
       if ((header & Mask.Kind) === Signal.Alert) takeAlert();
       if (isSignal(header) || isAsleep) return false;
-      if (isDozing) joinFromDoze();
+      if (isDozing && !time.isOnTrial) joinFromDoze();
       census.onHeader(header);
       return true;
     },

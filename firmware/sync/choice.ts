@@ -6,7 +6,7 @@ import type { Trust, TrustParts } from "./trust.js";
 
 /** Counts of a neighbour's rounds in a row, before the present one, that have fitted one clock. */
 const enum Streak {
-  /** To go over to another timing of the same reference. */
+  /** To go over to another timing of the same reference, or to the node's own numbering. */
   Confirmed = 1,
   /** Rule 3: how long a neighbour gets to come over to us. */
   Patience = 4,
@@ -30,7 +30,12 @@ export interface Choice {
   forget(): void;
 }
 
-export function createChoice(settings: NodeSettings, parts: TrustParts, trust: Trust): Choice {
+export function createChoice(
+  settings: NodeSettings,
+  self: number,
+  parts: TrustParts,
+  trust: Trust,
+): Choice {
   const { time, pace } = parts;
   let patience: number = Streak.Patience;
   const calmRounds = pace.quietRounds ? Rounds.CalmWakings * pace.quietRounds : Rounds.Calm;
@@ -85,8 +90,10 @@ export function createChoice(settings: NodeSettings, parts: TrustParts, trust: T
     return null;
   }
 
-  function onceConfirmed(streak: number, step: number): number | null {
-    return streak >= pace.confirmingRounds ? step : null;
+  function onceConfirmed(reference: number, streak: number, step: number): number | null {
+    // A reference follows nobody, so no later frame could confirm its own numbering.
+    const needed = reference === self ? Streak.Confirmed : pace.confirmingRounds;
+    return streak >= needed ? step : null;
   }
 
   return {
@@ -101,11 +108,16 @@ export function createChoice(settings: NodeSettings, parts: TrustParts, trust: T
       if (time.round - strayRound > calmRounds) patience = Streak.Patience;
       strayRound = time.round;
 
-      if (!hasClock(time) || trust.winsOutright(round, startMs)) return onceConfirmed(streak, lead);
+      if (!hasClock(time) || trust.winsOutright(round, startMs))
+        return onceConfirmed(reference, streak, lead);
       if (isOurs) return streak >= Streak.Confirmed ? Math.max(lead, 0) : null;
       if (sender === time.parent)
-        return followsParentAtOnce(lead, reference, round) ? lead : onceConfirmed(streak, lead);
-      return wins(lead, reference) ? onceConfirmed(streak, lead) : yieldToDeaf(sender, streak);
+        return followsParentAtOnce(lead, reference, round)
+          ? lead
+          : onceConfirmed(reference, streak, lead);
+      return wins(lead, reference)
+        ? onceConfirmed(reference, streak, lead)
+        : yieldToDeaf(sender, streak);
     },
     leave(toRound) {
       if (hasClock(time)) leftRounds[time.reference] = time.round;

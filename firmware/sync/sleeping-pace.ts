@@ -78,7 +78,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     quietRounds: wakeRounds,
     // If it was the reference, a new numbering would move everyone.
     rebootRounds: Math.min(2 * wakeRounds, Math.ceil(Asleep.RebootMs / roundMs)),
-    // The next frame may be a period away.
+    // The next frame may be a period away, or on another channel. So the node goes over on trial.
     confirmingRounds: 0,
     stubbornRounds: 0,
     scansFor: (sender) => !(time.stubborn & (1 << sender)),
@@ -92,17 +92,18 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
       const errorMs = Math.min(Math.max(lagMs, -mostMs), mostMs);
       time.startMs += errorMs;
       driftedMs += errorMs;
+      if (time.round !== rateRound) time.isOnTrial = false;
       if (time.rateUnknown) return measureRate(isFresh);
       time.doubtMs = Math.max(Math.abs(lagMs) - pullMs - time.doubtMs, 0);
       if (time.round - rateRound >= wakeRounds / 2) correctRate(spreadWakings());
     },
     joined() {
       time.skewMs = 0;
-      time.rateUnknown = true;
+      time.rateUnknown = time.isOnTrial = true;
       startAfresh();
     },
     tookOver() {
-      time.rateUnknown = false;
+      time.rateUnknown = time.isOnTrial = false;
       startAfresh();
     },
     followed(rounds) {

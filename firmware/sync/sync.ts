@@ -59,8 +59,8 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     : createAwakePace(settings, time);
   const parts = { time, pace, markAtBoot };
   const trust = settings.keyed ? createKeyedTrust(settings, parts) : createOpenTrust(parts);
-  const choice = createChoice(settings, parts, trust);
-  /** Rule 5: with no news of its reference for so long, a node becomes one. */
+  const choice = createChoice(settings, self, parts, trust);
+  /** Rule 6: with no news of its reference for so long, a node becomes one. */
   const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
   /** A node of another clock is on our channel in only so many of our rounds. */
   const scanRounds = Rounds.Scan * settings.channelCount;
@@ -82,9 +82,10 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     moveTo(referenceOf(header), round);
     choice.forget();
     pace.joined();
+    if (isOwn) pace.tookOver();
   }
 
-  /** Rules 2 to 4. Returns whether the node went over to the neighbour's clock. */
+  /** Rules 2 to 5. Returns whether the node went over to the neighbour's clock. */
   function meetOtherClock(header: number, round: number, startMs: number): boolean {
     if (trust.isRecording(round, startMs)) {
       if (hasClock(time)) time.stubborn |= 1 << senderOf(header);
@@ -100,7 +101,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
   }
 
   /**
-   * Rules 1 and 5: this node becomes a reference, below any that is still alive. It keeps to the
+   * Rules 1 and 6: this node becomes a reference, below any that is still alive. It keeps to the
    * instances and meetings of the numbering that it was in, and if it can to its rounds.
    */
   function takeOver(): void {

@@ -31,6 +31,8 @@ export interface Timebase {
   stubborn: number;
   /** Whether the node has heard one that it will go over to, if that stays out of step. */
   courting: boolean;
+  /** For sleep: it has gone over on one frame, which may be an old one, and only listens until a second fits. */
+  isOnTrial: boolean;
   /** For sleep: whether any other node is in step with it. */
   hasCompany: boolean;
   /** For sleep: whether its group can decide alone, and so gains nothing by following a deaf node. */

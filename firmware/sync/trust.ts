@@ -29,7 +29,7 @@ export interface TrustParts {
 }
 
 const enum Streak {
-  /** A numbering only rises, unless flash is wiped. To go back in one would repeat its instances. */
+  /** Rule 5. A numbering only rises, unless flash is wiped. To go back in one would repeat its instances. */
   ToGoBack = 4,
 }
 

@@ -3,7 +3,7 @@ import type { Link } from "../app/application.js";
 import { lowBits } from "../consensus/packing.js";
 import type { NodeSettings } from "../settings.js";
 import type { Sync } from "../sync/sync.js";
-import { headerOf, Neighbour } from "../sync/timebase.js";
+import { headerOf, Neighbour, rankLead } from "../sync/timebase.js";
 import { createKeyedTally, createOpenTally } from "./dropped.js";
 import type { Counters } from "./dropped.js";
 import {
@@ -113,6 +113,8 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       else tally.count(syndrome, otherId & mask);
       return false;
     }
+    // Until a higher rank has spread, every neighbour's frames come this way, and a slot has no time for more.
+    if (isOfThisRound() && rankLead(time, header) <= 0) return true;
     // A knock is sent on the clock of those whom it is meant for, and says nothing of its sender's.
     if (settings.wakeRounds && (header & Mask.Kind) === Signal.Alert) return isOfThisRound();
     if (isStubborn()) {

@@ -14,6 +14,8 @@ export interface Rhythm {
   openRound(kind: number): number;
   /** When the radio goes on for it. */
   listenAtMs(): number;
+  /** Whether the node may take part in that round, and whether it may send in it. */
+  isSureOfRound(): boolean;
   isSureOfTime(): boolean;
   /** How the node waits within a round. */
   wakeAt: Clock["wakeAt"];
@@ -76,6 +78,7 @@ export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
   return {
     openRound: (kind) => kind,
     listenAtMs: () => time.startMs,
+    isSureOfRound: () => true,
     isSureOfTime: () => true,
     wakeAt: clock.wakeAt,
     isMessage: () => true,

@@ -77,7 +77,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function beginRound(): void {
-    joined = hasClock(time);
+    joined = hasClock(time) && rhythm.isSureOfRound();
     tune(time.round);
     const kind = rhythm.openRound(joined ? beginUsersRound() : 0);
     const { silentRounds } = health;

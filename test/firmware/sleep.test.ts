@@ -2,6 +2,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { networkOf, runPresses } from "../../bench/field-runs.js";
+import { runHardSite, runSwitchingOn } from "../../bench/hard-sites.js";
+import { Undecided } from "../../firmware/instances/vigil.js";
+import { Restless } from "../../firmware/sleep/search.js";
 import { runSleepingSite, SLEEPING_SITES } from "../../bench/sites.js";
 import { build } from "../../host/bundle/build.js";
 import { estimateEnergy } from "../../host/project/energy.js";
@@ -35,10 +38,10 @@ function radioShares(net, from, to) {
 const listeningFor = ({ settings }, rounds) =>
   (rounds * settings.activeMs) / (settings.wakeRounds * settings.roundMs);
 
-test("an idle network meets for two rounds, and its radios have no power between", async () => {
+test("an idle network in range meets for one round, and its radios have no power between", async () => {
   const net = await askingNetwork(SLEEPY);
   const { listening, powered } = radioShares(net, 5, 25);
-  for (const share of listening) expect(share / listeningFor(net, 2)).toBeCloseTo(0.9, 0.5);
+  for (const share of listening) expect(share / listeningFor(net, 1)).toBeCloseTo(1, 0.7);
   expect(Math.max(...powered)).toBeLessThan(2.5 / net.settings.wakeRounds);
   expect(net.boards.flatMap(({ radio }) => [...radio.misuses])).toEqual([]);
   expect([...net.onlooker.faults]).toEqual([]);
@@ -186,7 +189,95 @@ test.each(SLEEPING_SITES)(
 );
 
 test("the estimate of the battery's life is within a tenth of what the simulator finds", async () => {
-  const config = await networkOf({ nodes: 5, wakeSeconds: 30 }, "alarm");
-  const run = await runPresses(config, 1, { count: 17, everySeconds: 600 });
+  const config = await networkOf({ nodes: 5, wakeSeconds: 30 }, "request");
+  const run = await runPresses(config, 1, { count: 71, everySeconds: 600 });
   expect(estimateEnergy(config).batteryDays / run.batteryDays).toBeCloseTo(1, 0.7);
+});
+
+test("a node on a line listens for its neighbours, however long the line, and never searches", async () => {
+  const shareOn = async (nodes) => {
+    const net = await askingNetwork(
+      { nodes, diameter: 4, wakeSeconds: 15 },
+      { links: line(nodes) },
+    );
+    const { listening } = radioShares(net, 8, 48);
+    return listening[2];
+  };
+  const [short, long] = [await shareOn(5), await shareOn(12)];
+  expect(long).toBeLessThan(1.25 * short);
+  // One search would take 2.5%.
+  expect(long).toBeLessThan(0.015);
+});
+
+test("a press crosses a lossy line of 10 within two wakings, as a rule", async () => {
+  const { waits, faults } = await runHardSite({ nodes: 10, diameter: 9, columns: 10 }, 1, 1);
+  expect(waits.filter((seconds) => seconds > 30).length).toBeLessThanOrEqual(1);
+  expect(Math.max(...waits)).toBeLessThan(45);
+  expect(faults).toEqual([]);
+});
+
+test.each([{}, { keyFile: "rootlock.key" }, { channels: [24, 49, 76] }])(
+  "a line that is switched on one node at a time answers its first press soon: %j",
+  async (fields) => {
+    for (const seed of [1, 3]) expect(await runSwitchingOn(seed, fields)).toBeLessThan(4);
+  },
+);
+
+describe("deaf nodes", () => {
+  const deaf = [0, 3].map((node) => ({ node, from: 100 }));
+  const referencesOver = (net, from, to) =>
+    Array.from(
+      { length: to - from },
+      (_, at) => (runFor(net, from + at), net.nodes[1].sync.reference),
+    );
+  const changesIn = (list) => list.filter((one, at) => at > 0 && one !== list[at - 1]).length;
+
+  test("two do not move a majority under quorum, or keep it awake", async () => {
+    const net = await askingNetwork(SLEEPY, { deaf, seconds: 6000 });
+    expect(changesIn(referencesOver(net, 70, 200))).toBe(0);
+    expect(radioShares(net, 200, 380).listening[1]).toBeLessThan(listeningFor(net, 2.5));
+    expect([...net.onlooker.faults]).toEqual([]);
+  });
+
+  test("two move a network that is awake ever more rarely", async () => {
+    const net = await network({ nodes: 5, algorithm: "quorum" }, { deaf, rounds: 6000 });
+    const references = Array.from({ length: 150 }, (_, at) => {
+      net.runThrough(3000 + 20 * at);
+      return net.nodes[1].sync.reference;
+    });
+    expect(changesIn(references)).toBe(0);
+  });
+
+  test("a lone root that boots late is followed under Algorithm 1", async () => {
+    const links = graphsFrom({ nodeCount: 3, rounds: 1 }, (_, dst) => dst !== 2);
+    const fields = { nodes: 3, wakeSeconds: 15, everySeconds: 300 };
+    const net = await network(fields, { links, boots: [1, 2, 700.5], seconds: 1500 });
+    runFor(net, 90);
+    expect(net.nodes.map(({ sync }) => sync.reference)).toEqual([2, 2, 2]);
+    expect(net.told[0].at(-1)).toMatch(/^3@/);
+  });
+});
+
+test("a node whose clock is upset again and again spends its budget, says so, and sleeps", async () => {
+  const net = await askingNetwork({ nodes: 3, wakeSeconds: 5 }, { down: [{ node: 2, from: 0 }] });
+  for (let waking = 10; waking < 200; waking += 2)
+    net.atRound(waking * net.settings.wakeRounds, () => (net.nodes[1].sync.scanRounds = 1000));
+  expect(radioShares(net, 100, 200).listening[1]).toBeLessThan(listeningFor(net, 4));
+  expect([...net.onlooker.faults]).toEqual([`node 1: ${Restless.Fault}`]);
+});
+
+test("an instance with no majority spends its budget, and is still decided when there is one", async () => {
+  const down = [0, 1].map((node) => ({ node, from: 30, to: 1500 }));
+  const net = await askingNetwork({ nodes: 3, wakeSeconds: 5 }, { down, seconds: 1700 });
+  net.askAt(10 * net.settings.wakeRounds, 2, 7);
+  runFor(net, 330);
+  expect([...net.onlooker.faults]).toEqual([`node 2: ${Undecided.Fault}`]);
+  expect(net.told.flat()).toEqual(Array(3).fill("7@1"));
+});
+
+test("a rank that rises does not cost its reference the slots in which to pass it on", async () => {
+  const net = await network({ nodes: 4, wakeSeconds: 10, everySeconds: 60 }, { boots: 10 });
+  runFor(net, 10);
+  expect(net.nodes.map(({ sync }) => sync.rank)).toEqual([4, 4, 4, 4]);
+  for (const { missedSlots } of net.counters) expect(missedSlots).toBeLessThan(5);
 });

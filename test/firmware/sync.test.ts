@@ -119,3 +119,21 @@ test("the radio sleeps through a long round", async () => {
   net.runThrough(130);
   expect((onMs() - before) / 100).toBeLessThan(1.1 * net.settings.activeMs);
 });
+
+test.each([1, 0.5, 0.25])(
+  "on boards that take %d of the allowed time, a line keeps its reference's time",
+  async (slowdown) => {
+    const links = graphsFrom({ nodeCount: 6, rounds: 1 }, (src, dst) => dst === src + 1);
+    const net = await network(
+      { nodes: 6, diameter: 5 },
+      { links, slowdown, jitterMs: 0.1, driftPpm: 0 },
+    );
+    net.runThrough(150.5);
+    const startMs = (id) => net.boards[id].processor.trueMs(net.nodes[id].sync.startMs);
+    const aheadMs =
+      startMs(0) -
+      startMs(5) +
+      (net.nodes[5].sync.round - net.nodes[0].sync.round) * net.settings.roundMs;
+    expect(Math.abs(aheadMs)).toBeLessThan(1);
+  },
+);

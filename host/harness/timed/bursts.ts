@@ -1,13 +1,7 @@
 /** Takes the nodes' bursts off the air, and makes others like them. */
 import { crc32 } from "node:zlib";
 import type { NodeSettings } from "../../../firmware/settings.js";
-import {
-  Field,
-  frameView,
-  indexOf as indexIn,
-  Mask,
-  sealing,
-} from "../../../firmware/tdma/frame.js";
+import { frameView, indexOf as indexIn, sealing } from "../../../firmware/tdma/frame.js";
 import type { Packet } from "../models/air.js";
 
 export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
@@ -17,10 +11,6 @@ export function headerOf({ bytes }: Pick<Packet, "bytes">): number {
 /** Which of its sender's bursts in the round it is. */
 export function indexOf(first: Packet, settings: NodeSettings): number {
   return indexIn(headerOf(first), settings);
-}
-
-export function rankOf(bytes: Uint8Array): number {
-  return (headerOf({ bytes }) >> Field.Rank) & Mask.Rank;
 }
 
 export function bytesOf(burst: Packet[]): Uint8Array {

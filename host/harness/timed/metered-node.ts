@@ -13,6 +13,7 @@ import type { Clock } from "../../../firmware/board/platform.js";
 import type { Radio } from "../../../firmware/radios/radio.js";
 import { Report } from "../../../firmware/reports/layout.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
+import { rankLead } from "../../../firmware/sync/timebase.js";
 import type { RoundUser } from "../../../firmware/tdma/rounds.js";
 import type { Config } from "../../project/config.js";
 import { costsOf } from "../../project/costs.js";
@@ -20,7 +21,7 @@ import { radioOf } from "../../project/tuning.js";
 import { FACTORIES } from "../replay/settings.js";
 import type { NodeWatcher } from "../judging/onlooker.js";
 import { GET_TIME_LOOPS, type VirtualBoard } from "../models/board.js";
-import { rankOf } from "./bursts.js";
+import { headerOf } from "./bursts.js";
 
 export interface MeteredParts {
   config: Config;
@@ -43,8 +44,8 @@ export function startMeteredNode(parts: MeteredParts): Node {
   let node: Node | undefined = undefined;
   let logged = 0;
   let strays = 0;
-  /** Of the last burst. One of another rank takes the long way, even if it is in step. */
-  let otherRank = false;
+  /** Of the last burst: the loops that it took besides, for having another rank. */
+  let detour = 0;
 
   /** The board's own models charge for their calls, and this tops that up. */
   function taking<Result>(totalLoops: number, step: () => Result): Result {
@@ -91,7 +92,8 @@ export function startMeteredNode(parts: MeteredParts): Node {
     radio.onFrame = (atMs) => {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
-      otherRank = rankOf(radio.received) !== rankOf(radio.sending);
+      const lead = node ? rankLead(node.sync, headerOf({ bytes: radio.received })) : 0;
+      detour = lead > 0 ? costs.stray : lead < 0 ? costs.read : 0;
       metered.onFrame(atMs);
       chargeForStrays();
       readMs = processor.nowMs;
@@ -150,7 +152,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       return user.beginRound(...given);
     },
     onMessage(sender, kind) {
-      processor.charge(costs.merge - costs.take + (otherRank ? costs.stray : 0));
+      processor.charge(costs.merge - costs.take + detour);
       user.onMessage(sender, kind);
     },
   });
