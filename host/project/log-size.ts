@@ -8,7 +8,7 @@ import type { Board } from "./boards.js";
 export const MAX_LOG_KB = LogBytes.Most / 1024;
 /** What the default leaves for the bundle and for Storage's own needs. */
 const OTHER_KB = 28;
-const FEATURE_KB = { sleep: 3, state: 1, reports: 4 };
+const FEATURE_KB = { sleep: 3, state: 2, reports: 3 };
 /** A log of this size already takes minutes to read at 9,600 baud. */
 const LARGEST_DEFAULT_KB = 64;
 /** The file's first word and a few headings. */
@@ -49,8 +49,12 @@ export function logCapacity(bytes: number, pace: LogPace): LogCapacity {
   const { onDemand, instanceRounds, wakeRounds, meetRounds } = pace;
   const decidingRounds = onDemand ? QUORUM_ROUNDS : pace.diameter + 1;
   const placeOf = (round: number): number => (instanceRounds ? round % instanceRounds : Infinity);
+  // A node stays awake for a period after its boot. From then on, idle, it logs a round a meeting.
   const isAwake = (round: number): boolean =>
-    !wakeRounds || round % wakeRounds < meetRounds || placeOf(round) < decidingRounds + meetRounds;
+    !wakeRounds ||
+    round < wakeRounds ||
+    round % wakeRounds === 0 ||
+    placeOf(round) < decidingRounds + meetRounds;
   let left = (onDemand ? LogShare.QuorumRounds : LogShare.Rounds) * bytes - HEADING_BYTES;
   let [rounds, round, blockEnd, decided] = [0, 0, 0, false];
   for (; ; round = isAwake(round + 1) ? round + 1 : alignUp(round + 1, wakeRounds)) {
