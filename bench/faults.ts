@@ -118,7 +118,7 @@ export function mishaps(
 
 /**
  * Every fault at once, with the network's size and radio drawn from the seed. `forgotten` counts the
- * replaced values that came back in the one way that docs/quorum.md allows: through a reboot.
+ * replaced values that came back in the one way that docs/how-it-works/quorum.md allows: through a reboot.
  */
 export async function runFaults(
   seed: number,

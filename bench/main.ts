@@ -1,4 +1,7 @@
-/** `npm run bench [-- section…]`. docs/performance.md gives the method and the current figures. */
+/**
+ * `npm run bench [-- section…]`. docs/reference/performance.md gives the method and the current
+ * figures.
+ */
 import { hasValgrind } from "./callgrind.js";
 import { changeRows } from "./changes.js";
 import { decidingRows } from "./deciding.js";

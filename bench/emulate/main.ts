@@ -1,4 +1,7 @@
-/** `npm run emulate -- IMAGE [run…]`: Espruino's real firmware on emulated boards. See docs/hardware.md. */
+/**
+ * `npm run emulate -- IMAGE [run…]`: Espruino's real firmware on emulated boards. See
+ * docs/reference/what-has-run.md.
+ */
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";

@@ -1,6 +1,6 @@
 /**
  * One instance of `quorum`: climb levels on a value together with a majority, and decide once
- * nobody contests it. The step numbers are those of docs/quorum.md. A message is:
+ * nobody contests it. The step numbers are those of docs/how-it-works/quorum.md. A message is:
  *
  *     joined, value, level, flags
  *

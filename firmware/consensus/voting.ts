@@ -1,6 +1,6 @@
 /**
  * Algorithm 2, repaired: uniform voting on compound graphs. The case numbers are those of
- * docs/voting.md.
+ * docs/how-it-works/voting.md.
  *
  * A voting round is N-1 radio rounds, in which every node relays all the ballots that it has. A
  * ballot is a node's proposal, whether it votes for that proposal, and the set of nodes whose

@@ -1,6 +1,6 @@
 /**
  * `quorum` on demand: any node opens an instance when it likes, and the nodes number them. The rule
- * numbers are those of docs/quorum.md. A message is:
+ * numbers are those of docs/how-it-works/quorum.md. A message is:
  *
  *     word 0     the number of the newest decision that its sender knows, or 0
  *     word 1     the number of the open instance, or 0

@@ -1,6 +1,6 @@
 /**
  * Takes the console off Bluetooth and Wi-Fi, where any phone could use it to read the network's key.
- * Their other uses go on. docs/key.md gives the owner's ways back in.
+ * Their other uses go on. docs/reference/key.md gives the owner's ways back in.
  */
 import type { Espruino } from "../board/espruino.js";
 

@@ -1,6 +1,7 @@
 /**
  * The log in Storage: one file of a fixed size, filled from the front and never rewritten.
- * docs/logging.md lays it down. After its first word come lines, padded to whole words, and blocks:
+ * docs/reference/logging.md lays it down. After its first word come lines, padded to whole words,
+ * and blocks:
  *
  *     word 0      the block's first round
  *     word 1      a decision

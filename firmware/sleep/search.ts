@@ -1,6 +1,6 @@
 /**
  * When a node stays awake for the sake of clocks: to find groups that meet at other times, and to
- * let them merge. docs/battery.md gives the reasoning.
+ * let them merge. docs/how-it-works/battery.md gives the reasoning.
  */
 import { hasClock } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";

@@ -1,6 +1,7 @@
 /**
  * One node's copy of the record, and its part in the instance that makes the next version. The rule
- * numbers are those of docs/state.md. It has no clock, radio or storage, and between rounds all that
+ * numbers are those of docs/how-it-works/state.md. It has no clock, radio or storage, and between
+ * rounds all that
  * it knows is in `quorum.memory` and the journal.
  */
 import type { Journal } from "../board/journal.js";

@@ -1,4 +1,7 @@
-/** Choosing whom to follow, when a neighbour is out of step. The rule numbers are those of docs/firmware.md. */
+/**
+ * Choosing whom to follow, when a neighbour is out of step. The rule numbers are those of
+ * docs/how-it-works/firmware.md.
+ */
 import type { NodeSettings } from "../settings.js";
 import { referenceOf, senderOf } from "../tdma/frame.js";
 import { hasClock, rankLead } from "./timebase.js";

@@ -1,5 +1,6 @@
 /**
- * Clock sync with no fixed leader and no two-way links. The rule numbers are those of docs/firmware.md.
+ * Clock sync with no fixed leader and no two-way links. The rule numbers are those of
+ * docs/how-it-works/firmware.md.
  *
  * Each node follows the round numbers and timing of one node, its reference, through whichever
  * neighbour has fresher news of it. `Pace` keeps it in step with that neighbour, `Choice` settles

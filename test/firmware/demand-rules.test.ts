@@ -1,4 +1,7 @@
-/** The rules for instances on demand, one by one and in lock step. docs/quorum.md numbers them. */
+/**
+ * The rules for instances on demand, one by one and in lock step. docs/how-it-works/quorum.md
+ * numbers them.
+ */
 import { describe, expect, test } from "vitest";
 import { FLOOR_FILE } from "../../host/project/instance-floor.js";
 import { demandNetwork, FIRST_LEASE } from "../support/demand.js";

@@ -1,4 +1,7 @@
-/** What docs/applications.md promises of units, modules and shared time, in a whole network. */
+/**
+ * What docs/reference/applications.md promises of units, modules and shared time, in a whole
+ * network.
+ */
 import { expect, test } from "vitest";
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
 import { upperMedian } from "../../host/model/percentile.js";

@@ -6,7 +6,7 @@ import { rootlock, ROOT, scratchFolder } from "../support/cli.js";
 
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
+  ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((page) => page.endsWith(".md"));
 const FIRST = "simulate --nodes 5 --rounds 200 --loss 0.2 --seed 1";
 const read = (page) => readFileSync(join(ROOT, page), "utf8");

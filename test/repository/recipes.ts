@@ -1,4 +1,7 @@
-/** Each example that `init` writes runs as docs/recipes.md says, wherever an application can run. */
+/**
+ * Each example that `init` writes runs as docs/guides/recipes.md says, wherever an application can
+ * run.
+ */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -65,7 +68,7 @@ export function describeRecipes(library) {
     test("is in the manual, and runs in the simulator", async () => {
       const { simulateTimed, config, settings } = await start();
       const source = readFileSync(join(config, "app.ts"), "utf8");
-      expect(readFileSync(join(ROOT, "docs/recipes.md"), "utf8")).toContain(source);
+      expect(readFileSync(join(ROOT, "docs/guides/recipes.md"), "utf8")).toContain(source);
       const press = [{ node: "1", seconds: 20 }];
       const { prints, faults } = await simulateTimed(settings, { seconds: 60, press });
       const told = prints.filter(({ text }) => PRINTED[example].test(text));

@@ -1,7 +1,10 @@
 import { replay } from "../../host/harness/replay/replay.js";
 import { everyone, groups, script, times } from "./graphs.js";
 
-/** The table of docs/quorum.md: a name, the rounds, the inputs, and `value@round` for each node. */
+/**
+ * The table of docs/how-it-works/quorum.md: a name, the rounds, the inputs, and `value@round` for
+ * each node.
+ */
 // prettier-ignore
 export const QUORUM_ANSWERS = [
   ["all hear all", times(20, everyone(3)), [5, 9, 7], "9@3 9@3 9@3"],

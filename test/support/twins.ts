@@ -23,7 +23,7 @@ export function naiveRoots(rows) {
   });
 }
 
-/** Algorithm 2 as docs/voting.md words it. It shares no code with the firmware. */
+/** Algorithm 2 as docs/how-it-works/voting.md words it. It shares no code with the firmware. */
 export class VotingTwin {
   round = 0;
   castRound = 0;

@@ -1,4 +1,7 @@
-/** The record beside rootlock.json of which board is which node. docs/boards.md describes it. */
+/**
+ * The record beside rootlock.json of which board is which node. docs/reference/boards.md describes
+ * it.
+ */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Config } from "../../project/config.js";

@@ -1,5 +1,6 @@
 /**
- * Holds a run to the promises of docs/state.md. It is told what nodes were asked, what they answered
+ * Holds a run to the promises of docs/how-it-works/state.md. It is told what nodes were asked, what
+ * they answered
  * and which records they held. It shares no code with the firmware, and applies commands for itself.
  */
 import { members as nodesIn } from "../../model/graphs.js";

@@ -124,7 +124,7 @@ export async function simulateWith(
   };
 }
 
-/** Whether the run's answer is yes. docs/simulator.md has the conditions. */
+/** Whether the run's answer is yes. docs/reference/simulator.md has the conditions. */
 export function wentWell(result: Omit<TimedResult, "trace">): boolean {
   const { state, instances, decidedInstances } = result;
   const wrongs = result.disagreements + result.invalidDecisions + result.revivedValues;

@@ -1,5 +1,6 @@
 /**
- * Algorithm 1 as docs/algorithm.md words it: every node keeps and sends every state that it knows.
+ * Algorithm 1 as docs/how-it-works/locking.md words it: every node keeps and sends every state that
+ * it knows.
  * It exists to check the firmware against, so it shares no code with it and takes no short cut.
  * It keeps to what the interpreter runs, where the benchmark compares the two.
  */

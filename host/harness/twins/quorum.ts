@@ -1,5 +1,6 @@
 /**
- * One instance of `quorum` as docs/quorum.md words it. It exists to check the firmware against, so
+ * One instance of `quorum` as docs/how-it-works/quorum.md words it. It exists to check the firmware
+ * against, so
  * it shares no code with it, and keeps every position at which it has stood.
  */
 interface Position {

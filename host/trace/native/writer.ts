@@ -1,4 +1,7 @@
-/** Our own trace format, as docs/traces.md lays it down: writing. Every piece is whole lines. */
+/**
+ * Our own trace format, as docs/reference/traces.md lays it down: writing. Every piece is whole
+ * lines.
+ */
 import { isKnown, rowAt, type Graphs } from "../../model/graphs.js";
 import type { Trace, TraceEvent } from "../../model/trace.js";
 

@@ -1,4 +1,4 @@
-/** The rules of `state`, one by one and in lock step. docs/state.md numbers them. */
+/** The rules of `state`, one by one and in lock step. docs/how-it-works/state.md numbers them. */
 import { describe, expect, test } from "vitest";
 import { Command, setCommand } from "../../../firmware/state/layout.js";
 import { randomBelow, seededRandom } from "../../../host/model/random.js";
