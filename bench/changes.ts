@@ -1,6 +1,7 @@
 /** What `state` costs: the wait for a change, battery beside plain `quorum`, and room on a Puck.js. */
 import { setCommand } from "../firmware/state/layout.js";
 import { buildFirmware } from "../host/bundle/build.js";
+import { parseLine } from "../host/device/console/lines.js";
 import { upperMedian } from "../host/model/percentile.js";
 import { packageFile } from "../host/package.js";
 import { BOARD_VARIABLES } from "../host/project/costs.js";
@@ -50,9 +51,10 @@ const PRELUDE = `var BTN, LED1 = { write: Math.abs }, setWatch = Math.abs, runRo
     boards[0].globals.rootlock.offer(${setCommand(0, 1)});
     runRounds(rounds);
     while (due.length) due.shift()();
+    report("decisions", boards[1].globals.rootlock.present());
   };`;
 
-async function* roomRows(): AsyncGenerator<Row> {
+export async function* roomRows(): AsyncGenerator<Row> {
   const app = packageFile("examples/alarm/app.ts");
   const fields = { ...STATE, ...KEYED, app, nodes: 5, wakeSeconds: 15, channels: [24, 49, 76] };
   const config = await benchConfig({ ...fields, board: "puckjs", logKb: 8 });
@@ -66,13 +68,15 @@ async function* roomRows(): AsyncGenerator<Row> {
     met: logBytes >= 8 * 1024,
   };
   if (!process.env.ROOTLOCK_ESPRUINO) return;
-  const run = await runWholeFirmware(config, [150], { prelude: PRELUDE });
+  const run = await runWholeFirmware(config, [60], { prelude: PRELUDE });
+  const present = parseLine(String(run.decisions[0]));
+  const hasChanged = present?.kind === "record" && present.version === 1;
   const share = (BOARD_VARIABLES * run.variables[0]) / variables;
   yield {
     what: "  variables",
     measured: `${whole(run.variables[0])} on Linux, about ${Math.round(100 * share)}% of the board's`,
     target: "75%",
-    met: share < 0.75 && run.faults.length === 0,
+    met: share < 0.75 && hasChanged && run.faults.length === 0,
   };
 }
 

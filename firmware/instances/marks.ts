@@ -66,11 +66,17 @@ export function loadMarks(settings: NodeSettings, parts: MarkParts): Marks {
     fault,
   );
   let marks = new Uint32Array((journal.entry || new Uint8Array(Entry.Bytes)).buffer);
-  if (journal.entry) eraseOldMarks(storage);
-  else readOldMarks(storage, marks);
+  // No release with the old marks had state, so they cover nothing that a node with state sends.
+  if (!settings.stateFields) {
+    if (journal.entry) eraseOldMarks(storage);
+    else readOldMarks(storage, marks);
+  }
   const shortBoots = marks[Entry.ShortBootsAt];
-  const floor = settings.onDemand ? parseInt(storage.read(MarkFile.Floor) || "0", 10) || 0 : 0;
-  const atBoot = [marks[MarkOn.Rounds], Math.max(marks[MarkOn.Instances], floor)];
+  const atBoot = [marks[MarkOn.Rounds], marks[MarkOn.Instances]];
+  if (settings.onDemand && !settings.stateFields) {
+    const floor = parseInt(storage.read(MarkFile.Floor) || "", 10);
+    if (floor > atBoot[MarkOn.Instances]) atBoot[MarkOn.Instances] = floor;
+  }
   const bootMs = nowMs();
   /** The last of each, or 0. */
   const leases = [0, 0];

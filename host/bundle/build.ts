@@ -19,6 +19,7 @@ import {
   SMALL_FILES_BYTES,
   storedBytes,
 } from "../project/storage-size.js";
+import { stateRoomBytes } from "../project/stored-state.js";
 import { settingsWarnings } from "../project/warnings.js";
 import { figuresOf, type Figures } from "./figures.js";
 import { typeWarnings } from "./type-check.js";
@@ -92,19 +93,18 @@ async function buildWithApplication(
  * Throws if the bundle and the log do not fit, and warns if they leave too little for the marks.
  * Espruino compacts Storage through RAM, and so needs no page to spare.
  */
-function checkRoom(
-  { board, logKb }: Config,
-  bytes: number,
-  { modules }: ApplicationScript,
-): string[] {
-  const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - HEADER_BYTES, 0);
+function checkRoom(config: Config, bytes: number, { modules }: ApplicationScript): string[] {
+  const { board, logKb } = config;
+  const stateBytes = stateRoomBytes(config);
+  const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - HEADER_BYTES - stateBytes, 0);
   const shrink = modules.length > 0 ? ", or use the .min.js of its modules" : "";
   if (bytes > room)
     throw new InputError(
       `the bundle is ${bytes} bytes and the ${board.name}'s Storage has room for ${room}; make the application smaller${shrink}, or choose a larger board`,
     );
   const left = room - storedBytes(bytes);
-  const mostKb = Math.floor((left - MARKS_BYTES) / 1024);
+  // The state and the marks share what is kept free.
+  const mostKb = Math.floor((left - Math.max(MARKS_BYTES - stateBytes, 0)) / 1024);
   const remedy =
     mostKb < 0
       ? `set logKb to 0 and make the application smaller${shrink}`

@@ -15,6 +15,7 @@ import { asWritten, codingOf, formatShown, initialStep, namedValuesRule } from "
 import { MOST_NAMED_VALUES, shownOf, stepCount, stepOf } from "./named-values.js";
 import type { NamedValue, Shown } from "./named-values.js";
 import { objectOf, text, version, whole } from "./schema/rules.js";
+import { storedBytes } from "./storage-size.js";
 
 export type { StateRecord };
 
@@ -111,6 +112,14 @@ export function stateLayoutOf(shape: StateShape): StateLayout {
     entryBytes: valueAt + Own.Value,
     stateStamp: stateStampOf(shape),
   };
+}
+
+/** The most Storage that it takes: the fields, and both of the journal's files as one replaces the other. */
+export function stateRoomBytes(shape: StateShape): number {
+  if (!hasState(shape)) return 0;
+  const slotBytes = stateLayoutOf(shape).entryBytes + JournalFile.SlotOverheadBytes;
+  const fileBytes = 4 + JournalFile.Slots * slotBytes;
+  return 2 * storedBytes(fileBytes) + storedBytes(String(blankFiles(shape)[FIELDS_FILE]).length);
 }
 
 /** Undefined if the board has no fields that this release can read. */

@@ -50,7 +50,12 @@ export function stateNetwork(nodeCount, { members = 2 ** nodeCount - 1, fields, 
       },
     };
     const E = { hwRand: () => nonces++ };
-    const board = { require: () => node.storage, getSerial: () => "", getTime: () => 0, E };
+    const board = {
+      require: (name) => ({ Storage: node.storage })[name],
+      getSerial: () => "",
+      getTime: () => 0,
+      E,
+    };
     node.user = createState(parts, board);
   }
 

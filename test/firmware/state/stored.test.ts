@@ -3,9 +3,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { openJournal } from "../../../firmware/board/journal.js";
+import { setCommand } from "../../../firmware/state/layout.js";
 import { VirtualStorage } from "../../../host/harness/models/storage.js";
 import { blankFiles, carriedFiles, FIELDS_FILE } from "../../../host/project/stored-state.js";
-import { foundingFiles, readStoredState } from "../../../host/project/stored-state.js";
+import {
+  foundingFiles,
+  readStoredState,
+  stateRoomBytes,
+} from "../../../host/project/stored-state.js";
 import { ROOT } from "../../support/cli.js";
 import { crc32 } from "../../support/demand.js";
 import { filesOn, putFiles, shapeOf, stateNetwork } from "../../support/state.js";
@@ -56,6 +61,58 @@ test("entries of another stamp are not read, and go with the first write", () =>
   expect(journal.entry).toBeUndefined();
   journal.write(entryOf(1));
   expect([open(storage, 6).entry[0], open(storage).entry]).toEqual([1, undefined]);
+});
+
+const levelOf = (net, id) => net.nodes[id].quorum.level();
+
+test("a node that stands still writes nothing, and one that changes its value at a level writes that", () => {
+  const net = stateNetwork(7);
+  net.set(0, "x", 1);
+  net.set(4, "x", 2);
+  const hear = (to, ...from) => net.run(1, (src, dst) => dst === to && from.includes(src));
+  for (const id of [1, 2, 3]) hear(id, 0);
+  hear(0, 1, 2, 3);
+  hear(4, 1, 2, 3);
+  const { writes } = net.nodes[0].storage;
+  net.among(5);
+  expect([levelOf(net, 0), net.nodes[0].storage.writes]).toEqual([1, writes]);
+  hear(0, 4);
+  net.boot(0);
+  expect(net.nodes[0].quorum.status()).toMatchObject({
+    proposal: setCommand(0, 2) | 4,
+    standing: { level: 1, rival: 1 },
+  });
+});
+
+test("a record that is heard opens no instance, and a command for no field writes no byte", () => {
+  const net = stateNetwork(9, { members: 0b111, fields: { x: false } });
+  net.nodes[0].user.offer(setCommand(1, 255));
+  net.among(6, [0, 1]);
+  net.among(1, [0, 2]);
+  expect([net.records()[2], levelOf(net, 2), net.nodes[2].user.outbox[9]]).toEqual(["1:0", 0, 0]);
+});
+
+test("a round that is cut short neither drops nor answers a command that waits", () => {
+  const net = stateNetwork(1);
+  for (const step of [1, 2]) {
+    net.set(0, "x", step);
+    net.nodes[0].user.giveUp();
+    net.run(4);
+  }
+  expect([net.records(), net.nodes[0].answers]).toEqual([["2:2,0"], ["x=1:yes", "x=2:yes"]]);
+});
+
+test("the room that build keeps for state is enough for any number of changes", () => {
+  const net = stateNetwork(1, { fields: GREENHOUSE });
+  const files = filesOn(net.nodes[0].storage);
+  net.nodes[0].storage = new VirtualStorage(stateRoomBytes(net.shape) + 64);
+  putFiles(net.nodes[0].storage, JSON.parse(JSON.stringify(files)));
+  net.boot(0);
+  for (let change = 0; change < 30; change++) {
+    net.set(0, "setpoint", change);
+    net.run(3);
+  }
+  expect([net.records(), net.nodes[0].faults]).toEqual([["30:0,0,29"], []]);
 });
 
 const GREENHOUSE = {
