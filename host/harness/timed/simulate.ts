@@ -2,6 +2,7 @@
 import type { NodeSettings } from "../../../firmware/settings.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
 import type { Config } from "../../project/config.js";
+import { channelsOf } from "../../project/tuning.js";
 import { inUsersUnits } from "../../project/values.js";
 import { settingsWarnings } from "../../project/warnings.js";
 import { checkFit } from "../../project/fit.js";
@@ -111,6 +112,11 @@ export async function simulateWith(
   wakefulness?.forgetSleep(graphs, settings.onDemand ? [] : ledger.list(rounds));
   const outcome = outcomeOf(network, config, settings);
   if (links) outcome.warnings.push(...diameterWarnings(config, links));
+  for (const { channel } of scenario.jams)
+    if (!channelsOf(config).includes(channel))
+      outcome.warnings.push(
+        `--jam ${channel} does nothing, since the network does not use that channel`,
+      );
   const lastBootRound = Math.floor(Math.max(...scenario.boots));
   return {
     nodes: config.nodes,
