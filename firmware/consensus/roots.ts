@@ -28,9 +28,10 @@ export function findRoot(heard: NodeSets, everyone: number, onRival: () => void)
   let before = 0;
   let root = 0;
   const path: number[] = [];
-  while (group || unseen)
-    if (upstream & unseen) {
-      const next = lowestMember(upstream & unseen);
+  while (group || unseen) {
+    const unmet = upstream & unseen;
+    if (unmet) {
+      const next = lowestMember(unmet);
       unseen ^= next;
       const its = heard[POWERS[(next >>> 0) % 37]];
       if (its & group) {
@@ -58,5 +59,6 @@ export function findRoot(heard: NodeSets, everyone: number, onRival: () => void)
       group = path.pop() as number;
       before ^= group;
     }
+  }
   return root;
 }

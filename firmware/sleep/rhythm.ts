@@ -54,6 +54,8 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   let dozeRounds = 0;
   /** Where in the period that first round is. */
   let firstPlace = 0;
+  /** Whether any node may be searching for this one. If not, signposts would be wasted. */
+  let mayBeSought = true;
   let isDozing = false;
   let isAsleep = false;
   /** When the radio is ready, after a sleep. */
@@ -84,6 +86,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     const least = isMajority ? Math.min(far, Rounds.MostForFar) : Rounds.InMinority;
     // With every member just heard, there is nobody who could have a call to make.
     dozeRounds = members & ~heard ? Math.max(settings.dozeRounds, least) : 0;
+    mayBeSought = (census.neighbours & ~heard) !== 0 || (everyone & ~census.present) !== 0;
     time.hasCompany = census.present !== 1 << self;
     time.needsNobody = settings.onDemand && isMajority;
   }
@@ -153,7 +156,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   }
 
   function endMeeting(): void {
-    const roundsLeft = wakeRounds - signposts - placeInPeriod();
+    const roundsLeft = wakeRounds - (mayBeSought ? signposts : 0) - placeInPeriod();
     isLooking = search.isDue(members);
     if (isLooking || roundsLeft <= 1) stayAwake();
     else fallAsleep(roundsLeft);

@@ -16,6 +16,8 @@ const enum Spread {
 const enum Asleep {
   /** The age of the news that a node has from the reference's neighbours, as a rule. */
   NearAge = 3,
+  /** For how long it then stays awake, so that the next node gets that news too. */
+  PassOnRounds = 5,
   /** Of a period: the least time over which the rate is first measured. */
   MeasuredShare = 0.6,
   /** The rank of a group that has held for half a period, so that a newcomer comes over to it and not the other way. */
@@ -58,6 +60,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     correctRate(1);
     time.rateUnknown = false;
     time.doubtMs = 0;
+    time.scanRounds = Math.max(time.scanRounds, Asleep.PassOnRounds);
   }
 
   /** A call must find each dozing node where its parent was, so after the first round a clock only creeps. */

@@ -12,6 +12,7 @@ import {
   Frame,
   frameView,
   indexOf,
+  Kind,
   Signal,
   Mask,
   referenceOf,
@@ -164,7 +165,8 @@ export function createReceiver(parts: ReceiverParts): Receiver {
 
   function deliver(): void {
     heard |= 1 << sender;
-    onMessage(sender, header & Mask.Kind);
+    // On demand there are no beacons.
+    onMessage(sender, settings.onDemand ? Kind.Message : header & Mask.Kind);
   }
 
   // Bound once, because the interpreter takes longer to find a method than to run it.

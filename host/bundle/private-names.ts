@@ -15,12 +15,13 @@ export function privateNames(program: ts.Program): string[] {
   const kept = new Set<string>();
   for (const file of program.getSourceFiles()) {
     const visit = (node: ts.Node, isPublic: boolean): void => {
-      // A string may be used as a key.
+      // A string may be used as a key, unless it is only part of a type such as `Clock["wakeAt"]`.
       if (ts.isStringLiteralLike(node)) kept.add(node.text);
       if (ts.isTypeElement(node) && node.name)
         (isPublic ? kept : declared).add(node.name.getText(file));
       isPublic ||= ts.isInterfaceDeclaration(node) && PUBLIC_TYPES.includes(node.name.text);
-      ts.forEachChild(node, (child) => visit(child, isPublic));
+      const inner = ts.isIndexedAccessTypeNode(node) ? node.objectType : node;
+      ts.forEachChild(inner, (child) => visit(child, isPublic));
     };
     visit(file, PUBLIC_FILES.includes(basename(file.fileName)));
   }

@@ -113,12 +113,12 @@ function expectedUsage(config: Config, load: Load): Usage {
   const deciding = ((instanceRounds ? 1 / instanceRounds : 0) + requests) * roundsPerInstance;
   const computing = wakeRounds || settings.onDemand ? Math.min(deciding, 1) : 1;
   const awake = wakeRounds ? Math.min(1 / wakeRounds + deciding, 1) : 1;
-  // A node that has heard all the others in the first round does not doze.
+  // A node that has heard all the others in the first round does not doze, or put up signposts.
   const dozeShare = config.diameter > 2 ? 1 : 1 - USUAL_DELIVERY ** (nodeCount - 1);
   const dozing = wakeRounds
     ? Math.min((dozeShare * settings.dozeRounds) / wakeRounds, 1 - awake)
     : 0;
-  const posting = wakeRounds ? settings.signposts / wakeRounds : 0;
+  const posting = wakeRounds ? (dozeShare * settings.signposts) / wakeRounds : 0;
   const windowMs = Math.min(settings.guardMs + settings.openMs / 2, settings.slotMs);
   const windows = repeats * (nodeCount - 1);
   const dozeLoops =

@@ -52,6 +52,18 @@ const SCRIPTS = {
     function outer() { return x; }
     function inner(x) { var y = x + 1; return y + outer(); }
     return function (y) { x++; return inner(y * 2) + y; };`,
+  "a fresh object may have a field that is undefined": `
+    function wrap(x) { var held = [x][0]; return { done: x ? held : undefined }; }
+    wrap(wrap);
+    return function (x) { var made = wrap(x); return made.done || "none"; };`,
+  "a chain of assignments loses only its unread parts": `
+    var a, b, c, d;
+    return function (x) { a = b = c = d = x + 2 * 3; return [a, d]; };`,
+  "an alias of an alias that is declared later finds the original": `
+    function read() { var near = far; return [near[0], near.length]; }
+    var original = [4];
+    var far = original;
+    return function () { return [read(), read()]; };`,
   "a hook may be unset": `
     var hooks = {};
     return function (x) { var got = hooks.hook ? hooks.hook() : 0; hooks.hook = function () { return x + 1; }; return got; };`,

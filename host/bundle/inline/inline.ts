@@ -10,7 +10,7 @@ import { dissolveObjects, dropUnreadFields } from "./objects.js";
 import { putBusiestFirst } from "./order.js";
 import { dropParameters } from "./parameters.js";
 import { simplify } from "./simplify.js";
-import { parseWithUniqueNames, Survey } from "./tree.js";
+import { parseWithUniqueNames, Survey, walk } from "./tree.js";
 import {
   assignAtFirstUse,
   collapseTemporaries,
@@ -36,7 +36,9 @@ export function inline(code: string, privateNames: string[]): string {
   // Last, since an expression that has moved into a call's arguments can keep that from being inlined.
   runUntilDone(program, [...passes, dropParameters, collapseTemporaries]);
   runUntilDone(program, [assignAtFirstUse]);
-  putBusiestFirst(new Survey(program));
+  const survey = new Survey(program);
+  checkDeclared(survey);
+  putBusiestFirst(survey);
   const options = {
     parse: { spidermonkey: true },
     compress: false,
@@ -44,6 +46,14 @@ export function inline(code: string, privateNames: string[]): string {
     format: { beautify: true },
   };
   return minify(program as never, options as never).code as string;
+}
+
+/** A variable that had lost its declaration would become a global, and might seem to work. */
+function checkDeclared({ program, variables }: Survey): void {
+  walk(program, (node) => {
+    if (node.type === "Identifier" && /\$\d+$/.test(node.name) && !variables.has(node.name))
+      throw new Error(`the bundler has lost the variable ${node.name}`);
+  });
 }
 
 function runUntilDone(program: ES.Program, passes: ((survey: Survey) => boolean)[]): void {

@@ -8,8 +8,8 @@ import { declare, isCallable, nameOf, walk, type Node, type Survey } from "./tre
 
 /** A function that stays a call within a branch is mostly rare work, kept out of the way. */
 const TIMES = { forEachFrame: 8, inBranch: 0.5, calledInBranch: 0.1, inLoop: 2, inHandler: 0.01 };
-/** Each costs a few bytes. */
-const MOST_DECLARED = 100;
+/** Each costs a few bytes, which a variable that is seldom used does not repay. */
+const [MOST_DECLARED, LEAST_RATE] = [100, 0.6];
 
 export function putBusiestFirst(survey: Survey): void {
   const rates = new Map<Node, number>();
@@ -48,7 +48,7 @@ export function putBusiestFirst(survey: Survey): void {
         const later = [...reads, ...writes].filter((use) => survey.ownerOf(use) !== factory);
         return { name, rate: sumOfRates(later, TIMES.inBranch) };
       })
-      .filter(({ rate }) => rate > 0)
+      .filter(({ rate }) => rate >= LEAST_RATE)
       .sort((a, b) => b.rate - a.rate)
       .slice(0, MOST_DECLARED);
     const functions = takeFunctions(factory.body);

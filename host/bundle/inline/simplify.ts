@@ -28,8 +28,23 @@ function simplerThan(node: Node): Node | undefined {
     return truthOf(node.left) === (node.operator === "&&") ? node.right : node.left;
   if (node.type === "ConditionalExpression" && truthOf(node.test) !== undefined)
     return truthOf(node.test) ? node.consequent : node.alternate;
+  if (node.type === "BinaryExpression") return wholeResultOf(node);
   if (node.type === "ExpressionStatement" && isPure(node.expression)) return block([]);
   return node.type === "IfStatement" ? simplerIf(node) : undefined;
+}
+
+const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
+  "+": (a, b) => a + b,
+  "-": (a, b) => a - b,
+  "*": (a, b) => a * b,
+};
+
+/** Espruino reads some fractions otherwise than Node does, so only whole numbers are worked out. */
+function wholeResultOf({ operator, left, right }: ES.BinaryExpression): Node | undefined {
+  const [a, b] = [left, right].map((side) => (side.type === "Literal" ? side.value : undefined));
+  if (!Number.isInteger(a) || !Number.isInteger(b)) return undefined;
+  const value = ARITHMETIC[operator]?.(a as number, b as number);
+  return value >= 0 ? { type: "Literal", value } : undefined;
 }
 
 function simplerIf(node: ES.IfStatement): Node | undefined {

@@ -1,7 +1,16 @@
 /** Does away with variables: those that are never read, stand for another, or are read once at once. */
 import type * as ES from "estree";
 import { isConstant, runsFirst } from "./effects.js";
-import { become, block, declare, named, statement, type Node, type Survey } from "./tree.js";
+import {
+  become,
+  block,
+  declare,
+  named,
+  nameOf,
+  statement,
+  type Node,
+  type Survey,
+} from "./tree.js";
 
 interface Declared {
   name: string;
@@ -25,6 +34,7 @@ export function* declaredIn(survey: Survey): Generator<Declared> {
 }
 
 export function dropUnread(survey: Survey): boolean {
+  const moved = new Set<Node>();
   let changed = false;
   for (const { declaration, isParameter, reads } of survey.variables.values())
     if (declaration.type === "FunctionDeclaration" && !isParameter && reads.length === 0) {
@@ -35,7 +45,9 @@ export function dropUnread(survey: Survey): boolean {
     const assignments = writes.map((write) => survey.parentOf(write));
     const isPlain = (one: Node): boolean =>
       one.type === "AssignmentExpression" && one.operator === "=";
-    if (reads.length > 0 || !assignments.every(isPlain)) continue;
+    // Of `a = b = 0` only one part goes at a time, since the survey knows the other by its old place.
+    if (reads.length > 0 || !assignments.every((one) => isPlain(one) && !moved.has(one))) continue;
+    for (const one of assignments) moved.add(one).add((one as ES.AssignmentExpression).right);
     for (const one of assignments) become(one, (one as ES.AssignmentExpression).right);
     become(holder, block(init ? [statement(init)] : []));
     changed = true;
@@ -52,6 +64,7 @@ export function replaceAliases(survey: Survey): boolean {
       become(holder, { ...value, type: "FunctionDeclaration", id: named(name) });
     else if (survey.isFixed(value) || isShortConstant(value, reads.length)) {
       for (const read of reads) become(read, structuredClone(value));
+      survey.variables.get(nameOf(value))?.reads.push(...reads);
       become(holder, block([]));
     } else continue;
     changed = true;
@@ -102,6 +115,9 @@ export function collapseTemporaries(survey: Survey): boolean {
     if (!init || !next || reads.length !== 1 || writes.length > 0) continue;
     // A method would get a `this`, and an object may yet be dissolved.
     if (survey.callOf(reads[0]) || init.type === "ObjectExpression") continue;
+    // On Espruino `f().x` throws, if nothing else holds the object and its `x` is undefined.
+    const isOwner = survey.parentOf(reads[0]).type === "MemberExpression";
+    if (isOwner && init.type !== "MemberExpression") continue;
     if (!runsFirst(next, reads[0], init, survey)) continue;
     become(reads[0], init);
     become(holder, block([]));
