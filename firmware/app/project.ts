@@ -4,10 +4,9 @@ import type { Coding } from "./named-values.js";
 import type { Self } from "./self.js";
 
 export interface StateFields {
-  names: string[];
   codings: Coding[];
   /** Let go of after the start, to free its variables. */
-  atStart?: { layout: StateLayout; initialSteps: number[] };
+  atStart?: { layout: StateLayout; names: string[]; initialSteps: number[] };
 }
 
 export interface ReadingFields {

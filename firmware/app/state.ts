@@ -28,10 +28,9 @@ export function stateVersion(): number {
 
 /** Asks for a change. `done` is told that it took effect, or that it never will. */
 export function set(name: string, value: Shown, done?: (tookEffect: boolean) => void): void {
-  const field = STATE ? STATE.names.indexOf(name) : -1;
-  if (field < 0) throw new Error("set: state has no " + name);
-  const step = encode((STATE as StateFields).codings[field], value);
-  if (step === null) throw new Error("set: " + name + " cannot be " + value);
+  const field = Object.keys(state).indexOf(name);
+  const step = field < 0 ? null : encode((STATE as StateFields).codings[field], value);
+  if (step === null) throw new Error("set: state cannot have " + name + " = " + value);
   const command = setCommand(field, step);
   const answer = done && ((tookEffect: boolean) => later(() => done(tookEffect)));
   if (link.offer) link.offer(command, answer);
@@ -41,7 +40,7 @@ export function set(name: string, value: Shown, done?: (tookEffect: boolean) => 
 /** Calls back for each field at the start, and then for each that a new record changes. */
 export function onChange(listener: Listener): void {
   listeners.push(listener);
-  Object.keys(state).forEach((name) => tell(listener, name));
+  Object.keys(state).forEach((name) => later(() => listener(name, state[name])));
 }
 
 /** In order, and each in a turn of its own, so that what it throws harms neither the node nor the others. */
@@ -50,25 +49,21 @@ function later(call: () => void): void {
   setTimeout(() => (calls.shift() as () => void)(), 0);
 }
 
-function tell(listener: Listener, name: string): void {
-  later(() => listener(name, state[name]));
-}
-
 function take(newVersion: number, newSteps: number[]): void {
-  const { names, codings } = STATE as StateFields;
   version = newVersion;
   // With no record, the initial values stay.
   if (version < 0 && steps.length) return;
-  names.forEach((name, field) => {
+  Object.keys(state).forEach((name, field) => {
     if (newSteps[field] === steps[field]) return;
-    state[name] = decode(codings[field], newSteps[field]);
-    listeners.forEach((listener) => tell(listener, name));
+    state[name] = decode((STATE as StateFields).codings[field], newSteps[field]);
+    listeners.forEach((listener) => later(() => listener(name, state[name])));
   });
   steps = newSteps;
 }
 
 /** The application runs before the node, so it reads the journal for itself. */
-function start({ layout, initialSteps }: Required<StateFields>["atStart"]): void {
+function start({ layout, names, initialSteps }: Required<StateFields>["atStart"]): void {
+  names.forEach((name) => (state[name] = 0));
   const found = findEntries({
     storage: require("Storage"),
     crc32: E.CRC32,

@@ -8,9 +8,12 @@ import { stateLayoutOf } from "../project/stored-state.js";
 /** What stands in the place of firmware/app/project.ts. Rollup drops what the application does not use. */
 export function projectModule(config: Config): Record<string, string> {
   const state: StateFields | undefined = config.state && {
-    names: config.state.map(({ name }) => name),
     codings: config.state.map(codingOf),
-    atStart: { layout: stateLayoutOf(config), initialSteps: config.state.map(initialStep) },
+    atStart: {
+      layout: stateLayoutOf(config),
+      names: config.state.map(({ name }) => name),
+      initialSteps: config.state.map(initialStep),
+    },
   };
   const readings: ReadingFields = {
     seats: config.nodeCount,
