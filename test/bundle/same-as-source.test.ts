@@ -84,7 +84,12 @@ const CASES = {
   "voting, key, repeats": [{ ...VOTING, ...KEY, repeats: 2 }],
   "voting, sleep, reports, on a Pico": [
     { ...VOTING, ...SLEEP, ...REPORTS, board: "pico", clockPpm: 200 },
-    { app: READING_APP, shows: [/read 2 level [1-9]/] },
+    {
+      app: READING_APP,
+      // On this row's seed the shared interruption does not lead to a lost timer.
+      mishaps: [[190, 1, (_, board) => interruptOnce(board.processor)]],
+      shows: [/read 2 level [1-9]/],
+    },
   ],
   "voting, BLE": [{ ...VOTING, ...BLE }, { app: LINKED_APP }],
   "voting, BLE, key, sleep": [{ ...VOTING, ...BLE, ...KEY, ...SLEEP }],
