@@ -28,6 +28,8 @@ import { wiringNote } from "./wiring-note.js";
 export interface BuiltFirmware {
   code: string;
   settings: NodeSettings;
+  /** The size of its log, which is less than the setting if that does not fit. */
+  logKb: number;
   /** An estimate, from measurements on the interpreter. It leaves out the application's own. */
   variables: number;
 }
@@ -84,16 +86,31 @@ async function buildWithApplication(
 ): Promise<{ firmware: BuiltFirmware; application: ApplicationScript; warnings: string[] }> {
   const settings = checkFit(config);
   const application = config.survey ? NO_APPLICATION : await bundleApplication(config, "rootlock");
-  const code = (await bundleFirmware(config, settings, application)) + wiringNote(config);
-  const warnings = [...application.warnings, ...checkRoom(config, code.length, application)];
-  return { firmware: { code, settings, variables: variablesOf(config) }, application, warnings };
+  const codeFor = async (logKb: number): Promise<string> =>
+    (await bundleFirmware({ ...config, logKb }, settings, application)) + wiringNote(config);
+  const asked = await codeFor(config.logKb);
+  const { logKb, warnings } = fitLog(config, asked.length, application);
+  const code = logKb === config.logKb ? asked : await codeFor(logKb);
+  return {
+    firmware: { code, settings, logKb, variables: variablesOf(config) },
+    application,
+    warnings: [...application.warnings, ...warnings],
+  };
 }
 
+/** The most by which the firmware is larger than 0.1.0's for the same settings. */
+const GROWTH_BYTES = 7 * 1024;
+
 /**
- * Throws if the bundle and the log do not fit, and warns if they leave too little for the marks.
+ * Throws if the bundle and the log do not fit, and warns if they leave too little for the marks. A log
+ * that may have fitted beside an earlier release's firmware is made smaller, so that old projects build.
  * Espruino compacts Storage through RAM, and so needs no page to spare.
  */
-function checkRoom(config: Config, bytes: number, { modules }: ApplicationScript): string[] {
+function fitLog(
+  config: Config,
+  bytes: number,
+  { modules }: ApplicationScript,
+): { logKb: number; warnings: string[] } {
   const { board, logKb } = config;
   const stateBytes = stateRoomBytes(config);
   const room = Math.max(board.storageKb * 1024 - SMALL_FILES_BYTES - HEADER_BYTES - stateBytes, 0);
@@ -109,14 +126,14 @@ function checkRoom(config: Config, bytes: number, { modules }: ApplicationScript
     mostKb < 0
       ? `set logKb to 0 and make the application smaller${shrink}`
       : `set logKb to ${mostKb} or less${shrink}`;
-  if (logKb > 0 && logKb * 1024 > left)
-    throw new InputError(
-      `a log of ${logKb} kB does not fit in the ${board.name}'s Storage beside the bundle; ${remedy}`,
-    );
-  if (logKb <= mostKb) return [];
-  return [
-    `the ${board.name}'s Storage is so full that the marks may make it compact within half a year; ${remedy}`,
-  ];
+  if (logKb > 0 && logKb * 1024 > left) {
+    const tooLarge = `a log of ${logKb} kB does not fit in the ${board.name}'s Storage beside the bundle`;
+    if (logKb * 1024 > left + GROWTH_BYTES) throw new InputError(`${tooLarge}; ${remedy}`);
+    const smallerKb = Math.max(mostKb, 0);
+    return { logKb: smallerKb, warnings: [`${tooLarge}, so it gets ${smallerKb} kB; ${remedy}`] };
+  }
+  const tooFull = `the ${board.name}'s Storage is so full that the marks may make it compact within half a year; ${remedy}`;
+  return { logKb, warnings: logKb <= mostKb ? [] : [tooFull] };
 }
 
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
@@ -153,7 +170,7 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   return {
     bundle,
     bundleBytes,
-    ...figuresOf(network, config, firmware.settings),
+    ...figuresOf(network, { ...config, logKb: firmware.logKb }, firmware.settings),
     builds,
     warnings,
   };

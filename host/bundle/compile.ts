@@ -20,17 +20,17 @@ const COMPILER_OPTIONS: ts.CompilerOptions = {
   noLib: true,
   types: [],
   removeComments: true,
-  sourceMap: true,
   outDir: "/never-written",
 };
 
 /** These files and all that they import. Only within one program are `const enum` members folded. */
-export function programOf(files: string[]): ts.Program {
+export function programOf(files: string[], sourceMap = true): ts.Program {
+  const options = { ...COMPILER_OPTIONS, sourceMap };
   const roots = files.map((file) => resolve(file));
-  const found = ts.createProgram(roots, COMPILER_OPTIONS);
+  const found = ts.createProgram(roots, options);
   // TypeScript emits a file under node_modules, where we are installed, only if it is a root.
   const all = found.getSourceFiles().map(({ fileName }) => fileName);
-  return ts.createProgram(all, COMPILER_OPTIONS, undefined, found);
+  return ts.createProgram(all, options, undefined, found);
 }
 
 /** A path as messages give it. */
@@ -43,7 +43,7 @@ export function compile(
   program: ts.Program,
   file: string,
   rewrite?: ts.TransformerFactory<ts.SourceFile>,
-): { code: string; map: string } {
+): { code: string; map: string | null } {
   const source = program.getSourceFile(file) as ts.SourceFile;
   const [error] = program.getSyntacticDiagnostics(source);
   if (error) {
@@ -58,8 +58,17 @@ export function compile(
   // With one network's settings written in, code that it never uses may be nonsense. The bundle is checked whole.
   const [trap] = rewrite ? [] : findTraps(code);
   if (trap) throw fileError(shown(file), sourceLine(map, trap.line, trap.column) + 1, trap.problem);
+  if (rewrite) return { code: withoutUnusedImports(code), map: null };
   // The map names its source from `outDir`, and rollup looks for it beside the file.
   return { code, map: JSON.stringify({ ...JSON.parse(map), sources: [file] }) };
+}
+
+/** The firmware's modules do nothing as they load, so one for a feature that is off need not be compiled. */
+function withoutUnusedImports(code: string): string {
+  const imports = /^import \{(.*)\} from .*$/gm;
+  const words = new Set(code.replace(imports, "").match(/[\w$]+/g));
+  const isUsed = (names: string): boolean => names.split(/[\s,]+/).some((name) => words.has(name));
+  return code.replace(imports, (line, names: string) => (isUsed(names) ? line : ""));
 }
 
 function sourceLine(map: string, line: number, column: number): number {

@@ -35,7 +35,7 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
     name: "espruino",
     buildStart({ input }) {
       const entries = Object.values(input).filter((entry) => !Object.hasOwn(virtual, entry));
-      program = programOf([...entries, ...sources]);
+      program = programOf([...entries, ...sources], !rewrite);
     },
     resolveId(name, importer) {
       if (Object.hasOwn(virtual, name)) return name;

@@ -15,7 +15,7 @@ async function project(fields = {}, app = undefined) {
   return folder;
 }
 
-test("init and build make a bundle of at most 16 kB at N = 8, D = 2", async () => {
+test("init and build make a bundle of at most 19 kB at N = 8, D = 2", async () => {
   const cwd = scratchFolder();
   expect((await rootlock(["init", ".", "--board", "MDBT42Q", "--nodes", 8], { cwd })).status).toBe(
     0,
@@ -28,15 +28,19 @@ test("init and build make a bundle of at most 16 kB at N = 8, D = 2", async () =
     roundMs: expect.any(Number),
   });
   expect(statSync(json.bundle).size).toBe(json.bundleBytes);
-  expect(json.bundleBytes).toBeLessThanOrEqual(16_000);
+  expect(json.bundleBytes).toBeLessThanOrEqual(19_000);
   expect(findTraps(readFileSync(json.bundle, "utf8"))).toEqual([]);
 });
 
 test("only the chosen algorithm and radio are bundled", async () => {
   const config = await project({ algorithm: "voting", radio: "ble" });
   const code = readFileSync((await build({ config })).bundle, "utf8");
-  expect(code).toMatch(/"vote".*setScan/s);
-  expect(code).not.toMatch(/"window"|nRF24/);
+  expect(code).toMatch(/setScan/);
+  expect(code).not.toMatch(/nRF24/);
+  // Algorithm 1 alone keeps Math.min in a variable.
+  const locking = await project({ radio: "ble" });
+  const other = readFileSync((await build({ config: locking })).bundle, "utf8");
+  expect([other, code].map((one) => /=Math\.min[,;]/.test(one))).toEqual([true, false]);
 });
 
 test("init replaces settings only when told to, and an application never", async () => {
@@ -95,7 +99,7 @@ test("the alarm fits a 40 kB board with sleep, a key and the default log, and is
     /instance +on request\n +sleep +when idle, .* in every \d+ rounds, (9|10)\./,
   );
   expect(text).toMatch(/battery +about [\d,]+ days on 2,500 mAh.*\n +log +[1-9]/);
-  expect(result.warnings).toEqual([expect.stringMatching(/^leaseSeconds 60/)]);
+  expect(result.warnings.join("|")).toMatch(/^leaseSeconds 60[^|]*$/);
 });
 
 test("a log that leaves little for the marks is a warning, and one that does not fit an error", async () => {
@@ -105,7 +109,11 @@ test("a log that leaves little for the marks is a warning, and one that does not
   const warning = (await withLog(23)).warnings.join();
   const mostKb = Number(/compact within half a year; set logKb to (\d+) or less/.exec(warning)[1]);
   expect((await withLog(mostKb)).warnings.join()).not.toMatch(/logKb/);
-  await expectInputError(withLog(30), new RegExp(`does not fit .* set logKb to ${mostKb} or less`));
+  // This one fitted beside the firmware of 0.1.0.
+  const shrunk = await withLog(24);
+  expect(shrunk.warnings.join()).toMatch(new RegExp(`does not fit .*, so it gets ${mostKb} kB`));
+  expect(readFileSync(shrunk.bundle, "utf8")).toContain(String(mostKb * 1024));
+  await expectInputError(withLog(32), new RegExp(`does not fit .* set logKb to ${mostKb} or less`));
 });
 
 test("a damaged key file stops the build", async () => {

@@ -1,10 +1,11 @@
 /** What an expression can do, and so what it may be moved past. The firmware has no getters. */
+import type * as ES from "estree";
 import { childrenOf, nameOf, type Node, type Survey } from "./tree.js";
 
 export function isConstant(node: Node): boolean {
   if (node.type === "UnaryExpression")
     return node.operator !== "delete" && isConstant(node.argument);
-  return node.type === "Literal" ? !("regex" in node) : nameOf(node) === "undefined";
+  return node.type === "Literal" ? !(node as ES.RegExpLiteral).regex : nameOf(node) === "undefined";
 }
 
 function isPureCall({ callee }: Node & { callee: Node }): boolean {

@@ -8,7 +8,7 @@ export function simplify(node: Node): void {
   if (node.type === "IfStatement" || node.type === "ConditionalExpression") asCondition(node.test);
   const simpler = simplerThan(node);
   if (simpler) become(node, simpler);
-  if (node.type === "BlockStatement" || node.type === "Program")
+  if ((node.type === "BlockStatement" || node.type === "Program") && node.body.some(isUntidy))
     node.body = (node.body as ES.Statement[]).flatMap(spreadOut);
 }
 
@@ -81,6 +81,11 @@ function asCondition(node: Node): void {
   const truth = truthOf(node.right);
   if (truth === (node.operator === "&&")) become(node, node.left);
   else if (truth !== undefined && isPure(node.left)) become(node, node.right);
+}
+
+function isUntidy(node: Node): boolean {
+  if (node.type === "VariableDeclaration") return node.declarations.length !== 1;
+  return node.type === "BlockStatement" || node.type === "EmptyStatement";
 }
 
 /** ES5's blocks have no scope. One variable to a statement lets each be moved alone. */

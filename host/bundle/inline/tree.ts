@@ -43,7 +43,9 @@ export class Survey {
       if (node.type !== "Identifier" || isPropertyName(node, parent)) return;
       const isParameter = isCallable(parent) && parent.params.includes(node);
       const isDeclared =
-        isParameter || parent.type === "CatchClause" || ("id" in parent && parent.id === node);
+        isParameter ||
+        parent.type === "CatchClause" ||
+        (parent as ES.VariableDeclarator).id === node;
       if (!isDeclared) uses.push(node);
       else if (this.variables.has(node.name)) uses.push(node);
       else
@@ -125,11 +127,16 @@ export function walk(root: Node, visit: (node: Node, parent: Node | null) => unk
   step(root, null);
 }
 
+const CHILD_KEYS = estraverse.VisitorKeys as Record<string, string[]>;
+const NO_CHILDREN: Node[] = [];
+
 export function childrenOf(node: Node): Node[] {
+  const keys = CHILD_KEYS[node.type];
+  if (keys.length === 0) return NO_CHILDREN;
   const children: Node[] = [];
-  for (const key of (estraverse.VisitorKeys as Record<string, string[]>)[node.type]) {
+  for (const key of keys) {
     const child = node[key as keyof Node] as unknown as Node | Node[] | null;
-    if (Array.isArray(child)) children.push(...child);
+    if (Array.isArray(child)) for (const one of child) children.push(one);
     else if (child) children.push(child);
   }
   return children;
@@ -147,7 +154,8 @@ export function sizeOf(node: Node): number {
 /** Changes a node in place, so that its parent need not be told. */
 export function become(node: Node, other: Node): void {
   const fields = { ...other };
-  for (const key of Object.keys(node)) delete node[key as keyof Node];
+  // To delete them would slow every later use of the node.
+  for (const key of Object.keys(node)) Object.assign(node, { [key]: undefined });
   Object.assign(node, fields);
 }
 

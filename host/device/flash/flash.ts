@@ -87,13 +87,14 @@ async function buildAll(
 ): Promise<NodeBuild[]> {
   const builds: NodeBuild[] = [];
   for (const { config, ids } of buildsOf(network)) {
-    const { board, logKb, nodes } = config;
+    const { board, nodes } = config;
+    const firmware = await buildFirmware(config);
     const shared = {
       config,
-      firmware: await buildFirmware(config),
+      firmware,
       loader: board.runsFromRam ? LOADERS.ram : LOADERS.flash,
       key: key && storedKey(key),
-      logBytes: logKb * 1024,
+      logBytes: firmware.logKb * 1024,
     };
     for (const id of ids) builds[id] = { ...shared, force, eraseLog, node: nodes[id] };
   }
