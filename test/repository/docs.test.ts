@@ -6,7 +6,7 @@ import { rootlock, ROOT, scratchFolder } from "../support/cli.js";
 
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => `docs/${name}`),
+  ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => join("docs", name)),
 ].filter((page) => page.endsWith(".md"));
 const FIRST = "simulate --nodes 5 --rounds 200 --loss 0.2 --seed 1";
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
@@ -45,8 +45,10 @@ async function expectKnownFlags([command, ...args]) {
   for (const flag of args.filter((arg) => /^--\w/.test(arg))) expect(options).toContain(`${flag} `);
 }
 
-// package.test.ts follows the README.
-test.each(PAGES.slice(1).filter((page) => commandsIn(read(page), "sh").length))(
+/** package.test.ts follows these. */
+const FOLLOWED = ["README.md", join("docs", "guides", "first-network.md")];
+
+test.each(PAGES.filter((page) => !FOLLOWED.includes(page) && commandsIn(read(page), "sh").length))(
   "the commands of %s run",
   async (page) => {
     let cwd = scratchFolder();

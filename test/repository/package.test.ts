@@ -2,8 +2,10 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { until } from "../support/boards.js";
+import { describeInChromium, expectText } from "../support/browser.js";
 import { gitUrl, install, installedModule, program, run, tarball } from "../support/installed.js";
-import { followReadme } from "./readme.js";
+import { followPage } from "./follow.js";
 import { describeRecipes } from "./recipes.js";
 
 const PROGRAM = `
@@ -31,20 +33,36 @@ describe("installed from npm pack", () => {
   beforeAll(async () => void (home = await install(await tarball())), INSTALL_MS);
 
   test(
-    "the README leads from nothing to a keyed alarm on lab boards",
-    async () => {
-      const commands = await followReadme(program(home, "rootlock"));
-      expect(commands.join("\n")).toMatch(/^init .*--key[^]*--down[^]*^build[^]*^flash[^]*^watch/m);
-    },
+    "the README leads from nothing to a keyed alarm on lab boards, and to a replay of their links",
+    () =>
+      followPage("README.md", program(home, "rootlock"), (runs) => {
+        const commands = runs.map(({ args }) => args.join(" ")).join("\n");
+        expect(commands).toMatch(/^init .*--key[^]*--down[^]*^flash[^]*^watch[^]*^record/m);
+        expect(runs.at(-2).stdout).toMatch(/^Admissible/);
+        expect(runs.at(-1).stdout).toMatch(/^Agreed/);
+      }),
     INSTALL_MS,
   );
+
+  describeInChromium((visit) => {
+    test(
+      "the first guide leads to a greenhouse in the lab, with an added node on the live page",
+      () =>
+        followPage("docs/guides/first-network.md", program(home, "rootlock"), async (runs) => {
+          const [url] = await until(() => /http:\S+(?=\s)/.exec(runs.at(-1).stdout));
+          const page = await visit(url, "[data-field=setpoint]", { expected: /net::ERR_/ });
+          await expectText(page, "[data-field=setpoint] output", "22 °C");
+          await expectText(page, "#nodes tbody", /^north.*middle.*south.*porch.*°C/);
+          await expectText(page, "#nodes tbody", /^(?!.*not a member)/);
+        }),
+      INSTALL_MS,
+    );
+  });
 
   test("with no serial binding, the commands and the types work", async () => {
     const [rootlock, tsc] = [commandIn(home), program(home, "tsc")];
     expect(existsSync(join(home, "node_modules/vitest"))).toBe(false);
     await rootlock("simulate --nodes 3 --rounds 40 --out site.trace");
-    expect(await rootlock("check site.trace")).toMatch(/^Admissible/);
-    expect(await rootlock("replay site.trace")).toMatch(/^Agreed/);
     await rootlock("report site.trace --out site.html");
     expect(readFileSync(join(home, "site.html"), "utf8")).toContain("<script");
     await rootlock("init site --example temperature");

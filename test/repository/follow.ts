@@ -1,7 +1,7 @@
-/** Does what the README tells a newcomer to do, and expects the output that it shows. */
+/** Does what a page of the manual tells a newcomer to do, and expects the output that it shows. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, vi } from "vitest";
@@ -46,37 +46,48 @@ async function expectSuccess(running) {
   expect([status, running.stderr], running.args.join(" ")).toEqual([0, ""]);
 }
 
-/** Returns the commands that it ran. */
-export async function followReadme(rootlock) {
+async function stop(running) {
+  running.child.kill("SIGINT");
+  await expectSuccess(running);
+}
+
+/** A `json` block holds fields for the reader to put in rootlock.json. */
+function editSettings(cwd, block) {
+  const file = join(cwd, "rootlock.json");
+  const fields = { ...JSON.parse(readFileSync(file, "utf8")), ...JSON.parse(`{${block}}`) };
+  writeFileSync(file, JSON.stringify(fields));
+}
+
+/** `atLastStep` gets the commands' runs, while those that wait for Ctrl-C are still going. */
+export async function followPage(page, rootlock, atLastStep) {
   const shift = (await freePorts()) - FIRST_PORT;
-  const readme = readFileSync(join(ROOT, "README.md"), "utf8").replace(
+  const text = readFileSync(join(ROOT, page), "utf8").replace(
     /\b700\d\b/g,
     (port) => Number(port) + shift,
   );
   const eventually = (check) => vi.waitFor(check, { timeout: 90_000 });
   const started = [];
   let cwd = folder();
-  for (const [, kind, block] of readme.matchAll(/```(sh|text)\n(.*?)\n```/gs)) {
+
+  async function type([name, ...args]) {
+    if (name === "cd") return void (cwd = join(cwd, args[0]));
+    expect(name).toBe("rootlock");
+    // The lab has a terminal of its own, and `watch` has not.
+    if (started.at(-1)?.args[0] === "watch") await stop(started.at(-1));
+    const running = start(rootlock, args, cwd);
+    started.push(running);
+    if (!UNTIL_CTRL_C.includes(args[0])) await expectSuccess(running);
+    else await eventually(() => expect(running.stdout, running.stderr).not.toBe(""));
+  }
+
+  for (const [, kind, block] of text.matchAll(/```(sh|text|json)\n(.*?)\n```/gs)) {
+    if (kind === "sh") for (const line of block.split("\n")) await type(line.split(" "));
+    if (kind === "json") editSettings(cwd, block);
     if (kind === "text") {
       const shown = expect.arrayContaining(shapesOf(block));
       await eventually(() => expect(shapesOf(started.at(-1).stdout)).toEqual(shown));
-      continue;
-    }
-    for (const [name, ...args] of block.split("\n").map((line) => line.split(" "))) {
-      if (name === "cd") {
-        cwd = join(cwd, args[0]);
-        continue;
-      }
-      expect(name).toBe("rootlock");
-      const running = start(rootlock, args, cwd);
-      started.push(running);
-      if (!UNTIL_CTRL_C.includes(args[0])) await expectSuccess(running);
-      else await eventually(() => expect(running.stdout, running.stderr).not.toBe(""));
     }
   }
-  for (const running of started.toReversed()) {
-    running.child.kill("SIGINT");
-    await expectSuccess(running);
-  }
-  return started.map(({ args }) => args.join(" "));
+  await atLastStep(started);
+  for (const running of started.toReversed()) await stop(running);
 }
