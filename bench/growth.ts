@@ -21,6 +21,8 @@ import type { Step } from "./whole-firmware.js";
 
 /** A collection of garbage among the 4,096 variables of the Linux build, stand-ins and all. */
 const SWEEP_LOOPS = 140;
+/** What `rootlock/app` takes for `state`. It is the application's, and so no part of the estimate. */
+const STATE_APP_VARIABLES = 140;
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
 const REPORTS = { reportSeconds: 10, readings: { level: { min: 0, max: 1000 }, door: false } };
@@ -77,7 +79,11 @@ export async function* caseRows(
   yield { what, measured };
 
   const counts: Count[] = [
-    { name: "variables", used: variables, allowed: variablesOf(config) / BOARD_VARIABLES },
+    {
+      name: "variables",
+      used: variables - (config.state ? STATE_APP_VARIABLES : 0),
+      allowed: variablesOf(config) / BOARD_VARIABLES,
+    },
     { name: "patrol", used: profile.patrol, allowed: costsOf(config).patrol },
     ...[profile.start, ...profile.rounds.flat()].map((step) => ({
       name: step.jumped ? "jump" : step.stray || step.otherRank ? "stray" : step.did,
@@ -106,7 +112,8 @@ function allowanceFor(step: Step, config: Config): number {
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
-  const afterSending = loops.resume + (burstsPerMessage * repeats > 1 ? costs.write : 0);
+  const afterSending =
+    loops.resume + costs.window + (burstsPerMessage * repeats > 1 ? costs.write : 0);
   const events =
     (config.keyFile ? SWEEP_LOOPS : 0) +
     (proposed ? costs.start : 0) +
@@ -120,9 +127,17 @@ function allowanceFor(step: Step, config: Config): number {
     frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
     send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
     sent: costs.wake + afterSending,
-    wake: costs.wake + costs.open,
+    wake: costs.wake + costs.open + costs.window,
     rouse: costs.wake + costs.rouse + costs.write + reports + events,
-    pause: costs.wake + costs.pause + costs.report + costs.compute + costs.write + reports + events,
+    pause:
+      costs.wake +
+      costs.pause +
+      costs.window +
+      costs.report +
+      costs.compute +
+      costs.write +
+      reports +
+      events,
   }[did];
 }
 

@@ -191,10 +191,11 @@ export async function profileWholeFirmware(
       if (${config.survey} && !frame && before === "send" && seconds >= ${fromSeconds}) began = true;
       proposed = told = false;
       board.wrote = "";
+      global.rootlock.radioFault = "unchecked";
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
-      // A round's timers come in a fixed order.
-      var next = { send: "${sendMs ? "sent" : "pause"}", pause: "wake", rouse: "wake" }[before] || "pause";
+      // Only the pause checks the radio. Any other timer that is left turns it on or off.
+      var next = !global.rootlock.radioFault ? "pause" : before === "send" && ${sendMs} ? "sent" : "wake";
       var sent = board.takeSent();
       if (sent) ownRank = rankOf(sent);
       var did = frame ? "frame" : sent ? "send" : asleep ? "rouse" : next;

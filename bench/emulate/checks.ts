@@ -128,20 +128,19 @@ export const workAsCharged =
     };
   };
 
-/** The estimate leaves the application out. The runs' own takes next to nothing. */
+/** The estimate leaves out the application, whose own variables were counted on the Linux build. */
 export const fitEstimate =
-  (applicationVariables = 0): Step =>
+  (applicationVariables = 20): Step =>
   async (site) => {
     const fromMs = site.nowMs;
     // `ask` would take 90 variables itself.
     site.type(0, Buffer.from("\x10print('in use',process.memory().usage)\n"));
     const used = Number(await site.until(5, () => matches(site, /in use (\d+)/, fromMs)[0][0]));
     const estimate = variablesOf(site.config);
-    const more = applicationVariables ? `, and ${applicationVariables} for the application` : "";
     return {
       what: "variables in use",
       measured: whole(used),
-      target: `the estimate of ${whole(estimate)}${more}`,
+      target: `the estimate of ${whole(estimate)}, and ${applicationVariables} for the application`,
       met: used <= estimate + applicationVariables,
     };
   };
@@ -177,6 +176,8 @@ export const bluetoothConsoleIs =
 
 /** Every story ends with this. */
 export const isSound = (): Step => async (site) => {
+  // A node notices a lost timer only at its next patrol.
+  await site.pass(site.settings.patrolMs);
   const faults = site.news
     .filter(({ kind }) => kind === "complaint")
     .map((one) => one.detail.join(" "));

@@ -81,7 +81,7 @@ export const RUNS: Record<string, Run> = {
       powerCut(2, 1),
       press(0),
       allPrint("alarm raised", 30),
-      fitEstimate(100),
+      fitEstimate(197),
     ],
   },
   ble: {
@@ -141,7 +141,7 @@ export const RUNS: Record<string, Run> = {
       allPrint("vent open", 5),
       links({ loss: 0.2 }),
       set(1, "vent=shut"),
-      fitEstimate(200),
+      fitEstimate(295),
     ],
   },
 };

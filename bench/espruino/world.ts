@@ -21,6 +21,11 @@ export interface World {
   onCue?(cue: Cue): void;
 }
 
+const enum Ms {
+  /** No timer is shorter, or code that waits for the clock to pass a time would never see it do so. */
+  Tick = 0.03,
+}
+
 export function createWorld(options: WorldOptions): World {
   const boards: StandIn[] = [];
   const duesMs: number[] = [];
@@ -34,7 +39,8 @@ export function createWorld(options: WorldOptions): World {
   }
 
   function noteTimer(board: StandIn, node: number): void {
-    if (!isNaN(board.delayMs)) duesMs[node] = board.seconds * 1000 + board.delayMs;
+    if (!isNaN(board.delayMs))
+      duesMs[node] = board.seconds * 1000 + Math.max(board.delayMs, Ms.Tick);
     board.delayMs = NaN;
   }
 

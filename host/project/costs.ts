@@ -145,11 +145,13 @@ function consensusCosts(
  */
 export function variablesOf(config: Config): number {
   const { messageBytes, keyed } = framingFor(config);
-  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 140 : 0) + (hasState(config) ? 300 : 0);
+  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 280 : 0) + (hasState(config) ? 160 : 0);
   const algorithm =
     config.algorithm === "locking" && !config.survey ? 50 + 10 * config.diameter : 0;
   const reports = hasReports(config) ? 200 + 4 * config.nodeCount : 0;
-  const counted = 1250 + algorithm + 2 * config.nodeCount + messageBytes / 2 + features + reports;
+  const hopping = channelsOf(config).length > 1 ? 30 : 0;
+  const counted =
+    1270 + hopping + algorithm + 2 * config.nodeCount + messageBytes / 2 + features + reports;
   return Math.ceil(BOARD_VARIABLES * counted);
 }
 
