@@ -1,4 +1,4 @@
-/** The part of `rootlock/app` that is for `readings`. docs/reference/reports.md describes it. */
+/** The part of `rootlock/app` that is for `readings`. See docs/reference/applications.md. */
 import { link } from "./link.js";
 import { decode, encode } from "./named-values.js";
 import type { Shown } from "./named-values.js";

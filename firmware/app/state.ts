@@ -1,4 +1,4 @@
-/** The part of `rootlock/app` that is for `state`. docs/how-it-works/state.md describes it. */
+/** The part of `rootlock/app` that is for `state`. See docs/reference/applications.md. */
 import type { Espruino } from "../board/espruino.js";
 import { findEntries } from "../board/journal.js";
 import { setCommand, StateFile, stepsOf } from "../state/layout.js";

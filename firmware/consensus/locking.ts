@@ -1,6 +1,6 @@
 /**
  * Algorithm 1: lock on the value of a root component, and decide once nothing refutes the lock.
- * The step numbers are those of docs/algorithm.md.
+ * The step numbers are those of docs/how-it-works/locking.md.
  *
  * The interpreter pays for every statement, for every character of a branch that it skips, and for
  * every name that it passes while looking a variable up. Hence a closure with the busiest variables

@@ -1,5 +1,5 @@
 /**
- * The lines that a node prints, and keeps in its log. docs/reference/logging.md lays them down.
+ * The lines that a node prints, and keeps in its log. docs/reference/formats.md lays them down.
  *
  *     RL1 <kind> <roster id> <fields…> <checksum>
  */

@@ -1,6 +1,6 @@
 /**
  * The log in Storage: one file of a fixed size, filled from the front and never rewritten.
- * docs/reference/logging.md lays it down. After its first word come lines, padded to whole words,
+ * docs/reference/formats.md lays it down. After its first word come lines, padded to whole words,
  * and blocks:
  *
  *     word 0      the block's first round

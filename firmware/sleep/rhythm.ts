@@ -1,5 +1,5 @@
 /**
- * What sleep changes about the timetable. docs/battery.md gives the reasoning. A period is:
+ * What sleep changes about the timetable. See docs/how-it-works/battery.md. A period is:
  *
  *     the first round    every node sends, and listens to its neighbours
  *     the doze           only busy nodes send; the rest listen briefly, and join in if they hear one

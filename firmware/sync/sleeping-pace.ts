@@ -1,4 +1,4 @@
-/** What sleep changes about following a clock. docs/battery.md gives the reasoning. */
+/** What sleep changes about following a clock. See docs/how-it-works/battery.md. */
 import type { NodeSettings } from "../settings.js";
 import type { Pace } from "./pace.js";
 import { hasClock } from "./timebase.js";

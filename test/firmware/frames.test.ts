@@ -24,7 +24,7 @@ function sealed(frame, { networkId, fingerprint } = settings) {
   return frame;
 }
 
-/** Built from the layout in docs/how-it-works/firmware.md, apart from the firmware's own encoder. */
+/** Built from the layout in docs/reference/formats.md, apart from the firmware's own encoder. */
 function frameOf(index, { sender = 3, round = ROUND, version = 2, reference = 0, ...others } = {}) {
   const frame = Buffer.alloc(burstBytes);
   frame.writeInt32LE(

@@ -1,4 +1,4 @@
-/** The events that `record` and `collect` put in a trace. docs/reference/logging.md lists them. */
+/** The events that `record` and `collect` put in a trace. docs/reference/formats.md lists them. */
 import type { NumberedReport } from "../../model/reports.js";
 import type { TraceEvent } from "../../model/trace.js";
 import type { Shown } from "../../project/named-values.js";

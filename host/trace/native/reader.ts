@@ -1,4 +1,4 @@
-/** Our own trace format, as docs/reference/traces.md lays it down: reading. */
+/** Our own trace format, as docs/reference/formats.md lays it down: reading. */
 import { fileError, InputError } from "../../errors.js";
 import { addMember, wordsPerSet } from "../../model/graphs.js";
 import {

@@ -1,5 +1,5 @@
 /**
- * Our own trace format, as docs/reference/traces.md lays it down: writing. Every piece is whole
+ * Our own trace format, as docs/reference/formats.md lays it down: writing. Every piece is whole
  * lines.
  */
 import { isKnown, rowAt, type Graphs } from "../../model/graphs.js";
