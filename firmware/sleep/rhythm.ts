@@ -106,7 +106,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   function doze(): void {
     isDozing = true;
     table.tune(time.round);
-    ear.attendTo(care.works ? usualSenders() : 0, settings.guardMs / 2 + time.doubtMs);
+    ear.attendTo(usualSenders(), settings.guardMs / 2 + time.doubtMs + time.slackMs);
     ear.wakeAt(Infinity, endDoze);
   }
 
@@ -173,7 +173,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     const place = placeInPeriod();
     const isMeetingNear = place < firstPlace || place >= wakeRounds - signposts - 1;
     if (isBusy || isLooking || isMeetingNear) stayAwake();
-    else if (place < firstPlace + dozeRounds) {
+    else if (place < firstPlace + dozeRounds && care.works) {
       table.moveOn(1);
       doze();
     } else endMeeting();

@@ -18,6 +18,8 @@ const enum Asleep {
   NearAge = 3,
   /** For how long it then stays awake, so that the next node gets that news too. */
   PassOnRounds = 5,
+  /** Of the slack, at each correction of the rate. */
+  SlackKept = 0.95,
   /** Of a period: the least time over which the rate is first measured. */
   MeasuredShare = 0.6,
   /** The rank of a group that has held for half a period, so that a newcomer comes over to it and not the other way. */
@@ -47,6 +49,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
   function correctRate(wakings: number): void {
     const skewMs = time.skewMs + driftedMs / (time.round - rateRound) / wakings;
     time.skewMs = Math.min(Math.max(skewMs, -2 * driftMs), 2 * driftMs);
+    time.slackMs *= Asleep.SlackKept;
     driftedMs = 0;
     rateRound = time.round;
   }
@@ -60,6 +63,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     correctRate(1);
     time.rateUnknown = false;
     time.doubtMs = 0;
+    time.slackMs = pullMs;
     time.scanRounds = Math.max(time.scanRounds, Asleep.PassOnRounds);
   }
 
@@ -75,7 +79,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     time.needsNobody = false;
   }
 
-  time.doubtMs = 0;
+  time.doubtMs = time.slackMs = 0;
   time.rateUnknown = true;
   return {
     quietRounds: wakeRounds,

@@ -39,6 +39,8 @@ export interface Timebase {
   needsNobody: boolean;
   /** For sleep: how far the clock may be off by now. */
   doubtMs: number;
+  /** For sleep: how far its neighbours may be off besides, while their rates are new. */
+  slackMs: number;
   /** For sleep: whether the node has yet to measure its clock's rate. */
   rateUnknown: boolean;
   /** For sleep: whether the clock has jumped since this was cleared. */

@@ -11,13 +11,13 @@ import {
   sourceProgram,
 } from "../support/recorded-site.js";
 
-const planted = vi.hoisted(() => ({ frees: "", settings: (settings) => settings }));
+const planted = vi.hoisted(() => ({ frees: () => "", settings: (settings) => settings }));
 const sound = { ...planted };
 afterEach(() => void Object.assign(planted, sound));
 
 vi.mock("../../host/bundle/residence.js", async (importOriginal) => {
   const original = await importOriginal();
-  const releaseAfterBoot = (...given) => original.releaseAfterBoot(...given) + planted.frees;
+  const releaseAfterBoot = (code) => original.releaseAfterBoot(code) + planted.frees(code);
   return { ...original, releaseAfterBoot };
 });
 vi.mock("../../host/bundle/fold.js", async (importOriginal) => {
@@ -77,7 +77,11 @@ const CASES = {
   locking: [{}],
   "locking, key, sleep, hopping": [
     { ...KEY, ...SLEEP, ...TUNED, valueBytes: 4 },
-    { app: LINKED_APP },
+    // The shared interruption meets a timer of the application's.
+    {
+      app: LINKED_APP,
+      mishaps: [120, 190].map((at) => [at, 1, (_, board) => interruptOnce(board.processor)]),
+    },
   ],
   "locking, BLE, key, in several bursts": [{ ...BLE, ...KEY, nodes: 4, valueBytes: 4 }],
   "locking, BLE, sleep, unanimous": [{ ...BLE, ...SLEEP, decide: "unanimous" }],
@@ -203,7 +207,7 @@ test.each(Object.keys(CASES))("the bundle does what the source does: %s", async 
 });
 
 test("an optimiser that frees a function which is still in use is caught", async () => {
-  planted.frees = "delete formatLine;";
+  planted.frees = (code) => `delete ${/formatLine\$\d+/.exec(code)[0]};`;
   const { difference } = await compare(CASES.survey);
   expect(difference.source.text).toMatch(/prints/);
 });

@@ -3,7 +3,7 @@
  * numbers them.
  */
 import { describe, expect, test } from "vitest";
-import { FLOOR_FILE } from "../../host/project/instance-floor.js";
+import { FLOOR_FILE } from "../../host/device/flash/instance-floor.js";
 import { demandNetwork, FIRST_LEASE } from "../support/demand.js";
 
 /** A network whose nodes have each been through a round. */

@@ -8,7 +8,7 @@ import { OLD_MARK_FILES } from "../../firmware/instances/old-marks.js";
 import { VirtualStorage } from "../../host/harness/models/storage.js";
 import { seededRandom } from "../../host/model/random.js";
 import { configFrom } from "../../host/project/config.js";
-import { instanceFloor } from "../../host/project/instance-floor.js";
+import { instanceFloor } from "../../host/device/flash/instance-floor.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 import { MARKS_BYTES } from "../../host/project/storage-size.js";
 import { ROOT } from "../support/cli.js";

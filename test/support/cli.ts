@@ -9,13 +9,15 @@ export const MAIN = join(ROOT, "dist/host/cli/main.cjs");
 /** Other people's measurements, which are not part of the project. */
 export const TRACES = resolve(ROOT, process.env.ROOTLOCK_TRACES ?? "../shared/traces");
 
+const HEAP = process.execArgv.filter((flag) => flag.includes("semi-space"));
+
 export const testWithTraces = test.skipIf(!existsSync(TRACES));
 export const testOnEspruino = test.skipIf(!process.env.ROOTLOCK_ESPRUINO);
 
 /** Runs the built command. `json` is its parsed output if `--json` was among the arguments. */
 export function rootlock(args, { input = "", ...options } = {}) {
   return new Promise((done) => {
-    const child = spawn(process.execPath, [MAIN, ...args.map(String)], options);
+    const child = spawn(process.execPath, [...HEAP, MAIN, ...args.map(String)], options);
     let [stdout, stderr] = ["", ""];
     child.stdout.setEncoding("utf8").on("data", (text) => (stdout += text));
     child.stderr.setEncoding("utf8").on("data", (text) => (stderr += text));

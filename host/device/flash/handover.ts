@@ -1,7 +1,7 @@
 /** What a board is given of its seat's past: the state, or under plain `quorum` a floor. */
 import { InputError } from "../../errors.js";
 import type { Config } from "../../project/config.js";
-import { FLOOR_FILE, instanceFloor } from "../../project/instance-floor.js";
+import { FLOOR_FILE, instanceFloor } from "./instance-floor.js";
 import { valuesByName } from "../../project/named-values.js";
 import {
   blankFiles,

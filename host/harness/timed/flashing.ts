@@ -4,7 +4,7 @@ import { LogFile } from "../../../firmware/log/stored.js";
 import { PROGRAM_FILE, storedKey } from "../../device/console/files.js";
 import { randomBelow, type Random } from "../../model/random.js";
 import type { Config } from "../../project/config.js";
-import { FLOOR_FILE, instanceFloor } from "../../project/instance-floor.js";
+import { FLOOR_FILE, instanceFloor } from "../../device/flash/instance-floor.js";
 import { blankFiles, foundingFiles, hasState } from "../../project/stored-state.js";
 import { storedBytes } from "../../project/storage-size.js";
 import type { VirtualStorage } from "../models/storage.js";

@@ -12,7 +12,7 @@ import { reflashWarnings } from "../../../host/device/flash/reflash.js";
 import { collect } from "../../../host/device/logs/collect.js";
 import { record } from "../../../host/device/logs/record.js";
 import { loadConfig } from "../../../host/project/config.js";
-import { FLOOR_FILE, instanceFloor } from "../../../host/project/instance-floor.js";
+import { FLOOR_FILE, instanceFloor } from "../../../host/device/flash/instance-floor.js";
 import { updateJsonFile } from "../../../host/project/schema/json-file.js";
 import { readTrace } from "../../../host/trace/read.js";
 import { ask, expectNoKey, keyOf, keyOn, project, site } from "../../support/boards.js";

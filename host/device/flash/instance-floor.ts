@@ -1,6 +1,6 @@
 /** Under `quorum`, what keeps a new board out of the instances that its seat's last board took part in. */
-import { MarkFile } from "../../firmware/instances/marks.js";
-import { InputError } from "../errors.js";
+import { MarkFile } from "../../../firmware/instances/marks.js";
+import { InputError } from "../../errors.js";
 
 /** The Storage file that holds the floor, in decimal digits. */
 export const FLOOR_FILE = MarkFile.Floor;
