@@ -110,6 +110,11 @@ describe("types", () => {
     const signatures = (file) =>
       readFileSync(join(ROOT, file), "utf8").match(/(?<=export function ).*(?=;| \{)/g);
     expect(signatures("types/rootlock.d.ts")).toEqual(signatures("firmware/app/app.ts"));
-    expect(signatures("firmware/app/app.ts")).toHaveLength(Object.keys(app).length - 1);
+    // Those that depend on the project's names are declared by `build`.
+    const declared = ["types/rootlock.d.ts", "host/project/project-types.ts"]
+      .map((file) => readFileSync(join(ROOT, file), "utf8"))
+      .join();
+    const isDeclared = (name) => new RegExp(`(function|const) ${name}\\b`).test(declared);
+    expect(Object.keys(app).filter((name) => !isDeclared(name))).toEqual(["link"]);
   });
 });
