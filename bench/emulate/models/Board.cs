@@ -5,7 +5,7 @@ using System.IO;
 
 sealed class Board
 {
-    const int Button = 0, Led = 1, ConsoleRx = 8, Csn = 17, Ce = 18, Irq = 19;
+    const int Button = 0, ConsoleRx = 8, Csn = 17, Ce = 18, Irq = 19;
 
     public readonly int Id;
     public readonly double ClockPpm;
@@ -19,8 +19,6 @@ sealed class Board
     public Nrf52 Chip { get; private set; }
     public Nrf24 Nrf24 { get; private set; }
     public bool IsOn { get; private set; }
-    /// Whether to tell each time that it sleeps and wakes, and each state of its nRF24.
-    public bool IsTraced { get; set; }
     public long NextActiveNs => IsOn ? Processor.NextActiveNs : Ns.Never;
 
     public Board(int id, byte[] image, double clockPpm, Air air, TextWriter news)
@@ -51,7 +49,6 @@ sealed class Board
     {
         if (pin == Csn) Nrf24.SetCsn(high);
         if (pin == Ce) Nrf24.SetCe(high);
-        if (pin == Led) Tell($"led {(high ? 1 : 0)}");
     }
 
     public void Print(byte one)
@@ -67,11 +64,6 @@ sealed class Board
     }
 
     public void Tell(string what) => news.WriteLine($"{Time.NowNs} {Id} {what}");
-
-    public void Trace(string what)
-    {
-        if (IsTraced) Tell(what);
-    }
 
     /// A part was used as its specification forbids.
     public void Complain(string what) => Tell($"complaint {what}");

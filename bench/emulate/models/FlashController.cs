@@ -28,7 +28,6 @@ sealed class FlashController : Peripheral
         if (offset is not (ErasePage or EraseProtectedPage)) return;
         Board.Processor.Write(value, Enumerable.Repeat((byte)0xFF, PageBytes).ToArray());
         Board.Processor.Stall(PageNs);
-        Board.Tell("erased");
     }
 
     /// A write can only clear bits.

@@ -67,8 +67,8 @@ sealed class Nrf24
     int PowerDbm => -18 + 6 * (this[RF_SETUP] >> 1 & 3);
     int AddressBytes => 2 + (this[SETUP_AW] & 3);
 
-    byte Status =>
-        (byte)(this[STATUS] | (rxFifo.Count > 0 ? rxFifo.Peek().Pipe : NoPipe) << 1 | (txFifo.Count == FifoDepth ? 1 : 0));
+    int FirstPipe => rxFifo.Count > 0 ? rxFifo.Peek().Pipe : NoPipe;
+    byte Status => (byte)(this[STATUS] | FirstPipe << 1 | (txFifo.Count == FifoDepth ? 1 : 0));
 
     static int FullAndEmpty(int count) => count == FifoDepth ? 2 : count == 0 ? 1 : 0;
 
@@ -110,7 +110,9 @@ sealed class Nrf24
             case < W_REGISTER or NOP: return;
             case < W_REGISTER + 32: Write(word - W_REGISTER, data); break;
             case R_RX_PAYLOAD: rxFifo.TryDequeue(out _); break;
-            case W_TX_PAYLOAD when txFifo.Count < FifoDepth && data.Length is > 0 and <= 32: txFifo.Enqueue(data); break;
+            case W_TX_PAYLOAD when txFifo.Count < FifoDepth && data.Length is > 0 and <= 32:
+                txFifo.Enqueue(data);
+                break;
             case FLUSH_TX: txFifo.Clear(); break;
             case FLUSH_RX: rxFifo.Clear(); break;
             default: board.Complain($"nRF24: command 0x{word:X2} with {data.Length} bytes was not taken"); break;
@@ -153,7 +155,6 @@ sealed class Nrf24
 
     void Enter(State entered, long forNs = 0, Action then = null)
     {
-        if (entered != state) board.Trace($"nrf24-state {entered}");
         (state, stateSinceNs) = (entered, time.NowNs);
         if (then == null) next.Cancel();
         else next.After(forNs, then);
@@ -203,7 +204,6 @@ sealed class Nrf24
         if (!board.Air.Reaches(packet, board.Id, SensitivityDbm) || !board.Air.IsClear(packet, board.Id)) return;
         rxFifo.Enqueue((pipe, packet.Bytes));
         registers[STATUS][0] |= RX_DR;
-        board.Tell($"heard {packet.From}");
         Step();
     }
 

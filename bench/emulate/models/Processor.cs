@@ -14,7 +14,9 @@ using Antmicro.Renode.Time;
 sealed class Processor : IDisposable
 {
     public const int FlashBytes = 0x80000, RamAt = 0x20000000, RamBytes = 0x10000;
-    const int InterruptLines = 39;
+    const int InterruptLines = 39, InterruptState = 0xD04;
+    /// Reads that come within this many instructions, so many times over, are a loop that only waits.
+    const int SpinInstructions = 10, SpinReads = 8;
 
     readonly Board board;
     readonly ResettingMachine machine;
@@ -26,6 +28,8 @@ sealed class Processor : IDisposable
     ulong startCount;
     long stalledUntilNs, untickedNs;
     bool asleep;
+    ulong lastReadCount;
+    int quickReads;
 
     /// Renode counts instructions, and not cycles.
     public double Mips { get; set; }
@@ -43,6 +47,11 @@ sealed class Processor : IDisposable
         interrupts.IRQ.Connect(core, 0);
         machine.SystemBus.Register(core, new CPURegistrationPoint());
         Map(interrupts, 0xE000E000, 0x1000);
+        machine.SystemBus.SetHookAfterPeripheralRead<uint>(interrupts, (value, offset) =>
+        {
+            if (offset == InterruptState) SkipIfSpinning();
+            return value;
+        });
         Map(new Window(this, 0x40000000), 0x40000000, 0x40000);
         Map(new Window(this, 0x50000000), 0x50000000, 0x1000);
         flash = MapMemory(0, FlashBytes);
@@ -87,7 +96,6 @@ sealed class Processor : IDisposable
         var tookNs = ReachedNs - startNs;
         // A WFE returns at once if an event is waiting, so only a second try shows sleep.
         asleep = result == ExecutionResult.WaitingForInterrupt && tookNs == 0;
-        if (asleep) board.Trace("asleep");
         BusyNs += tookNs;
         TickFor(tookNs);
         board.Time.RunUntil(startNs + tookNs);
@@ -111,8 +119,19 @@ sealed class Processor : IDisposable
         if (!level) return;
         // The SoftDevice waits for interrupts that are disabled, and Renode ends no WFE for those.
         core.SetEventFlag(true);
-        if (asleep) board.Trace($"awake {line}");
         asleep = false;
+    }
+
+    /// While its console's buffer is full, `print` reads ICSR over and over, which Renode is very slow at.
+    /// Only an interrupt can end that, so the time until the next thing happens is skipped.
+    void SkipIfSpinning()
+    {
+        quickReads = core.ExecutedInstructions - lastReadCount <= SpinInstructions ? quickReads + 1 : 0;
+        lastReadCount = core.ExecutedInstructions;
+        if (quickReads < SpinReads) return;
+        quickReads = 0;
+        board.Time.RunUntil(ReachedNs);
+        Stall(Math.Max(Math.Min(endNs, board.Time.NextNs) - board.Time.NowNs, 0));
     }
 
     /// It stands still while flash is written or erased.

@@ -58,7 +58,6 @@ sealed class Site
             case "type": Named().Chip?.Uart.Type(Convert.FromHexString(words[2])); break;
             case "store": Named().Processor.Write((uint)Whole(2), Convert.FromHexString(words[3])); break;
             case "forget": Named().Nrf24.Forget(Whole(2)); break;
-            case "trace": Named().IsTraced = IsOn(2); break;
             case "busy": Named().Tell($"busy {Named().Processor.BusyNs}"); break;
             case "link": air.Links[(Whole(1), Whole(2))] = new Link(Number(3), Number(4)); break;
             case "unlink": air.Links.Clear(); break;
