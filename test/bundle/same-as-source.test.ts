@@ -3,6 +3,7 @@
  * both go through one seeded run, and must send, write and print the same at the same times.
  */
 import { afterEach, expect, test, vi } from "vitest";
+import { IS_QUICK } from "../support/cli.js";
 import { projectWith } from "../support/project.js";
 import {
   bundledProgram,
@@ -197,7 +198,9 @@ async function compare([fields, row = {}]) {
   return { source, difference: firstDifference(source, bundle) };
 }
 
-test.each(Object.keys(CASES))("the bundle does what the source does: %s", async (name) => {
+test.for(Object.keys(CASES))("the bundle does what the source does: %s", async (name, { skip }) => {
+  // The rows with sleep have every algorithm, radio and feature among them.
+  skip(IS_QUICK && !name.includes("sleep"));
   const [fields, { shows = [] } = {}] = CASES[name];
   const { source, difference } = await compare(CASES[name]);
   expect(difference).toBeUndefined();

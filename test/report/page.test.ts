@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { report, silentGraphs, traceOf } from "../../host/index.js";
 import { seededRandom } from "../../host/model/random.js";
 import { describeInChromium } from "../support/browser.js";
-import { ROOT, scratchFolder } from "../support/cli.js";
+import { ROOT, scratchFolder, slowTest } from "../support/cli.js";
 import { randomGraphs, script, times } from "../support/graphs.js";
 import { AWKWARD_NAMES, expectInputError } from "../support/traces.js";
 
@@ -41,7 +41,7 @@ test("where the setting diameter is not the trace's D, the verdict says why", as
 test("a trace that is too long for a page names --from and --to", () =>
   expectInputError(report(traceOf(silentGraphs(1024, 513)), { out: "none" }), /--from and --to/));
 
-test("the demonstration ends by writing both pages", () => {
+slowTest("the demonstration ends by writing both pages", () => {
   const cwd = scratchFolder();
   const output = execFileSync(process.execPath, [join(ROOT, "dist/host/cli/demo.js")], { cwd });
   expect(String(output)).toMatch(
@@ -146,7 +146,7 @@ describeInChromium((visit) => {
     expect(await page.locator("script").count()).toBe(2);
   });
 
-  test("98 nodes have pictures but no replay, and the page says why", async () => {
+  slowTest("98 nodes have pictures but no replay, and the page says why", async () => {
     const page = await open(traceOf(randomGraphs(seededRandom(1), 98, 12)));
     expect(await column(page, 1)).toHaveLength(98);
     expect(await page.textContent("#replay")).toMatch(/32 nodes at most.*--nodes/);
@@ -155,7 +155,7 @@ describeInChromium((visit) => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
 
-  test("one unrooted round among 100,000 shows, and is a click away", async () => {
+  slowTest("one unrooted round among 100,000 shows, and is a click away", async () => {
     const page = await open(script(2, times(100_000, "0>1 1>0").with(77_776, "")));
     expect(await redPixels(page, "timeline")).toBeGreaterThan(0);
     await page.click("#next-unrooted");

@@ -12,6 +12,9 @@ export const TRACES = resolve(ROOT, process.env.ROOTLOCK_TRACES ?? "../shared/tr
 const HEAP = process.execArgv.filter((flag) => flag.includes("semi-space"));
 
 export const testWithTraces = test.skipIf(!existsSync(TRACES));
+/** `.ci/run` has ten minutes, and so leaves out the slowest tests that others overlap. */
+export const IS_QUICK = Boolean(process.env.ROOTLOCK_QUICK);
+export const slowTest = test.skipIf(IS_QUICK);
 export const testOnEspruino = test.skipIf(!process.env.ROOTLOCK_ESPRUINO);
 
 /** Runs the built command. `json` is its parsed output if `--json` was among the arguments. */
