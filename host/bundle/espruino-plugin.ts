@@ -9,7 +9,7 @@ import { APP_MODULE, APP_MODULE_FILE, compile, programOf, shown } from "./compil
 import { inline } from "./inline/inline.js";
 import { privateNames } from "./private-names.js";
 import { releaseAfterBoot, shortGlobals } from "./residence.js";
-import { findTraps } from "./traps.js";
+import { findTraps, withReturnsEnded } from "./traps.js";
 
 export interface EspruinoPluginOptions {
   /** Modules that exist only in memory: JavaScript source by name. The entry may be one. */
@@ -81,7 +81,7 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
       });
       const [trap] = findTraps(small);
       if (trap) throw new InputError(`the bundle will not run on Espruino: ${trap.problem}`);
-      return { code: small, map: map as string | undefined };
+      return { code: withReturnsEnded(small), map: map as string | undefined };
     },
   };
 }

@@ -124,3 +124,15 @@ function earlyUses(scope: ts.Node): ts.Identifier[] {
   });
   return uses;
 }
+
+/** Terser leaves out a block's last semicolon, and Espruino throws if a function ends in a bare `return`. */
+export function withReturnsEnded(code: string): string {
+  const ends: number[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isReturnStatement(node) && !node.expression && code[node.end - 1] !== ";")
+      ends.push(node.end);
+    ts.forEachChild(node, visit);
+  };
+  if (/return\s*\}/.test(code)) visit(parseScript(code));
+  return ends.reduceRight((text, end) => `${text.slice(0, end)};${text.slice(end)}`, code);
+}

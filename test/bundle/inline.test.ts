@@ -1,6 +1,7 @@
 /** Inlining changes a script's size and speed, and never what it does: on Node, or on the interpreter. */
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
+import { bundleScript } from "../../host/bundle/bundle.js";
 import { inline } from "../../host/bundle/inline/inline.js";
 import { releaseAfterBoot } from "../../host/bundle/residence.js";
 import { findTraps } from "../../host/bundle/traps.js";
@@ -96,4 +97,14 @@ test("a part that is made once leaves no object, and no function, behind", () =>
     return function (x) { part.add(x); return part.sum(); };`);
   expect(onNode(small)).toEqual(["0", "3", "9"]);
   expect(small.match(/function/g)).toHaveLength(2);
+});
+
+testOnEspruino("a function may end in a bare return, which inlining leaves behind", async () => {
+  const body = `function (seen) { seen.push("return}"); if (seen.length > 5) seen.pop(); else return; }`;
+  const code = await bundleScript("note", {}, `export default ${body}`);
+  const script = `${code};var seen = []; note(seen); emit(seen);`;
+  expect(await runOnInterpreter(script)).toEqual([["return}"]]);
+  await expect(runOnInterpreter(script.replace("return;", "return"))).rejects.toThrow(
+    /end of Input/,
+  );
 });
