@@ -1,9 +1,25 @@
 import { readdirSync, readFileSync } from "node:fs";
+import process from "node:process";
 import { defineConfig } from "vitest/config";
 
+/** Each builds firmware many times over. With them, `.ci/run` would not keep to its ten minutes. */
+const SLOW_FILES = [
+  "test/bundle/build.test.ts",
+  "test/cli/timed.test.ts",
+  "test/device/change/network.test.ts",
+  "test/device/doctor/doctor.test.ts",
+  "test/device/flash/network.test.ts",
+  "test/device/logs/record.test.ts",
+  "test/harness/lab/lab.test.ts",
+  "test/plan/needs.test.ts",
+  "test/repository/package.test.ts",
+];
+const skipped = process.env.ROOTLOCK_QUICK ? SLOW_FILES : [];
+for (const file of skipped) process.stderr.write(`skipped, since ROOTLOCK_QUICK is set: ${file}\n`);
+
 const files = readdirSync("test", { recursive: true })
-  .filter((file) => file.endsWith(".test.ts"))
-  .map((file) => `test/${file.replaceAll("\\", "/")}`);
+  .map((file) => `test/${file.replaceAll("\\", "/")}`)
+  .filter((file) => file.endsWith(".test.ts") && !skipped.includes(file));
 const replacesModules = (file) =>
   /vi\.(mock|doMock|resetModules)\(/.test(readFileSync(file, "utf8"));
 

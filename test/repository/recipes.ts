@@ -9,7 +9,7 @@ import { runWholeFirmware } from "../../bench/whole-firmware.js";
 import { EXAMPLE_NAMES } from "../../host/project/examples.js";
 import { scheduleFor } from "../../host/project/schedule.js";
 import { atEnd, folder } from "../support/boards.js";
-import { ROOT, testOnEspruino, slowTest } from "../support/cli.js";
+import { ROOT, testOnEspruino } from "../support/cli.js";
 import { listenTo } from "../support/project.js";
 
 const PRINTED = {
@@ -76,7 +76,7 @@ export function describeRecipes(library) {
       expect(faults).toEqual([]);
     });
 
-    slowTest("has sound types, and runs in the lab", async () => {
+    test("has sound types, and runs in the lab", async () => {
       const { startLab, flash, config, settings } = await start();
       expect((await library("host/bundle/type-check.js")).typeWarnings(settings)).toEqual([]);
       const lab = await startLab({ config, speed: 100 });

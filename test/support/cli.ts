@@ -12,7 +12,7 @@ export const TRACES = resolve(ROOT, process.env.ROOTLOCK_TRACES ?? "../shared/tr
 const HEAP = process.execArgv.filter((flag) => flag.includes("semi-space"));
 
 export const testWithTraces = test.skipIf(!existsSync(TRACES));
-/** `.ci/run` has ten minutes, and so leaves out the slowest tests that others overlap. */
+/** `.ci/run` has ten minutes, and so leaves out the slowest tests. */
 export const IS_QUICK = Boolean(process.env.ROOTLOCK_QUICK);
 export const slowTest = test.skipIf(IS_QUICK);
 export const testOnEspruino = test.skipIf(!process.env.ROOTLOCK_ESPRUINO);
