@@ -15,7 +15,11 @@ const SLOW_FILES = [
   "test/repository/package.test.ts",
 ];
 const skipped = process.env.ROOTLOCK_QUICK ? SLOW_FILES : [];
-for (const file of skipped) process.stderr.write(`skipped, since ROOTLOCK_QUICK is set: ${file}\n`);
+// Each project loads this file again.
+if (!globalThis.hasNamedSkipped)
+  for (const file of skipped)
+    process.stderr.write(`skipped, since ROOTLOCK_QUICK is set: ${file}\n`);
+globalThis.hasNamedSkipped = true;
 
 const files = readdirSync("test", { recursive: true })
   .map((file) => `test/${file.replaceAll("\\", "/")}`)
