@@ -101,9 +101,9 @@ async function* sizeRows(name: string, config: Config): AsyncGenerator<Row> {
     target: "16,000",
     met: bytes <= 16_000,
   };
-  const [early, late] = (await runWholeFirmware(config, [20, 2000])).variables;
+  const [early, late] = (await runWholeFirmware(config, [120, 2000])).variables;
   yield {
-    what: `${name}: variables after 20 and 2,000 rounds`,
+    what: `${name}: variables after 120 and 2,000 rounds`,
     measured: `${whole(early)} and ${whole(late)}`,
     target: "no growth",
     met: late <= early + FLICKER,

@@ -26,7 +26,7 @@ const CELSIUS = { greenhouse: 27, frost: 1.5 };
 const PACE = { temperature: { everySeconds: 5 }, frost: { reportSeconds: 10 } };
 
 /** Hardware for the interpreter's Linux build: timers that go by the rounds, and a press in the 20th. */
-const prelude = (roundMs, celsius) => `
+const prelude = (roundMs, celsius = 21.5) => `
   E.getTemperature = function () { return ${celsius}; };
   var timers = [], nowMs = 0, presses = [], say = print, BTN, D22, LED1 = { write: function () {} };
   var print = function (text) { text[0] == "@" ? say(text) : report("decisions", text); };
