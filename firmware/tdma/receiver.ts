@@ -66,9 +66,9 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   const { words, checked, fragments } = frameView(received, settings);
   const { last, salt, mask } = sealing(settings);
   const tally = settings.keyed ? createKeyedTally(counters) : createOpenTally(counters);
-  const strangers = ~lowBits(settings.nodeCount);
+  const offRoster = ~lowBits(settings.nodeCount);
   /** This node, and any that is not on the roster, counts as heard already. */
-  const unwanted = strangers | (1 << parts.self);
+  const unwanted = offRoster | (1 << parts.self);
 
   // Of the burst in hand. The syndrome is how its checksum differs from the right one.
   let header: number, sender: number, syndrome: number;
@@ -98,7 +98,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       !syndrome &&
       versionOf(header) === Frame.Version &&
       !(unwanted & (1 << sender)) &&
-      !(strangers & (1 << referenceOf(header)))
+      !(offRoster & (1 << referenceOf(header)))
     );
   }
 
@@ -110,7 +110,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   function admit(atMs: number): boolean {
     if (!isOfOurNetwork()) {
       const otherId = (received[Frame.NetworkAt] ^ settings.networkId) * Frame.EachByte;
-      if (!syndrome && sender === parts.self) noteIfOwn();
+      if (!syndrome && sender === parts.self) parts.onOwnId();
       else tally.count(syndrome, otherId & mask);
       return false;
     }
@@ -222,7 +222,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     endRound() {
       if (bestHeader && sync.follow(bestHeader, round, startOf(bestHeader, round, bestAtMs)))
         return 0;
-      return postponedHeader && weighPostponed() ? 0 : heard & ~strangers;
+      return postponedHeader && weighPostponed() ? 0 : heard & ~offRoster;
     },
   };
 }

@@ -85,7 +85,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     if (joined && !silentRounds && maySend()) sender.load(kind);
     else sender.keepSilent();
     if (care.scanning && care.works) radio.listen();
-    wakeAt(rhythm.listenAtMs(), openRound);
+    wakeAt(rhythm.listenAtMs(), startListening);
     if (settings.keyed) sweepIfThereIsTime();
   }
 
@@ -94,7 +94,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     beginUsersRound();
   }
 
-  function openRound(lateMs: number): void {
+  function startListening(lateMs: number): void {
     if (care.works) radio.listen();
     listening = care.works && lateMs <= settings.guardMs;
     sender.sendAll(rhythm.wakeAt, awaitPause);
