@@ -7,7 +7,7 @@ import { sum, type Row } from "./figures.js";
 import { runSite, runSleepingSite, SITES, SLEEPING_SITES } from "./sites.js";
 
 /** Many seeds for the wait, of which the first few go on for long. */
-const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150 };
+const AWAKE = { seeds: 100, rounds: 200, longSeeds: 10, longRounds: 10_150, mostWait: 30 };
 const ASLEEP = { seeds: 50, wakings: 200 };
 
 interface Sync extends Record<"median" | "most" | "collisions" | "outOfStep", number> {
@@ -41,8 +41,6 @@ export async function* syncRows(): AsyncGenerator<Row> {
 const hopping = (channels?: number[]): string => (channels ? ", hopping" : "");
 
 export async function* awakeRows(channels?: number[]): AsyncGenerator<Row> {
-  // Two clocks that hop share a channel in only that share of their rounds.
-  const limit = 30 * (channels?.length ?? 1);
   for (const site of SITES) {
     const { median, most, over, collisions, outOfStep, after } = syncOf(
       await seeds(AWAKE.seeds, (seed) =>
@@ -51,9 +49,9 @@ export async function* awakeRows(channels?: number[]): AsyncGenerator<Row> {
     );
     yield {
       what: `sync: ${site}${hopping(channels)}`,
-      measured: `median ${median} rounds, most ${most}, ${over(30)} of ${AWAKE.seeds} over 30; ${after}`,
-      target: `${limit} rounds, no collision`,
-      met: over(limit) + collisions + outOfStep === 0,
+      measured: `median ${median} rounds, most ${most}; ${after}`,
+      target: `${AWAKE.mostWait} rounds, no collision`,
+      met: over(AWAKE.mostWait) + collisions + outOfStep === 0,
     };
   }
 }

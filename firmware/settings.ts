@@ -34,6 +34,8 @@ export interface TimingSettings {
   frameMs: number;
   /** From the driver's `send` until the burst is certainly off the air; 0 if `send` waits for that. */
   sendMs: number;
+  /** In a network that hops: from a burst to its copy on the next channel. */
+  copyMs: number;
   slotMs: number;
   /** The start of a slot, in which the next node's burst would be lost. */
   busyMs: number;
@@ -57,8 +59,6 @@ export interface SleepSettings {
   meetRounds: number;
   /** For how many rounds after the first an idle node listens for busy neighbours. */
   dozeRounds: number;
-  /** In how many rounds before a meeting it sends a frame for nodes that are searching. */
-  signposts: number;
   /** How many nodes each frame tells the presence of, and how many wakings it takes for all to be counted. */
   presenceBits: number;
   censusWakings: number;

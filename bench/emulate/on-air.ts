@@ -2,7 +2,7 @@
 import {
   Frame,
   indexOf,
-  isSignal,
+  isAlert,
   referenceOf,
   senderOf,
   slotDueMs,
@@ -33,7 +33,7 @@ export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
     if (frame.length < 24 || frame[Frame.NetworkAt] !== settings.networkId) return [];
     const [header, round] = [frame.readInt32LE(0), frame.readInt32LE(4)];
     const isFirst =
-      versionOf(header) === Frame.Version && indexOf(header, settings) === 0 && !isSignal(header);
+      versionOf(header) === Frame.Version && indexOf(header, settings) === 0 && !isAlert(header);
     if (!isFirst || senderOf(header) !== board) return [];
     const startMs = atMs - slotDueMs(board, round, settings);
     return { board, reference: referenceOf(header), round, startMs };

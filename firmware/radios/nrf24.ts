@@ -2,7 +2,7 @@
 import type { Espruino, Pin, Spi } from "../board/espruino.js";
 import type { NodeSettings } from "../settings.js";
 import { Bits, Command, Payload, Preset, presetsFor, Register } from "./nrf24-registers.js";
-import type { Radio } from "./radio.js";
+import type { HoppingRadio, Radio } from "./radio.js";
 
 export interface Nrf24Options {
   /** 2400 MHz plus this many. */
@@ -49,7 +49,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   const radio = {
     sending: new Uint8Array(burstBytes),
     received: new Uint8Array(reply.buffer, 4),
-  } as Radio;
+  } as HoppingRadio;
   let ceLow: () => void, ceHigh: () => void;
   let toSending: () => void, toListening: () => void, writePayload: () => void;
   let spi: Spi, csn: Pin;
@@ -57,9 +57,12 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
+  const channels = options.channels as number[];
   const presets = presetsFor(settings, options.channel);
   let nextPreset = 0;
   let servedChecks = 0;
+  /** The place in `channels` of the one that it is on. */
+  let tuned = 0;
 
   function isFrameWaiting(): boolean {
     return !(readStatus() & Bits.RxEmpty);
@@ -98,6 +101,12 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     const left = edge.left || Limit.Queued + 1;
     radio.onFrame(edge.time * 1000);
     if (left > 1) onEdge({ time: NaN, left: left - 1 });
+  }
+
+  /** Hops are frequent and this is rare, so it is left until a preset is needed. */
+  function notePresentChannel(): void {
+    if (settings.channelCount > 1)
+      presets[Preset.Channel] = String.fromCharCode(Register.Channel, channels[tuned]);
   }
 
   function isLost(place: number): boolean {
@@ -148,6 +157,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
 
     attach();
     ceLow();
+    notePresentChannel();
     presets.forEach(write);
     spi.write(Command.FlushTx, [], csn);
     spi.write(Command.FlushRx, [], csn);
@@ -172,6 +182,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
 
   /** CONFIG needs no reading back, because each `send` and each waking writes it again. */
   function findsLostPreset(): boolean {
+    notePresentChannel();
     for (let left: number = Audit.Presets; left; left--) {
       nextPreset = (nextPreset + 1) % Preset.Count;
       if (isLost(nextPreset)) return true;
@@ -193,6 +204,47 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     arrivals = fifo.charCodeAt(0) & Bits.Arrived ? Arrivals.Unserved : Arrivals.None;
   }
 
+  /** The data sheet allows payloads and registers to be written in standby only. */
+  function loadBurst(): void {
+    if (burstBytes === Payload.Bytes) writePayload();
+    else
+      for (let at = 0; at < burstBytes; at += Payload.Bytes)
+        spi.write(
+          Command.WritePayload,
+          new Uint8Array(radio.sending.buffer, at, Payload.Bytes),
+          csn,
+        );
+  }
+
+  function tune(index: number): void {
+    tuned = index;
+    ceLow();
+    spi.write(Command.Write | Register.Channel, channels[index], csn);
+  }
+
+  /** It does not wait for a timer, which would take longer than the copies do. */
+  function sendCopies(launchedMs: number): void {
+    const burstSeconds =
+      ((burstBytes / Payload.Bytes) * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) /
+      1000;
+    let dueSeconds = launchedMs / 1000;
+    let goneSeconds = dueSeconds + burstSeconds;
+    for (let left = settings.channelCount; left--; ) {
+      while (board.getTime() < goneSeconds);
+      tune((tuned + 1) % settings.channelCount);
+      if (!left) return;
+      loadBurst();
+      dueSeconds += settings.copyMs / 1000;
+      while (board.getTime() < dueSeconds);
+      ceHigh();
+      goneSeconds = board.getTime() + burstSeconds;
+    }
+  }
+
+  if (settings.channelCount > 1) {
+    radio.tune = tune;
+    radio.sendCopies = sendCopies;
+  }
   radio.check = () => {
     if (arrivals !== Arrivals.Served || !configured) return examine();
     // Only a chip that is wired and set up to listen brings frames.
@@ -200,25 +252,10 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     servedChecks = (servedChecks + 1) % Audit.Checks;
     if (!servedChecks && isLost(Preset.TxAddress)) return mendPresets();
   };
-  if (settings.channelCount > 1)
-    radio.tune = (index) => {
-      const channel = (options.channels as number[])[index];
-      presets[Preset.Channel] = String.fromCharCode(Register.Channel, channel);
-      ceLow();
-      spi.write(Command.Write | Register.Channel, channel, csn);
-    };
-  // The data sheet allows registers and payloads to be written in standby only.
   radio.prepare = () => {
     ceLow();
     if (loaded) spi.write(Command.FlushTx, [], csn);
-    if (burstBytes > Payload.Bytes)
-      for (let at = 0; at < burstBytes; at += Payload.Bytes)
-        spi.write(
-          Command.WritePayload,
-          new Uint8Array(radio.sending.buffer, at, Payload.Bytes),
-          csn,
-        );
-    else writePayload();
+    loadBurst();
     loaded = true;
   };
   // While CE stays high the chip empties its queue. No flag shows the last bit of several frames,

@@ -34,14 +34,22 @@ export interface Radio {
   sleep(): void;
   /** For a long sleep. After power is back, `listen` and `send` wait for `RadioMs.StartUp`. */
   power(on: boolean): void;
-  /**
-   * Moves to that one of the network's channels, and is there only if they are several. It takes the
-   * radio in any state but that of a burst on its way, and leaves it not listening. A prepared
-   * burst stays.
-   */
-  tune?(index: number): void;
   /** Gives back watches and anything else that it holds. Nothing is called after this. */
   close(): void;
+}
+
+/** The radio of a network that has several channels. */
+export interface HoppingRadio extends Radio {
+  /**
+   * Moves to that one of the channels. It takes the radio in any state but that of a burst on its
+   * way, and leaves it not listening. A prepared burst stays.
+   */
+  tune(index: number): void;
+  /**
+   * Follows `send` at once, with what that returned. Sends the burst again on each of the channels
+   * that come after its own, `copyMs` apart. Returns when all have gone, and it is back on its own.
+   */
+  sendCopies(launchedMs: number): void;
 }
 
 export type RadioFactory = () => Radio;

@@ -8,6 +8,8 @@ import type { NodeSettings } from "../settings.js";
 import { Field } from "../tdma/frame.js";
 
 export interface Census {
+  /** The seats that are worth searching for. */
+  members: number;
   /** The sets of nodes that it has heard itself, and that anyone in its group has. Both have this node. */
   neighbours: number;
   present: number;
@@ -39,6 +41,7 @@ export function createCensus(settings: NodeSettings, self: number): Census {
   }
 
   const census: Census = {
+    members: lowBits(settings.nodeCount),
     neighbours: own,
     present: own,
     beginRound(round) {
@@ -65,6 +68,10 @@ export function createCensus(settings: NodeSettings, self: number): Census {
   return census;
 }
 
-export function hasMajority(present: number, members: number): boolean {
-  return 2 * countNodes(present & members) > countNodes(members);
+export function hasMajority(census: Census): boolean {
+  return 2 * countNodes(census.present & census.members) > countNodes(census.members);
+}
+
+export function isAnyMissing(census: Census): boolean {
+  return (census.members & ~census.present) !== 0;
 }

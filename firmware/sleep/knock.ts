@@ -1,6 +1,7 @@
 /**
  * Knocking on a group that ought to come over to our clock. It listens only in its own slots, so the
  * node leaves its own rounds for a moment, and sends an alert in its slot of that group's meeting.
+ * Whoever hears an alert passes it on, and listens for the clock of the one who knocked.
  */
 import { Field, Signal, Mask, referenceOf } from "../tdma/frame.js";
 import type { RoundParts } from "../tdma/parts.js";
@@ -9,11 +10,20 @@ import type { Timetable } from "../tdma/rhythm.js";
 const enum Rounds {
   /** The first of a meeting, in which a group listens whatever its size. */
   Listened = 4,
+  /** For how long a node passes an alert on, and for how long it listens. */
+  PassOn = 3,
+  Listen = 16,
 }
 
 export interface Knocker {
   /** Takes a frame of another clock, and when its round began. Does nothing unless that group is meeting. */
   knock(header: number, round: number, startMs: number): void;
+  /** An alert has come. */
+  answer(): void;
+  /** Call it once as each round begins: whether to send an alert in place of the message. */
+  passesOn(): boolean;
+  /** The timetable has been upset, so an alert would reach nobody. */
+  forget(): void;
 }
 
 export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
@@ -22,6 +32,7 @@ export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
   const { time, sender } = table;
   /** Our own round at the last knock. One in a period is enough, however many frames ask for it. */
   let knockedRound = -Infinity;
+  let passOnRounds = 0;
 
   function knockIn(header: number, round: number, laterMs: number): void {
     if (round % wakeRounds >= Rounds.Listened) return table.catchUp();
@@ -32,16 +43,26 @@ export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
 
   return {
     knock(header, round, startMs) {
-      const place = round % wakeRounds;
-      const isMeeting = place === 0 || place >= wakeRounds - settings.signposts;
       const isRested = Math.abs(time.round - knockedRound) > wakeRounds / 2;
       const isOurs = referenceOf(header) === time.reference && Math.abs(round - time.round) <= 1;
-      if (isOurs || !isMeeting || !isRested || !table.care.works) return;
+      if (isOurs || round % wakeRounds || !isRested || !table.care.works) return;
       knockedRound = time.round;
       clock.cancel();
-      const rounds = place === 0 ? 1 : wakeRounds - place;
       const alert = (header & Mask.Alike) | (Mask.Age << Field.Age) | Signal.Alert;
-      knockIn(alert, round + rounds, startMs + rounds * roundMs - time.startMs);
+      knockIn(alert, round + 1, startMs + roundMs - time.startMs);
+    },
+    answer() {
+      if (time.scanRounds) return;
+      time.scanRounds = Rounds.Listen;
+      passOnRounds = Rounds.PassOn;
+    },
+    passesOn() {
+      if (!passOnRounds) return false;
+      passOnRounds--;
+      return true;
+    },
+    forget() {
+      passOnRounds = 0;
     },
   };
 }

@@ -3,10 +3,10 @@
  * let them merge. docs/how-it-works/battery.md gives the reasoning.
  */
 import { hasClock } from "../sync/timebase.js";
-import type { Timebase } from "../sync/timebase.js";
+import type { SleepingTimebase } from "../sync/sleeping-timebase.js";
 import type { RoundParts } from "../tdma/parts.js";
 import { createBudget } from "./budget.js";
-import { hasMajority } from "./census.js";
+import { hasMajority, isAnyMissing } from "./census.js";
 import type { Census } from "./census.js";
 
 /** Wakings from one search to the next, while a member is missing from the node's group. */
@@ -38,15 +38,15 @@ export interface Search {
   /** Whether the node is staying awake for a whole period, in which any other group must meet. */
   isOn: boolean;
   /** After each round: whether to listen all through the next. */
-  wantsRound(members: number): boolean;
+  wantsRound(): boolean;
   /** At the end of a meeting: whether a search begins now. */
-  isDue(members: number): boolean;
+  isDue(): boolean;
 }
 
-export function createSearch(parts: RoundParts, time: Timebase, census: Census): Search {
+export function createSearch(parts: RoundParts, time: SleepingTimebase, census: Census): Search {
   const { settings } = parts;
   const { wakeRounds } = settings;
-  const periodRounds = wakeRounds + settings.signposts + 1;
+  const periodRounds = wakeRounds + 1;
   const budget = createBudget(Periods.Budget * wakeRounds, () => parts.fault(Restless.Fault));
   /** The rounds left of a search on the timetable, and of one that a jump or a stranger has set off. */
   let dueRounds = 0;
@@ -75,10 +75,10 @@ export function createSearch(parts: RoundParts, time: Timebase, census: Census):
 
   const search: Search = {
     isOn: false,
-    wantsRound(members) {
+    wantsRound() {
       if (time.moved) searchAfterJump();
       if (time.courting) awaitStranger();
-      if (!(members & ~census.present)) endSearch();
+      if (!isAnyMissing(census)) endSearch();
       if (dueRounds) dueRounds--;
       if (extraRounds) extraRounds--;
       if (dueRounds || !hasClock(time)) search.isOn = true;
@@ -90,10 +90,10 @@ export function createSearch(parts: RoundParts, time: Timebase, census: Census):
       if (search.isOn) time.stubborn = 0;
       return search.isOn || time.scanRounds > 0;
     },
-    isDue(members) {
+    isDue() {
       budget.earn(wakeRounds / Periods.WakingsToEarn);
-      if (!(members & ~census.present)) return false;
-      const isMajority = hasMajority(census.present, members);
+      if (!isAnyMissing(census)) return false;
+      const isMajority = hasMajority(census);
       gapWakings = gapWakings || (isMajority ? Gap.FirstInMajority : Gap.First);
       wakings++;
       if (wakings < gapWakings) return false;

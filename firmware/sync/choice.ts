@@ -89,7 +89,7 @@ export function createChoice(
       return 1;
     }
     if (streak >= pace.stubbornRounds) time.stubborn |= 1 << sender;
-    if (patience === Streak.Patience) time.courting = pace.mayYield();
+    if (patience === Streak.Patience) pace.court();
     return null;
   }
 

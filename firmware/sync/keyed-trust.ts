@@ -16,7 +16,7 @@ export function createKeyedTrust(settings: NodeSettings, parts: TrustParts): Tru
   const { time, pace, markAtBoot } = parts;
   const stepMs = settings.slotMs / 2;
   /** A node that has run before first listens for the newest frames that there are. */
-  const waryRounds = markAtBoot ? Rounds.Listen * settings.channelCount + pace.quietRounds : 0;
+  const waryRounds = markAtBoot ? Rounds.Listen + pace.quietRounds : 0;
   /** Until the node has a clock: frames of rounds before this one are recordings. */
   let oldestRound = markAtBoot - settings.leaseRounds - Mask.Age * (pace.quietRounds || 1) - 1;
 

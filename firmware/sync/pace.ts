@@ -16,6 +16,8 @@ export interface Pace {
   scansFor(sender: number): boolean;
   /** Whether the node would go over to a deaf neighbour. */
   mayYield(): boolean;
+  /** It has heard such a neighbour, and must hear it again. */
+  court(): void;
   /** How much later than ours a neighbour's clock puts the start of its round. */
   lagMs(round: number, startMs: number): number;
   /** Whether drift can explain that lag. If not, the neighbour is on another clock. */
@@ -64,6 +66,7 @@ export function createAwakePace(settings: NodeSettings, time: Timebase): Pace {
     stubbornRounds: 4,
     scansFor: () => true,
     mayYield: () => true,
+    court() {},
     lagMs: (round, startMs) => startMs - time.startMs - (round - time.round) * settings.roundMs,
     isDrift: (lagMs) => isWithin(lagMs, settings.slotMs / 2),
     correct(lagMs) {

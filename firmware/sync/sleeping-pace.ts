@@ -1,8 +1,8 @@
 /** What sleep changes about following a clock. See docs/how-it-works/battery.md. */
 import type { NodeSettings } from "../settings.js";
 import type { Pace } from "./pace.js";
+import type { SleepingTimebase } from "./sleeping-timebase.js";
 import { hasClock } from "./timebase.js";
-import type { Timebase } from "./timebase.js";
 
 /**
  * Over how many wakings an error in rate is spread. A node takes its parent's corrections for drift,
@@ -32,13 +32,15 @@ const enum Step {
   CreepMs = 1,
 }
 
-export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace {
+export function createSleepingPace(settings: NodeSettings, time: SleepingTimebase): Pace {
   const { roundMs, driftMs, wakeRounds } = settings;
   const pullMs = settings.guardMs / 2;
   const stepMs = settings.slotMs / 2;
   /** The round in which the rate was last measured, and the sum of the corrections since. */
   let rateRound = 0;
   let driftedMs = 0;
+  /** The round in which the node last went over to a clock, or took over. */
+  let changedRound = 0;
 
   /** A large error is no echo of a parent's: the temperature has changed. */
   function spreadWakings(): number {
@@ -73,7 +75,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
   }
 
   function startAfresh(): void {
-    rateRound = time.round;
+    changedRound = rateRound = time.round;
     time.doubtMs = driftedMs = 0;
     time.moved = true;
     time.needsNobody = false;
@@ -90,6 +92,9 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
     stubbornRounds: 0,
     scansFor: (sender) => !(time.stubborn & (1 << sender)),
     mayYield: () => !time.needsNobody,
+    court() {
+      time.courting = !time.needsNobody;
+    },
     lagMs: (round, startMs) =>
       startMs - time.startMs - (round - time.round) * (roundMs + time.skewMs),
     isDrift: (lagMs) => Math.abs(lagMs) < stepMs + time.doubtMs,
@@ -99,7 +104,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
       const errorMs = Math.min(Math.max(lagMs, -mostMs), mostMs);
       time.startMs += errorMs;
       driftedMs += errorMs;
-      if (time.round !== rateRound) time.isOnTrial = false;
+      if (time.round !== changedRound) time.isOnTrial = false;
       if (time.rateUnknown) return measureRate(isFresh);
       time.doubtMs = Math.max(Math.abs(lagMs) - pullMs - time.doubtMs, 0);
       if (time.round - rateRound >= wakeRounds / 2) correctRate(spreadWakings());
@@ -119,7 +124,7 @@ export function createSleepingPace(settings: NodeSettings, time: Timebase): Pace
       if (hasClock(time)) time.doubtMs += rounds * (time.rateUnknown ? driftMs : settings.wanderMs);
     },
     led() {
-      const isEstablished = time.hasCompany && time.round - rateRound > wakeRounds / 2;
+      const isEstablished = time.hasCompany && time.round - changedRound > wakeRounds / 2;
       if (isEstablished && !time.rank) time.rank = Asleep.Rank;
     },
   };

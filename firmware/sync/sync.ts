@@ -14,6 +14,7 @@ import { createKeyedTrust } from "./keyed-trust.js";
 import { createAwakePace } from "./pace.js";
 import { createSleepingPace } from "./sleeping-pace.js";
 import { hasClock, Neighbour, rankLead, Reference } from "./timebase.js";
+import type { SleepingTimebase } from "./sleeping-timebase.js";
 import type { Timebase } from "./timebase.js";
 import { createOpenTrust } from "./trust.js";
 
@@ -56,15 +57,13 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     stubborn: 0,
   } as Timebase;
   const pace = settings.wakeRounds
-    ? createSleepingPace(settings, time)
+    ? createSleepingPace(settings, time as SleepingTimebase)
     : createAwakePace(settings, time);
   const parts = { time, pace, markAtBoot };
   const trust = settings.keyed ? createKeyedTrust(settings, parts) : createOpenTrust(parts);
   const choice = createChoice(settings, self, parts, trust);
   /** Rule 6: with no news of its reference for so long, a node becomes one. */
   const timeoutRounds = Math.min(24 + 2 * settings.nodeCount, Mask.Age);
-  /** A node of another clock is on our channel in only so many of our rounds. */
-  const scanRounds = Rounds.Scan * settings.channelCount;
   let unusedRound = markAtBoot;
 
   function moveTo(reference: number, round: number): void {
@@ -92,7 +91,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
       if (hasClock(time)) time.stubborn |= 1 << senderOf(header);
       return false;
     }
-    if (pace.scansFor(senderOf(header))) time.scanRounds = scanRounds;
+    if (pace.scansFor(senderOf(header))) time.scanRounds = Rounds.Scan;
     if (isNaN(startMs)) return false;
     const rankStep = choice.rankStep(header, round, startMs);
     if (rankStep === null) return false;
@@ -110,7 +109,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     const round = hasClock(time) ? time.round : -Math.min(Rounds.Lead + settings.nodeCount, grid);
     if (hasClock(time)) time.rank--;
     time.parent = Neighbour.None;
-    time.scanRounds = scanRounds;
+    time.scanRounds = Rounds.Scan;
     time.age = 0;
     moveTo(self, round + alignUp(Math.max(unusedRound - round, 0), grid));
     pace.tookOver();
@@ -132,7 +131,7 @@ export function createSync(settings: NodeSettings, self: number, markAtBoot: num
     return ageOf(header) < time.age || senderOf(header) === time.awaited;
   }
 
-  time.age = timeoutRounds - Rounds.Listen * settings.channelCount - trust.waitRounds;
+  time.age = timeoutRounds - Rounds.Listen - trust.waitRounds;
   return {
     time,
     follow,

@@ -29,22 +29,6 @@ export interface Timebase {
   scanRounds: number;
   /** The neighbours that have stayed out of step for so long that they must be deaf. */
   stubborn: number;
-  /** Whether the node has heard one that it will go over to, if that stays out of step. */
-  courting: boolean;
-  /** For sleep: it has gone over on one frame, which may be an old one, and only listens until a second fits. */
-  isOnTrial: boolean;
-  /** For sleep: whether any other node is in step with it. */
-  hasCompany: boolean;
-  /** For sleep: whether its group can decide alone, and so gains nothing by following a deaf node. */
-  needsNobody: boolean;
-  /** For sleep: how far the clock may be off by now. */
-  doubtMs: number;
-  /** For sleep: how far its neighbours may be off besides, while their rates are new. */
-  slackMs: number;
-  /** For sleep: whether the node has yet to measure its clock's rate. */
-  rateUnknown: boolean;
-  /** For sleep: whether the clock has jumped since this was cleared. */
-  moved: boolean;
 }
 
 export function hasClock(time: Timebase): boolean {

@@ -52,16 +52,14 @@ export const enum Kind {
   Decided = 4,
 }
 
-/** Kinds that no beacon has. They pass between the timetables of nodes that sleep, and carry no message. */
+/** A kind that no beacon has. It passes between nodes that sleep, and carries no message. */
 export const enum Signal {
-  /** Shows a searching node where the network is. */
-  Signpost = 2,
   /** Stay awake, and listen for another clock. */
   Alert = 6,
 }
 
-export function isSignal(header: number): boolean {
-  return (header & (Kind.Message | Kind.BeaconHeard)) === Signal.Signpost;
+export function isAlert(header: number): boolean {
+  return (header & Mask.Kind) === Signal.Alert;
 }
 
 export function versionOf(header: number): number {

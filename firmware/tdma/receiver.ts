@@ -13,7 +13,7 @@ import {
   frameView,
   indexOf,
   Kind,
-  Signal,
+  isAlert,
   Mask,
   referenceOf,
   sealing,
@@ -21,6 +21,7 @@ import {
   versionOf,
 } from "./frame.js";
 import type { Seal } from "./frame.js";
+import type { Hopper } from "./hopping.js";
 
 export type { Counters };
 
@@ -41,6 +42,7 @@ export interface ReceiverParts {
   self: number;
   seal: Seal;
   sync: Sync;
+  hopper: Hopper;
   link: Link;
   counters: Counters;
   /** The radio's buffer. */
@@ -49,8 +51,8 @@ export interface ReceiverParts {
   inbox: Uint8Array;
   /** `inbox` holds a whole message. Called at most once for each sender and round. */
   onMessage(sender: number, kind: number): void;
-  /** For sleep: sees each burst that is in step first, and says whether it is part of a message. */
-  isMessage(header: number): boolean;
+  /** For sleep: acts on each burst that is in step first, and says whether to take it as a message. */
+  screen(header: number): boolean;
   /** For sleep: a burst of another clock has come, which this node has not gone over to. */
   onStranger(header: number, round: number, startMs: number): void;
   /** A frame has moved the clock to another round or reference. */
@@ -82,7 +84,8 @@ export function createReceiver(parts: ReceiverParts): Receiver {
   /** When a frame's round began for its sender, by this board's clock. */
   function startOf(itsHeader: number, itsRound: number, atMs: number): number {
     const itsDueMs = dueMs(settings, senderOf(itsHeader), itsRound, indexOf(itsHeader, settings));
-    return atMs - settings.latencyMs - itsDueMs;
+    const copyLagMs = settings.channelCount > 1 ? parts.hopper.copyLagMs(itsRound, atMs) : 0;
+    return atMs - settings.latencyMs - itsDueMs - copyLagMs;
   }
 
   function isInStep(): boolean {
@@ -117,7 +120,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     // Until a higher rank has spread, every neighbour's frames come this way, and a slot has no time for more.
     if (isOfThisRound() && rankLead(time, header) <= 0) return true;
     // A knock is sent on the clock of those whom it is meant for, and says nothing of its sender's.
-    if (settings.wakeRounds && (header & Mask.Kind) === Signal.Alert) return isOfThisRound();
+    if (settings.wakeRounds && isAlert(header)) return isOfThisRound();
     if (isStubborn()) {
       postpone(atMs);
       return false;
@@ -208,7 +211,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       sender = senderOf(header);
       syndrome = (seal(checked) ^ words[last] ^ salt) & mask;
       if (!isInStep() && !admit(atMs)) return;
-      if (settings.wakeRounds && !parts.isMessage(header)) return;
+      if (settings.wakeRounds && !parts.screen(header)) return;
       take(atMs);
     },
     beginRound() {

@@ -17,10 +17,12 @@ export interface Rhythm {
   /** Whether the node may take part in that round, and whether it may send in it. */
   isSureOfRound(): boolean;
   isSureOfTime(): boolean;
+  /** In a network that hops: whether it also sends on the other channels in that round. */
+  sendsCopies(): boolean;
   /** How the node waits within a round. */
   wakeAt: Clock["wakeAt"];
   /** As in `ReceiverParts`. */
-  isMessage(header: number): boolean;
+  screen(header: number): boolean;
   onStranger(header: number, round: number, startMs: number): void;
   /** A round has ended, in which these nodes were heard. */
   noteHeard(heard: number): void;
@@ -42,7 +44,6 @@ export interface Timetable {
   sender: Sender;
   /** Moves the radio to a round's channel. */
   tune(round: number): void;
-  maySend(): boolean;
   beginRound(): void;
   /** Takes part in the rest of a round that it has not begun. */
   joinLate(): void;
@@ -60,10 +61,16 @@ const enum Every {
   Scan = 3,
 }
 
+const enum Rounds {
+  /** A parent that has been quiet for so long may be sending while this node sends its copies. */
+  ParentLost = 3,
+}
+
 export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
   const { settings, clock } = parts;
   const { time } = table;
   let heardLately = 0;
+  let quietRounds = 0;
 
   function lookForMissing(): void {
     if (heardLately !== lowBits(settings.nodeCount) && !time.scanRounds) time.scanRounds = 1;
@@ -80,11 +87,13 @@ export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
     listenAtMs: () => time.startMs,
     isSureOfRound: () => true,
     isSureOfTime: () => true,
+    sendsCopies: () => quietRounds < Rounds.ParentLost,
     wakeAt: clock.wakeAt,
-    isMessage: () => true,
+    screen: () => true,
     onStranger() {},
     noteHeard(heard) {
       heardLately |= heard;
+      if (settings.channelCount > 1) quietRounds = hasParentGoneQuiet(heard) ? quietRounds + 1 : 0;
       if (time.round % Every.Scan === 0) lookForMissing();
     },
     wantsScan: hasParentGoneQuiet,
@@ -92,7 +101,10 @@ export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
       table.moveOn(1);
       table.beginRound();
     },
-    beginNow: table.beginRound,
+    beginNow() {
+      quietRounds = 0;
+      table.beginRound();
+    },
     shift() {},
   };
 }

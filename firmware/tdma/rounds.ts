@@ -1,7 +1,7 @@
 /** The round's timetable: make the message, turn the radio on, send in our slots, and stop to compute. */
 import { MarkOn } from "../instances/marks.js";
 import { RadioMs } from "../radios/radio.js";
-import type { Radio } from "../radios/radio.js";
+import type { HoppingRadio } from "../radios/radio.js";
 import { createSleepingRhythm } from "../sleep/rhythm.js";
 import { createSync } from "../sync/sync.js";
 import { hasClock } from "../sync/timebase.js";
@@ -9,11 +9,13 @@ import type { Timebase } from "../sync/timebase.js";
 import { createCounters, Twin } from "./dropped.js";
 import type { Counters } from "./dropped.js";
 import { Mask } from "./frame.js";
-import { channelOf } from "./hopping.js";
+import { createHopper } from "./hopping.js";
+import type { Hopper } from "./hopping.js";
 import type { RoundParts, RoundUser } from "./parts.js";
 import { createRadioCare } from "./radio-care.js";
 import { createReceiver } from "./receiver.js";
 import { createAwakeRhythm } from "./rhythm.js";
+import type { Rhythm } from "./rhythm.js";
 import { createSender } from "./sender.js";
 
 export type { RoundParts, RoundUser };
@@ -58,8 +60,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   }
 
   function tune(round: number): void {
-    if (settings.channelCount > 1 && care.works)
-      (radio as Required<Radio>).tune(channelOf(round, settings));
+    if (settings.channelCount > 1 && care.works) hopper.tune(round);
   }
 
   function beginUsersRound(): number {
@@ -157,22 +158,23 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   const { time } = sync;
   const radio = parts.createRadio();
   const care = createRadioCare(parts, radio);
+  const hopper = (settings.channelCount > 1 &&
+    createHopper(settings, radio as HoppingRadio, clock)) as Hopper;
   const counters = createCounters();
-  const sender = createSender(parts, { time, radio, counters, outbox: user.outbox });
+  const sender = createSender(parts, { time, radio, counters, outbox: user.outbox, sendsCopies: () => rhythm.sendsCopies() });
   const table = {
     time,
     radio,
     care,
     sender,
     tune,
-    maySend,
     beginRound,
     joinLate,
     endRound,
     moveOn,
     catchUp,
   };
-  const rhythm = settings.wakeRounds
+  const rhythm: Rhythm = settings.wakeRounds
     ? createSleepingRhythm(parts, user, table)
     : createAwakeRhythm(parts, table);
   const receiver = createReceiver({
@@ -180,12 +182,13 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     self,
     seal: parts.seal,
     sync,
+    hopper,
     link,
     counters,
     received: radio.received,
     inbox: user.inbox,
     onMessage: user.onMessage,
-    isMessage: rhythm.isMessage,
+    screen: rhythm.screen,
     onStranger: rhythm.onStranger,
     onJump,
     onOwnId() {

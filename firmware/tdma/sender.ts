@@ -1,6 +1,6 @@
 /** A node's own slots: cuts its message into bursts, and sends each when it is due. */
 import type { Clock } from "../board/platform.js";
-import type { Radio } from "../radios/radio.js";
+import type { HoppingRadio, Radio } from "../radios/radio.js";
 import { headerOf } from "../sync/timebase.js";
 import type { Timebase } from "../sync/timebase.js";
 import type { Counters } from "./dropped.js";
@@ -23,6 +23,8 @@ export interface SenderParts {
   radio: Radio;
   counters: Counters;
   outbox: Uint8Array;
+  /** As in `Rhythm`. */
+  sendsCopies(): boolean;
 }
 
 /** Of the error in each launch, a share is corrected. One that is far off was held up by something else. */
@@ -99,9 +101,19 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
     if (lateMs > settings.lateMs) return missSlot();
     const sentDueMs = time.startMs + burstDueMs;
     const launchedMs = radio.send();
-    if (settings.sendMs) clock.wakeAt(clock.nowMs() + settings.sendMs, sent);
+    if (isCopied()) sendCopies(launchedMs);
+    else if (settings.sendMs) clock.wakeAt(clock.nowMs() + settings.sendMs, sent);
     else sent();
     correctAim(launchedMs - sentDueMs);
+  }
+
+  function isCopied(): boolean {
+    return settings.channelCount > 1 && (burstCount === 1 || index === burstCount - 1) && given.sendsCopies();
+  }
+
+  function sendCopies(launchedMs: number): void {
+    (radio as HoppingRadio).sendCopies(launchedMs);
+    sent();
   }
 
   function missSlot(): void {

@@ -34,6 +34,9 @@ export interface Costs {
   pause: number;
   /** Choosing the next channel and moving the radio to it, in a network that hops. */
   tune: number;
+  /** There too: sending a copy of a burst on another channel, and coming back after the last. */
+  copy: number;
+  tuneBack: number;
   /** The lines of a round for a host that is attached. */
   report: number;
   /** With reports: choosing one for a round's message, and the part of `merge` that only a new one costs. */
@@ -75,6 +78,7 @@ export function costsOf(config: Config): Costs {
   const seal = (keyed ? 13 : 1) + frames + (burstsPerMessage > 1 ? 10 : 0);
   /** Where a node sends several bursts, the time of each has to be worked out. */
   const aim = burstsPerMessage * repeats > 1 ? 9 : 0;
+  const hops = channelsOf(config).length > 1;
   const relays = config.algorithm === "locking" && !config.survey;
   const consensus = consensusCosts(config, Math.ceil(messageBytesOf(config) / 4));
   const reports = reportCosts(config);
@@ -90,7 +94,9 @@ export function costsOf(config: Config): Costs {
     ...reports,
     merge: consensus.merge + reports.merge,
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
-    tune: channelsOf(config).length > 1 ? 14 : 0,
+    tune: hops ? 14 : 0,
+    copy: hops ? 18 + (frames > 1 ? frames * loops.prepare : 0) : 0,
+    tuneBack: hops ? 10 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
     open: loops.listen + aim,
     window: wakeSeconds ? 26 : 0,

@@ -6,6 +6,7 @@ import { DEEP_WAKING_MS } from "./currents.js";
 import { buildsOf } from "./mixed.js";
 import { radioOf } from "./tuning.js";
 import { scheduleFor } from "./schedule.js";
+import { copiesOf } from "./timing.js";
 
 /** Shares of the time for which a node has power. */
 export interface Usage {
@@ -99,13 +100,15 @@ function expectedUsage(config: Config, load: Load): Usage {
   const costs = costsOf(config);
   const { loops, airMs, jitterMs } = radioOf(config);
   const bursts = repeats * burstsPerMessage;
+  const sentBursts = bursts + settings.channelCount - 1;
   const roundLoops =
     (nodeCount - 1) * (bursts * (costs.fetch + costs.read) + costs.merge) +
     bursts * (2 * costs.wake + costs.write + loops.send + loops.resume) +
     2 * costs.wake +
     costs.pause +
     costs.carry +
-    costs.tune;
+    costs.tune +
+    copiesOf(config).copyingMs / config.loopMs;
 
   // Each of these is a share of all rounds.
   const { requestsPerDay = 144, roundsPerInstance = usualRounds(config) } = load;
@@ -113,23 +116,20 @@ function expectedUsage(config: Config, load: Load): Usage {
   const deciding = ((instanceRounds ? 1 / instanceRounds : 0) + requests) * roundsPerInstance;
   const computing = wakeRounds || settings.onDemand ? Math.min(deciding, 1) : 1;
   const awake = wakeRounds ? Math.min(1 / wakeRounds + deciding, 1) : 1;
-  // A node that has heard all the others in the first round does not doze, or put up signposts.
+  // A node that has heard all the others in the first round does not doze.
   const dozeShare = config.diameter > 2 ? 1 : 1 - USUAL_DELIVERY ** (nodeCount - 1);
   const dozing = wakeRounds
     ? Math.min((dozeShare * settings.dozeRounds) / wakeRounds, 1 - awake)
     : 0;
-  const posting = wakeRounds ? (dozeShare * settings.signposts) / wakeRounds : 0;
   const windowMs = Math.min(settings.guardMs + settings.openMs / 2, settings.slotMs);
   const windows = repeats * (nodeCount - 1);
   const dozeLoops =
     windows * (2 * costs.wake + costs.open + costs.window) + costs.window + costs.tune;
-  const signpostLoops =
-    bursts * (costs.wake + costs.write + loops.send + loops.resume) + costs.tune;
   const earlyShare = wakeRounds ? settings.wanderMs / roundMs : 0;
   const rousing = wakeRounds ? settings.rouseMs / roundMs / wakeRounds : 0;
   const workLoops =
-    awake * roundLoops + dozing * dozeLoops + posting * signpostLoops + computing * costs.compute;
-  const down = Math.max(1 - awake - dozing - posting - rousing, 0);
+    awake * roundLoops + dozing * dozeLoops + computing * costs.compute;
+  const down = Math.max(1 - awake - dozing - rousing, 0);
   // A board in deep sleep is woken for each meeting, and by the patrol.
   const waking = settings.deepSleep
     ? DEEP_WAKING_MS * (1 / (wakeRounds * roundMs) + down / settings.patrolMs)
@@ -138,7 +138,7 @@ function expectedUsage(config: Config, load: Load): Usage {
     running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs + waking,
     receiving: (awake * settings.activeMs + dozing * windows * windowMs) / roundMs + earlyShare,
     sending:
-      ((awake + posting) * repeats * settings.framesPerMessage * (airMs - jitterMs)) / roundMs,
+      (awake * sentBursts * (settings.framesPerMessage / burstsPerMessage) * (airMs - jitterMs)) / roundMs,
     ready: 0,
     down,
     uartOpen: settings.shutsUart ? 0 : 1,

@@ -23,7 +23,7 @@ const START_UP_MS = 6;
 const DEFAULT_EXPIRY = { seconds: 600, wakings: 4 };
 const [LEAST_CENSUS_HOPS, CENSUS_WAKINGS_A_HOP, CENSUS_SLACK] = [4, 3, 12];
 const NO_SLEEP: SleepSettings = {
-  ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, signposts: 0, awakeRounds: 0 },
+  ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, awakeRounds: 0 },
   ...{ presenceBits: 0, censusWakings: 0, openMs: 0, wanderMs: 0, rouseMs: 0 },
 };
 /** Where charge counts, garbage is collected only after about so many frames. */
@@ -95,10 +95,8 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   const wakeRounds = Math.round(((config.wakeSeconds ?? 0) * 1000) / roundMs);
   // A call crosses a hop a round, and now and then a frame is lost. The paper's nodes need no call.
   const dozeRounds = isOnDemand(config) ? Math.floor(1.25 * meetRounds) - 1 : 1;
-  const channelCount = channelsOf(config).length;
-  const signposts = channelCount > 1 ? channelCount : 0;
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
-  if (config.survey || wakeRounds <= Math.max(meetRounds, dozeRounds + signposts + 1))
+  if (config.survey || wakeRounds <= Math.max(meetRounds, dozeRounds + 1))
     return NO_SLEEP;
   const { airMs, jitterMs } = radioOf(config);
   const { wake, rouse, tune, start, tell, write, mark, carry, chore } = costsOf(config);
@@ -108,7 +106,6 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
     wakeRounds,
     meetRounds,
     dozeRounds,
-    signposts,
     ...censusFor(config),
     openMs: Math.ceil(10 * ((wake / 2 + 1) * config.loopMs + airMs + jitterMs)) / 10,
     awakeRounds: defaultInstanceRounds(config),

@@ -5,7 +5,7 @@ import type { Config } from "./config.js";
 import { costsOf } from "./costs.js";
 import { framingFor } from "./framing.js";
 import { hasState } from "./stored-state.js";
-import { radioOf } from "./tuning.js";
+import { channelsOf, radioOf } from "./tuning.js";
 
 /** How late a timer may fire on an idle board, and how long after its edge a watch's handler begins. */
 export const TIMER_JITTER_MS = 1;
@@ -25,6 +25,9 @@ export function timingFor(config: Config): TimingSettings {
   const { repeats, clockPpm, diameter } = config;
   const radio = radioOf(config);
   const { sendMs, launchMs, latencyMs, frameMs, busyMs, workMs, pauseMs } = stepsOf(config);
+  const { copyMs, copyingMs } = copiesOf(config);
+  // A node that is still sending copies only misses a neighbour that is very early, so half a guard will do.
+  const awayMs = (framingFor(config).burstsPerMessage - 1) * frameMs + copyingMs;
   const costs = costsOf(config);
   const wakingMs = (costs.wake / 2) * config.loopMs;
   // The first sender turns its radio on within the round's first guard.
@@ -42,7 +45,7 @@ export function timingFor(config: Config): TimingSettings {
   // Guards grow with the round, and the round grows with its guards.
   for (let roundMs = Math.max(config.roundMs ?? 0, LEAST_ROUND_MS); ;) {
     const guardMs = tidy(Math.max(fixedGuardMs + guardPerMs * roundMs, openingMs));
-    const slotMs = tidy(Math.max(workMs, busyMs + guardMs) + sleptMs);
+    const slotMs = tidy(Math.max(workMs, busyMs + guardMs, awayMs + guardMs / 2) + sleptMs);
     const activeMs = tidy(guardMs + slots * slotMs);
     const neededMs = Math.ceil(activeMs + pauseMs + guardMs / 2);
     if (neededMs > roundMs) roundMs = neededMs;
@@ -52,6 +55,7 @@ export function timingFor(config: Config): TimingSettings {
         guardMs,
         frameMs: tidy(frameMs),
         sendMs: tidy(sendMs),
+        copyMs,
         slotMs,
         busyMs: tidy(busyMs),
         activeMs,
@@ -62,6 +66,18 @@ export function timingFor(config: Config): TimingSettings {
         driftMs: Math.ceil(1000 * driftPerMs * roundMs) / 1000,
       };
   }
+}
+
+/** In a network that hops: from a burst to its first copy, and until its sender listens again. */
+export function copiesOf(config: Config): Record<"copyMs" | "copyingMs", number> {
+  const copies = channelsOf(config).length - 1;
+  if (copies < 1) return { copyMs: 0, copyingMs: 0 };
+  const { airMs, loops, frameBytes } = radioOf(config);
+  const frames = framingFor(config).burstBytes / frameBytes;
+  const { copy, tuneBack } = costsOf(config);
+  const copyMs = tidy(frames * airMs + copy * config.loopMs);
+  const returnMs = frames * airMs + (tuneBack + loops.resume) * config.loopMs;
+  return { copyMs, copyingMs: copies * copyMs + returnMs };
 }
 
 /** How long the steps of a round take, guards apart. */

@@ -13,6 +13,12 @@ export function indexOf(first: Packet, settings: NodeSettings): number {
   return indexIn(headerOf(first), settings);
 }
 
+/** Whether a packet is an earlier one again, on another channel. */
+export function isCopyOf(packet: Packet, earlier?: Packet): boolean {
+  if (!earlier || earlier.channel === packet.channel) return false;
+  return Buffer.compare(packet.bytes, earlier.bytes) === 0;
+}
+
 export function bytesOf(burst: Packet[]): Uint8Array {
   return Uint8Array.from(burst.flatMap(({ bytes }) => [...bytes]));
 }

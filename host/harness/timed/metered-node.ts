@@ -10,7 +10,7 @@ import { MarkFile } from "../../../firmware/instances/marks.js";
 import { StateFile } from "../../../firmware/state/layout.js";
 import { startNode, type Node } from "../../../firmware/node.js";
 import type { Clock } from "../../../firmware/board/platform.js";
-import type { Radio } from "../../../firmware/radios/radio.js";
+import type { HoppingRadio, Radio } from "../../../firmware/radios/radio.js";
 import { Report } from "../../../firmware/reports/layout.js";
 import type { NodeSettings } from "../../../firmware/settings.js";
 import { rankLead } from "../../../firmware/sync/timebase.js";
@@ -85,7 +85,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   }
 
   function meteredRadio(): Radio {
-    const radio = create(globals, config, settings);
+    const radio = create(globals, config, settings) as HoppingRadio;
     let sending = false;
     /** One handler may read several bursts, each from where the last one's work ended. */
     let readMs = 0;
@@ -98,7 +98,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       chargeForStrays();
       readMs = processor.nowMs;
     };
-    const metered: Radio = {
+    const metered: HoppingRadio = {
       ...radio,
       sleep: () => taking(costs.window, radio.sleep),
       prepare: () => taking(costs.write, radio.prepare),
@@ -111,7 +111,11 @@ export function startMeteredNode(parts: MeteredParts): Node {
         sending = false;
       },
       power: (on) => taking(on ? costs.rouse : 0, () => radio.power(on)),
-      tune: (index) => taking(costs.tune, () => radio.tune?.(index)),
+      tune: (index) => taking(costs.tune, () => radio.tune(index)),
+      sendCopies(launchedMs) {
+        radio.sendCopies(launchedMs);
+        processor.charge(costs.tuneBack);
+      },
       check() {
         chargeForStrays();
         if (node) watcher.pause(node);

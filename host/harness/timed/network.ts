@@ -3,7 +3,7 @@ import type { Link } from "../../../firmware/app/application.js";
 import type { Node } from "../../../firmware/node.js";
 import { retireCommand } from "../../../firmware/state/layout.js";
 import type { Counters } from "../../../firmware/tdma/receiver.js";
-import { isSignal } from "../../../firmware/tdma/frame.js";
+import { isAlert } from "../../../firmware/tdma/frame.js";
 import { Reference } from "../../../firmware/sync/timebase.js";
 import { members } from "../../model/graphs.js";
 import { configOfNode } from "../../project/mixed.js";
@@ -114,7 +114,7 @@ export class Network extends Site<NetworkParts> {
     const node = this.nodes[from] as Node;
     const { round, place } = this.onlooker.locate(node, this.boards[from].processor);
     // A knock is sent outside its sender's own rounds, and so meets the links of its moment.
-    if (isSignal(headerOf(first))) return Math.floor(this.trueRound);
+    if (isAlert(headerOf(first))) return Math.floor(this.trueRound);
     const index = indexOf(first, this.parts.settings);
     if (index % this.parts.settings.burstsPerMessage === 0) {
       this.onlooker.sync.slot({ node: from, round, index, atMs: startMs });

@@ -10,7 +10,7 @@ import { startCrowd } from "../models/bluetooth.js";
 import { VirtualBoard } from "../models/board.js";
 import { POWER_ON_MS } from "../models/nrf24-chip.js";
 import { Timeline } from "../models/timeline.js";
-import { indexOf } from "./bursts.js";
+import { indexOf, isCopyOf } from "./bursts.js";
 import { drawKey, flash, type Flashing } from "./flashing.js";
 import { Intruder } from "./intruder.js";
 import { Noise } from "./noise.js";
@@ -41,6 +41,8 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
   private readonly booted = new Set<number>();
   /** Of the burst that each node is sending: the nodes that it reaches. */
   private readonly reaches: number[] = [];
+  /** The first packet of that burst. */
+  private readonly latest: Packet[] = [];
 
   constructor(protected readonly parts: Parts) {
     const { config, settings, scenario, random } = parts;
@@ -183,7 +185,8 @@ export abstract class Site<Parts extends SiteParts = SiteParts> {
     const { from, burst } = packet;
     if (from >= 0 && !this.booted.has(from)) return 0;
     if (from < 0 || !burst) return -1;
-    if (burst[0] !== packet) return this.reaches[from];
+    if (burst[0] !== packet || isCopyOf(packet, this.latest[from])) return this.reaches[from];
+    this.latest[from] = packet;
     for (const echo of this.noise.echoes(burst)) this.air.transmit(echo);
     this.intruder?.hear(burst);
 
