@@ -53,15 +53,15 @@ async function preamble(config: Config, inFlash: boolean): Promise<string> {
     imports,
     "export default [createStandIn, createWorld];",
   );
-  const { roundMs, latencyMs, burstsPerMessage, burstBytes, keyed } = settings;
+  const { roundMs, latencyMs, burstsPerMessage, burstBytes, keyed, copyMs } = settings;
   const key = keyed ? KeyFile.Start + "k".repeat(+KeyFile.KeyBytes) : "";
   const journal =
     config.state && foundingFiles(config, lowBits(config.nodeCount)).files[StateFile.Journal];
   const founding = [...Buffer.from(journal ?? "", "latin1")];
   return `${parts}
     var flash = ${inFlash} ? require("Storage") : undefined, code = ${JSON.stringify(code)};
-    var world = parts[1](${JSON.stringify({ roundMs, latencyMs, burstsPerMessage, loss: LOSS })});
-    var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, key, founding })},
+    var world = parts[1](${JSON.stringify({ roundMs, latencyMs, burstsPerMessage, channels: config.channels, copyMs, loss: LOSS })});
+    var standInOptions = Object.assign(${JSON.stringify({ pins: config.pins, burstBytes, copyMs, key, founding })},
       { E: E, process: process, crypto: require("crypto"), flash: flash });
     function standIn(node) { return parts[0](node, standInOptions); }`;
 }
@@ -129,6 +129,8 @@ export interface Step {
   told: boolean;
   /** The names of the files that it wrote to, run together. */
   wrote: string;
+  /** How often it changed channel. */
+  hops: number;
   /** Of a frame: whether it was dropped as out of step, had another rank, or moved the clock. */
   stray: boolean;
   otherRank: boolean;
@@ -191,6 +193,7 @@ export async function profileWholeFirmware(
       if (${config.survey} && !frame && before === "send" && seconds >= ${fromSeconds}) began = true;
       proposed = told = false;
       board.wrote = "";
+      board.hops = 0;
       global.rootlock.radioFault = "unchecked";
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
@@ -203,7 +206,7 @@ export async function profileWholeFirmware(
       var jumped = !!frame && board.delayMs !== delayMs;
       var stray = global.rootlock.dropped.otherRound > strays, otherRank = !!frame && rankOf(frame) !== ownRank;
       if (!frame || jumped) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, stray: stray, otherRank: otherRank, jumped: jumped });
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, stray: stray, otherRank: otherRank, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

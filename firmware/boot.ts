@@ -46,8 +46,8 @@ export function boot(board: Espruino, firmware: Firmware): Console {
   const crc32 = board.E.CRC32;
   const storage = board.require("Storage");
   const { settings, roster, logBytes } = firmware;
-  let self = parseInt(storage.read(ID_FILE) || "", 10);
-  if (!(self >= 0 && self < settings.nodeCount)) self = -1;
+  const storedId = parseInt(storage.read(ID_FILE) || "", 10);
+  const self = storedId >= 0 && storedId < settings.nodeCount ? storedId : -1;
   const startSeconds = board.getTime();
   const log = createLog({ settings, self, board, handle, logBytes });
 

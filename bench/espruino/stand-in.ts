@@ -10,6 +10,8 @@ import type { Pins } from "../../host/project/boards.js";
 export interface StandInOptions {
   pins: Pins;
   burstBytes: number;
+  /** In a network that hops, from one copy of a burst to the next. */
+  copyMs: number;
   /** The contents of the key's file. */
   key: string;
   E: Espruino["E"];
@@ -33,6 +35,9 @@ export interface StandIn {
   isListening(): boolean;
   /** Of an nRF24. */
   poweredDown: boolean;
+  channel: number;
+  /** How often it has changed channel since this was cleared. */
+  hops: number;
   /** The files written to since this was cleared, where Storage is only pretended. */
   wrote: string;
   /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
@@ -45,7 +50,9 @@ export interface StandIn {
 const enum Chip {
   FrameBytes = 32,
   WritePayload = 0xa0,
+  WriteChannel = 0x25,
   ConfigTx = 0x3e,
+  ConfigRx = 0x3f,
   ConfigOff = 0x3d,
   Arrived = 0x40,
   /** Nothing is waiting, and the last frame has been sent. */
@@ -60,7 +67,7 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   let ce = 0;
   let written: unknown;
   const frames: Uint8Array[] = [];
-  const board = { seconds: 0 } as StandIn;
+  const board = { seconds: 0, hops: 0 } as StandIn;
   let loaded: Uint8Array | undefined;
   let advertised: Uint8Array | undefined;
   let scanning = false;
@@ -97,8 +104,23 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     write: (name, data, offset, size) => kept.write(prefix + name, data, offset, size),
     erase: (name) => kept.erase(prefix + name),
   };
+  // While it sends, each look at the clock finds a copy due, so that only the driver's work is counted.
+  let hurriedSeconds = 0;
+  let isHurried = false;
+  function hurriedTime(): number {
+    return isHurried ? (hurriedSeconds += options.copyMs / 1000) : board.seconds;
+  }
+  function hurry(): void {
+    written = isHurried = true;
+    hurriedSeconds = board.seconds - options.copyMs / 1000;
+  }
+  function hop(channel: number): void {
+    board.channel = channel;
+    board.hops++;
+  }
+
   const globals: Record<string, unknown> = {
-    getTime: () => board.seconds,
+    getTime: options.copyMs ? hurriedTime : () => board.seconds,
     setTimeout(wake: () => void, delayMs: number) {
       board.wake = wake;
       board.delayMs = delayMs;
@@ -137,17 +159,21 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   const readStatus = (): number => (left ? Chip.Arrived : Chip.Idle);
   const readFrame = (): Uint8Array => frames[--left];
   const setCe = [() => (ce = 0), () => (ce = 1)];
-  const toSending = (): boolean => (written = true);
+  const toSending = options.copyMs ? hurry : (): boolean => (written = true);
+  const toListening = (): boolean => (isHurried = false);
   globals[pins.ce] = { write: { bind: bind((level) => setCe[level as number]) } };
   // Each register holds what the driver asks after, and both queues are empty.
   const send = (asked: string): string => (asked[0] === "\x17" ? "\x2e\x11" : asked);
   const write = (command: number, data: unknown): unknown =>
     command === Chip.WritePayload
       ? (loaded = data as Uint8Array)
-      : (board.poweredDown = data === Chip.ConfigOff);
+      : command === Chip.WriteChannel
+        ? hop(data as number)
+        : (board.poweredDown = data === Chip.ConfigOff);
   send.bind = bind((data) => (data === 255 ? readStatus : readFrame)) as never;
   write.bind = bind((command, data) => {
     if (command === Chip.WritePayload) return () => (loaded = data as Uint8Array);
+    if (data === Chip.ConfigRx && options.copyMs) return toListening;
     return data === Chip.ConfigTx ? toSending : idle;
   }) as never;
   globals[pins.spi] = { setup: idle, send, write };
@@ -166,7 +192,8 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     return { time: board.seconds };
   };
   board.takeSent = () => {
-    transmitting = !!written && burstBytes > Chip.FrameBytes;
+    transmitting = !!written && burstBytes > Chip.FrameBytes && (!options.copyMs || isHurried);
+    isHurried = false;
     const sent = written ? loaded : advertised;
     written = advertised = undefined;
     return sent && new Uint8Array(new Uint8Array(sent.buffer));

@@ -6,6 +6,9 @@ export interface WorldOptions {
   roundMs: number;
   latencyMs: number;
   burstsPerMessage: number;
+  /** In a network that hops. */
+  channels: number[];
+  copyMs: number;
   /** The share of messages lost. */
   loss: number;
 }
@@ -44,14 +47,25 @@ export function createWorld(options: WorldOptions): World {
     board.delayMs = NaN;
   }
 
+  /** When a burst reaches a board, on its own channel or as a copy. NaN if it does not. */
+  function arrivalAt(board: StandIn, sender: StandIn): number {
+    const { channels } = options;
+    const first = seconds + options.latencyMs / 1000;
+    if (!options.copyMs || board.channel === sender.channel) return first;
+    const apart = channels.indexOf(board.channel) - channels.indexOf(sender.channel);
+    const copy = (apart + channels.length) % channels.length;
+    return sender.hops < channels.length ? NaN : first + (copy * options.copyMs) / 1000;
+  }
+
   function broadcast(sender: StandIn, frame: Uint8Array): void {
     const index = ((frame[0] | (frame[1] << 8)) >> Field.Index) & Mask.Index;
     // A message is lost whole, so its first burst settles who hears it.
     if (index % options.burstsPerMessage === 0)
       reach = boards.reduce((set, _, node) => set | (+(random() >= options.loss) << node), 0);
-    const arrival = seconds + options.latencyMs / 1000;
     boards.forEach((board, node) => {
       if (board === sender || !board.isListening() || !(reach & (1 << node))) return;
+      const arrival = arrivalAt(board, sender);
+      if (isNaN(arrival)) return;
       if (!node && world.onCue) world.onCue([arrival, frame]);
       board.seconds = arrival;
       board.onFrame(board.arrive(frame));
@@ -77,6 +91,7 @@ export function createWorld(options: WorldOptions): World {
         const next = boards[node];
         seconds = next.seconds = Math.max(next.seconds, duesMs[node] / 1000);
         if (!node && world.onCue) world.onCue([seconds]);
+        next.hops = 0;
         next.wake();
         noteTimer(next, node);
         const frame = next.takeSent();

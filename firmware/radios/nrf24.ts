@@ -42,6 +42,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   // Bound once, because the interpreter takes longer to find a method than to run it.
   let readPayload: () => Uint8Array, clearFlags: () => void, readStatus: () => number;
   const { burstBytes } = settings;
+  const frameCount = burstBytes / Payload.Bytes;
   // A read returns STATUS and then the frame, so it lands one byte short of a word.
   const reply = new Uint8Array(new ArrayBuffer(4 + burstBytes), 3);
   const setReply = reply.set.bind(reply);
@@ -50,6 +51,10 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     sending: new Uint8Array(burstBytes),
     received: new Uint8Array(reply.buffer, 4),
   } as HoppingRadio;
+  const frames: Uint8Array[] = [];
+  if (frameCount > 1)
+    for (let at = 0; at < burstBytes; at += Payload.Bytes)
+      frames.push(new Uint8Array(radio.sending.buffer, at, Payload.Bytes));
   let ceLow: () => void, ceHigh: () => void;
   let toSending: () => void, toListening: () => void, writePayload: () => void;
   let spi: Spi, csn: Pin;
@@ -76,12 +81,19 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     return isFrameWaiting();
   }
 
-  /** Last frame first, since each one's STATUS lands on the end of the frame before. */
-  function readFrames(at: number): void {
-    const frame = readPayload();
-    const isLast = at === burstBytes - Payload.Bytes;
-    if (!isLast && (isFrameWaiting() || awaitFrame())) readFrames(at + Payload.Bytes);
-    setReply(frame, at);
+  function hasNextFrame(): boolean {
+    return isFrameWaiting() || awaitFrame();
+  }
+
+  /** The last frame is stored first, since each one's STATUS lands on the end of the frame before. */
+  function readBurst(): void {
+    const first = readPayload();
+    if (frameCount > 1 && hasNextFrame()) {
+      const second = readPayload();
+      if (frameCount > 2 && hasNextFrame()) setReply(readPayload(), 2 * Payload.Bytes);
+      setReply(second, Payload.Bytes);
+    }
+    setReply(first);
   }
 
   /**
@@ -89,8 +101,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
    * of its own, unless it has set the flag again, and has no time of arrival.
    */
   function onEdge(edge: { time: number; left?: number }): void {
-    if (burstBytes > Payload.Bytes) readFrames(0);
-    else setReply(readPayload());
+    readBurst();
     clearFlags();
     arrivals = Arrivals.Served;
     if (readStatus() & (Bits.Arrived | Bits.RxEmpty)) radio.onFrame(edge.time * 1000);
@@ -146,7 +157,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       clearFlags = bound(Command.Write | Register.Status, Bits.AllFlags);
       toSending = bound(Command.Write | Register.Config, Bits.ConfigTx);
       toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
-      if (burstBytes === Payload.Bytes) writePayload = bound(Command.WritePayload, radio.sending);
+      if (frameCount === 1) writePayload = bound(Command.WritePayload, radio.sending);
       csn.write(1);
       named<Pin>("irq").mode("input_pullup");
       spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
@@ -206,14 +217,8 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
 
   /** The data sheet allows payloads and registers to be written in standby only. */
   function loadBurst(): void {
-    if (burstBytes === Payload.Bytes) writePayload();
-    else
-      for (let at = 0; at < burstBytes; at += Payload.Bytes)
-        spi.write(
-          Command.WritePayload,
-          new Uint8Array(radio.sending.buffer, at, Payload.Bytes),
-          csn,
-        );
+    if (frameCount === 1) writePayload();
+    else for (let at = 0; at < frameCount; at++) spi.write(Command.WritePayload, frames[at], csn);
   }
 
   function tune(index: number): void {
@@ -225,7 +230,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   /** It does not wait for a timer, which would take longer than the copies do. */
   function sendCopies(launchedMs: number): void {
     const burstSeconds =
-      ((burstBytes / Payload.Bytes) * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) /
+      (frameCount * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) /
       1000;
     let dueSeconds = launchedMs / 1000;
     let goneSeconds = dueSeconds + burstSeconds;

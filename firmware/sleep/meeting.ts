@@ -76,10 +76,7 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
       if (settings.channelCount > 1 && isFirst && seemsJammed(heard)) firstPlace++;
     },
     isFirstRound: () => time.round % wakeRounds <= firstPlace,
-    isFirstRoundNext() {
-      const place = time.round % wakeRounds;
-      return place < firstPlace || place === wakeRounds - 1;
-    },
+    isFirstRoundNext: () => time.round % wakeRounds < firstPlace || (time.round + 1) % wakeRounds === 0,
     isDozeNext: () => time.round % wakeRounds < firstPlace + dozeRounds,
   };
 }

@@ -9,6 +9,7 @@ import { APP_MODULE, APP_MODULE_FILE, compile, programOf, shown } from "./compil
 import { inline } from "./inline/inline.js";
 import { privateNames } from "./private-names.js";
 import { releaseAfterBoot, shortGlobals } from "./residence.js";
+import { shorten } from "./shorten.js";
 import { findTraps, withReturnsEnded } from "./traps.js";
 
 export interface EspruinoPluginOptions {
@@ -23,12 +24,10 @@ export interface EspruinoPluginOptions {
   sealed?: boolean;
   /** Rewrites each source file before it is compiled. */
   rewrite?(program: ts.Program): ts.TransformerFactory<ts.SourceFile>;
-  /** Rewrites the whole script before its names are shortened. */
-  tidy?(code: string): string;
 }
 
 export function espruino(options: EspruinoPluginOptions = {}): Plugin {
-  const { virtual = {}, sources = [], sealed = false, rewrite, tidy } = options;
+  const { virtual = {}, sources = [], sealed = false, rewrite } = options;
   // One program for all files, because only then are `const enum` members folded into numbers.
   let program: ts.Program;
   return {
@@ -57,16 +56,17 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
       Object.hasOwn(virtual, id) ? code : compile(program, id, rewrite?.(program)),
     async renderChunk(chunk, _, { sourcemap }) {
       const fields = sealed ? privateNames(program) : [];
-      const inlined = sealed ? inline(chunk, fields) : chunk;
-      const code = tidy?.(inlined) ?? inlined;
+      const code = sealed ? inline(chunk, fields) : chunk;
+      const source = sealed ? (shorten(releaseAfterBoot(code)) as never) : code;
       // Terser's rewrites produce code that the interpreter gets wrong, so it only shortens names.
-      const { code: small = "", map } = await minify(sealed ? releaseAfterBoot(code) : code, {
+      const { code: small = "", map } = await minify(source, {
         ecma: 5,
         compress: false,
         sourceMap: Boolean(sourcemap),
         // To Espruino 3e-5 is not quite 0.00003, so an application's numbers keep their spelling.
         format: { ascii_only: true, max_line_len: 500, keep_numbers: !sealed },
         ...(sealed && {
+          parse: { spidermonkey: true } as never,
           mangle: {
             toplevel: true,
             properties: {

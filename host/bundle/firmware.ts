@@ -6,7 +6,6 @@ import { statusTail } from "../project/node-names.js";
 import { RADIOS } from "../project/radios.js";
 import { bundleScript } from "./bundle.js";
 import { folding } from "./fold.js";
-import { tidy } from "./tidy.js";
 
 const CREATE_CONSENSUS = {
   locking: "createLocking",
@@ -53,7 +52,7 @@ export async function bundleFirmware(
       logBytes: ${config.logKb * 1024},
       application: rootlock
     });`,
-    { rewrite: folding(folded), tidy },
+    { rewrite: folding(folded) },
   );
   return `${application.code.trimEnd()}\n${firmware}`;
 }

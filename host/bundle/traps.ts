@@ -117,6 +117,8 @@ function callsOwnCode(node: ts.Node): boolean {
 
 function earlyUses(scope: ts.Node): ts.Identifier[] {
   const declared = declarations(scope);
+  if (scope.parent && ts.isFunctionLike(scope.parent))
+    for (const { name } of scope.parent.parameters) declared.delete(name.getText());
   const uses: ts.Identifier[] = [];
   walkScope(scope, (node) => {
     if (isVariable(node) && !isCaught(node) && node.getStart() < (declared.get(node.text) ?? 0))

@@ -1,7 +1,14 @@
 /** The functions that run most often, which no analysis can see: the board calls them, or a field holds them. */
 import { nameOf, type Node, type Survey } from "./tree.js";
 
-const FOR_EACH_FRAME = /^(onEdge|onAdvertisement|onFrame|onMessage|receive|fire)\b/;
+const FOR_EACH_FRAME = /^(onEdge|onAdvertisement|onFrame|takeWhole|takeFragment|onMessage|receive|fire)\b/;
+const FOR_EACH_ROUND =
+  /^(beginRound|startListening|awaitPause|endRound|send|finish|prepare|listen|check|advance|follow|round|add|usedShare|wakeAt|nowMs|isBusy|rouse|workRadio|endDoze)\b/;
+
+/** Whether a function that is handed on runs in most rounds. */
+export function isRegular(owner: Node, survey: Survey): boolean {
+  return FOR_EACH_ROUND.test(labelOf(owner, survey));
+}
 
 /** Whether a function runs for each frame that arrives, or each timer. */
 export function isBusy(owner: Node, survey: Survey): boolean {

@@ -22,6 +22,8 @@ const enum Size {
   Copied = 14,
   /** The interpreter reads a branch that it does not take. Up to this, that costs less than a call. */
   Skipped = 30,
+  /** Where that happens once a round at most, a little more time is worth the function's variables. */
+  SkippedSeldom = 60,
 }
 
 interface Candidate {
@@ -158,7 +160,8 @@ function isWorthIt(callee: ES.FunctionDeclaration, call: Node, survey: Survey): 
   const isConditional = survey
     .surroundings(call)
     .some((node) => node.type === "IfStatement" && !survey.isWithin(call, node.test));
-  return runsAtBoot || !isConditional || sizeOf(callee.body) <= Size.Skipped;
+  const most = isBusy(caller, survey) ? Size.Skipped : Size.SkippedSeldom;
+  return runsAtBoot || !isConditional || sizeOf(callee.body) <= most;
 }
 
 /** What takes the place of `host`, the statement with the call in it. */

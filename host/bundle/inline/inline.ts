@@ -5,10 +5,12 @@
  */
 import type * as ES from "estree";
 import { minify_sync as minify } from "terser";
+import { nameBuiltIns } from "./built-ins.js";
 import { copySteps, inlineExpressions, inlineStatements } from "./calls.js";
-import { dissolveObjects, dropUnreadFields } from "./objects.js";
+import { dissolveObjects, dissolveParameters, dropUnreadFields } from "./objects.js";
 import { putBusiestFirst } from "./order.js";
 import { dropParameters } from "./parameters.js";
+import { shareSpentNames } from "./sharing.js";
 import { simplify } from "./simplify.js";
 import { parseWithUniqueNames, Survey, walk } from "./tree.js";
 import {
@@ -16,6 +18,7 @@ import {
   collapseTemporaries,
   declareAssignedFunctions,
   dropUnread,
+  moveFunctionsToTheirUse,
   replaceAliases,
 } from "./variables.js";
 
@@ -34,11 +37,13 @@ export function inline(code: string, privateNames: string[]): string {
   ];
   runUntilDone(program, passes);
   // Last, since an expression that has moved into a call's arguments can keep that from being inlined.
-  runUntilDone(program, [...passes, dropParameters, collapseTemporaries]);
-  runUntilDone(program, [assignAtFirstUse]);
+  runUntilDone(program, [...passes, dropParameters, dissolveParameters, collapseTemporaries]);
+  runUntilDone(program, [moveFunctionsToTheirUse, assignAtFirstUse]);
   const survey = new Survey(program);
   checkDeclared(survey);
   putBusiestFirst(survey);
+  shareSpentNames(new Survey(program));
+  nameBuiltIns(program);
   const options = {
     parse: { spidermonkey: true },
     compress: false,

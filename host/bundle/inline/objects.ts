@@ -26,6 +26,37 @@ export function dissolveObjects(survey: Survey): boolean {
   return changed;
 }
 
+/** Likewise a parameter becomes one for each field, if every call spells the object out. */
+export function dissolveParameters(survey: Survey): boolean {
+  for (const { declaration, isParameter, reads, writes } of survey.variables.values()) {
+    if (declaration.type !== "FunctionDeclaration" || isParameter || writes.length > 0) continue;
+    const calls = reads.flatMap((read) => survey.callOf(read) ?? []);
+    if (calls.length === 0 || calls.length < reads.length) continue;
+    for (const [at, parameter] of declaration.params.entries()) {
+      const uses = survey.variables.get(nameOf(parameter))?.reads.map((one) => survey.parentOf(one));
+      const [fields, ...others] = calls.map((call) => fieldsOf(call.arguments[at]));
+      if (!fields || others.some((its) => its?.join() !== fields.join())) continue;
+      if (!uses || !survey.isFixed(parameter) || !uses.every(isOwnField)) continue;
+      if (!uses.every((use) => fields.includes(nameOf(use.property)))) continue;
+      const variableFor = (field: string): ES.Identifier => named(`${field}$${nameOf(parameter)}`);
+      for (const use of uses) become(use, variableFor(nameOf(use.property)));
+      declaration.params.splice(at, 1, ...fields.map(variableFor));
+      for (const { arguments: given } of calls) {
+        const properties = (given[at] as ES.ObjectExpression).properties as ES.Property[];
+        given.splice(at, 1, ...properties.map(({ value }) => value as ES.Expression));
+      }
+      return true;
+    }
+  }
+  return false;
+}
+
+function fieldsOf(node?: Node): string[] | undefined {
+  if (node?.type !== "ObjectExpression") return undefined;
+  const keys = (node.properties as ES.Property[]).map(({ key }) => key);
+  return keys.every(({ type }) => type === "Identifier") ? keys.map(nameOf) : undefined;
+}
+
 function isOwnField(node: Node): node is ES.MemberExpression {
   return node.type === "MemberExpression" && !node.computed && !(nameOf(node.property) in {});
 }

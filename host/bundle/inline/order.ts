@@ -3,13 +3,15 @@
  * declares first the variables that its closures use most, by an estimate from the calls between them.
  */
 import type * as ES from "estree";
-import { isBusy } from "./busy.js";
-import { declare, isCallable, nameOf, walk, type Node, type Survey } from "./tree.js";
+import { isBusy, isRegular } from "./busy.js";
+import { isConstant } from "./effects.js";
+import { simplify } from "./simplify.js";
+import { become, block, declare, isCallable, nameOf, walk, type Node, type Survey } from "./tree.js";
 
 /** A function that stays a call within a branch is mostly rare work, kept out of the way. */
-const TIMES = { forEachFrame: 8, inBranch: 0.5, calledInBranch: 0.1, inLoop: 2, inHandler: 0.01 };
+const TIMES = { forEachFrame: 8, forEachRound: 1, seldom: 0.02, inBranch: 0.5, calledInBranch: 0.1, inLoop: 2, inHandler: 0.01 };
 /** Each costs a few bytes, which a variable that is seldom used does not repay. */
-const [MOST_DECLARED, LEAST_RATE] = [100, 0.6];
+const [MOST_DECLARED, LEAST_RATE] = [100, 0.3];
 
 export function putBusiestFirst(survey: Survey): void {
   const rates = new Map<Node, number>();
@@ -25,7 +27,7 @@ export function putBusiestFirst(survey: Survey): void {
   }
 
   function estimate(owner: Node): number {
-    const outside = isBusy(owner, survey) ? TIMES.forEachFrame : 1;
+    const outside = isBusy(owner, survey) ? TIMES.forEachFrame : isRegular(owner, survey) ? TIMES.forEachRound : TIMES.seldom;
     if (owner.type !== "FunctionDeclaration") return outside;
     const reads = survey.variables.get(nameOf(owner.id))?.reads ?? [];
     const calls = reads.filter((read) => survey.callOf(read));
@@ -52,7 +54,13 @@ export function putBusiestFirst(survey: Survey): void {
       .sort((a, b) => b.rate - a.rate)
       .slice(0, MOST_DECLARED);
     const functions = takeFunctions(factory.body);
-    factory.body.body.unshift(...busiest.map(({ name }) => declare(name, null)), ...functions);
+    const first = busiest.map(({ name }) => {
+      const declaration = functions.get(name) ?? takeDeclaration(name, survey);
+      functions.delete(name);
+      return declaration;
+    });
+    factory.body.body.unshift(...first, ...functions.values());
+    simplify(factory);
   }
 }
 
@@ -65,17 +73,37 @@ function shareOf(place: Node, inBranch: number, survey: Survey): number {
     const isChoice = node.type === "IfStatement" || node.type === "ConditionalExpression";
     if (isChoice ? node.test !== inner : node.type === "LogicalExpression" && node.left !== inner)
       share *= inBranch;
+    if (node.type === "BlockStatement" && followsReturn(inner, node)) share *= inBranch;
     inner = node;
   }
   return share;
 }
 
+/** Whether an earlier statement of the block may leave its function. */
+function followsReturn(statement: Node, { body }: ES.BlockStatement): boolean {
+  const isExit = (one: Node): boolean =>
+    one.type === "IfStatement" && one.consequent.type === "ReturnStatement";
+  return body.slice(0, body.indexOf(statement as ES.Statement)).some(isExit);
+}
+
+/** A variable that begins as a constant can do so sooner. Any other still gets its value where it did. */
+function takeDeclaration(name: string, survey: Survey): ES.Statement {
+  const declarator = survey.variables.get(name)?.declaration as ES.VariableDeclarator;
+  const { init = null } = declarator;
+  const holder = survey.parentOf(declarator);
+  const isAlone = survey.parentOf(holder).type === "BlockStatement" && !survey.isInLoop(holder);
+  if (!isAlone || (init && !isConstant(init))) return declare(name, null);
+  become(holder, block([]));
+  return declare(name, init);
+}
+
 /** Espruino does not hoist, and a merged factory's functions may have landed inside a block. */
-function takeFunctions(body: ES.BlockStatement): ES.Statement[] {
-  const functions: ES.Statement[] = [];
+function takeFunctions(body: ES.BlockStatement): Map<string, ES.Statement> {
+  const functions = new Map<string, ES.Statement>();
   walk(body, (node) => {
     if (node.type === "BlockStatement") {
-      functions.push(...node.body.filter(isCallable));
+      for (const one of node.body)
+        if (one.type === "FunctionDeclaration") functions.set(nameOf(one.id), one);
       node.body = node.body.filter((one) => !isCallable(one));
     }
     return !isCallable(node);

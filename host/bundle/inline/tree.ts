@@ -148,6 +148,7 @@ export function contains(root: Node, test: (node: Node) => boolean): boolean {
 
 /** In nodes. One takes about two characters of the bundle. */
 export function sizeOf(node: Node): number {
+  if (node.type === "Literal" && typeof node.value === "string") return 1 + node.value.length / 2;
   return childrenOf(node).reduce((sum, child) => sum + sizeOf(child), 1);
 }
 

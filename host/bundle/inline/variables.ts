@@ -1,6 +1,6 @@
 /** Does away with variables: those that are never read, stand for another, or are read once at once. */
 import type * as ES from "estree";
-import { isConstant, runsFirst } from "./effects.js";
+import { isConstant, isPure, runsFirst } from "./effects.js";
 import {
   become,
   block,
@@ -114,16 +114,38 @@ export function collapseTemporaries(survey: Survey): boolean {
     const next = siblings[siblings.indexOf(holder) + 1];
     if (!init || !next || reads.length !== 1 || writes.length > 0) continue;
     // A method would get a `this`, and an object may yet be dissolved.
-    if (survey.callOf(reads[0]) || init.type === "ObjectExpression") continue;
+    const isArgument = survey.parentOf(reads[0]).type === "CallExpression";
+    if (survey.callOf(reads[0]) || (init.type === "ObjectExpression" && !isArgument)) continue;
     // On Espruino `f().x` throws, if nothing else holds the object and its `x` is undefined.
     const isOwner = survey.parentOf(reads[0]).type === "MemberExpression";
     if (isOwner && init.type !== "MemberExpression") continue;
-    if (!runsFirst(next, reads[0], init, survey)) continue;
+    if (!runsFirst(next, reads[0], init, survey) && !canWait(init, next, reads[0], survey)) continue;
     become(reads[0], init);
     become(holder, block([]));
     changed = true;
   }
   return changed;
+}
+
+/** What changes nothing may be worked out later, or not at all, within a result that changes nothing either. */
+function canWait(init: Node, next: Node, read: Node, survey: Survey): boolean {
+  const isReadThere = survey.ownerOf(read) === survey.ownerOf(next) && survey.isWithin(read, next);
+  return next.type === "ReturnStatement" && isReadThere && isPure(init) && isPure(next);
+}
+
+/** A function that is only handed on, once and where it is declared, needs no name. */
+export function moveFunctionsToTheirUse(survey: Survey): boolean {
+  for (const { declaration, isParameter, reads, writes } of survey.variables.values()) {
+    if (declaration.type !== "FunctionDeclaration" || isParameter || writes.length > 0) continue;
+    const [read, second] = reads;
+    if (!read || second || survey.callOf(read) || survey.isInLoop(read)) continue;
+    if (survey.isTopLevel(declaration) || survey.ownerOf(read) !== survey.ownerOf(declaration))
+      continue;
+    become(read, { ...declaration, type: "FunctionExpression", id: null });
+    become(declaration, block([]));
+    return true;
+  }
+  return false;
 }
 
 /** `a = f(); if (a) …` becomes `if (a = f()) …`, which spares the interpreter a search for the name. */
