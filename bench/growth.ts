@@ -7,6 +7,7 @@ import { BOARD_VARIABLES, costsOf, variablesOf } from "../host/project/costs.js"
 import { messageBytesOf } from "../host/project/framing.js";
 import { RADIOS } from "../host/project/radios.js";
 import { scheduleFor } from "../host/project/schedule.js";
+import { HOP_CHANNELS } from "../host/project/tuning.js";
 import { consensusWork, hardestGraphs } from "./consensus-work.js";
 import { mean, sum, whole, type Row } from "./figures.js";
 import {
@@ -26,10 +27,11 @@ const STATE_APP_VARIABLES = 140;
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
 const REPORTS = { reportSeconds: 10, readings: { level: { min: 0, max: 1000 }, door: false } };
+const HOPPING = { channels: HOP_CHANNELS };
 const BLE = { board: "mdbt42q", radio: "ble", nodes: 4 } as const;
 
 /** Each with the number of rounds to count. */
-const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
+export const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
   ["Algorithm 1, N = 4", { ...LOCKING, nodes: 4 }, 36],
   ["Algorithm 1, N = 8", LOCKING, 13],
   ["Algorithm 1, N = 16", { ...LOCKING, nodes: 16 }, 4],
@@ -43,6 +45,7 @@ const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
   ["Algorithm 1, N = 4, 2 repeats", { ...LOCKING, nodes: 4, repeats: 2 }, 13],
   ["Algorithm 1, N = 4, with a key", { ...LOCKING, ...KEYED, nodes: 4 }, 13],
   ["Algorithm 1, N = 4, with sleep", { nodes: 4, wakeSeconds: 4, everySeconds: 8 }, 20],
+  ["Algorithm 1, N = 8, hopping", { ...LOCKING, ...HOPPING }, 6],
   ["Algorithm 1, N = 4, BLE", { ...LOCKING, ...BLE }, 13],
   ["voting, N = 8", { algorithm: "voting", instanceRounds: 28 }, 29],
   ["quorum, N = 8", QUORUM, 16],
@@ -53,6 +56,12 @@ const CASES: [what: string, fields: Partial<ConfigFields>, rounds: number][] = [
     { algorithm: "quorum", nodes: 4, wakeSeconds: 3, everySeconds: 6 },
     16,
   ],
+  [
+    "quorum, N = 3, D = 6, with sleep",
+    { algorithm: "quorum", nodes: 3, diameter: 6, wakeSeconds: 4, everySeconds: 24 },
+    60,
+  ],
+  ["quorum, N = 4, hopping", { ...QUORUM, ...HOPPING, nodes: 4 }, 12],
   ["quorum, N = 4, BLE", { ...QUORUM, ...BLE }, 12],
   ["state, N = 8", STATE, 10],
   ["state, N = 4, with sleep and a key", { ...STATE, ...KEYED, nodes: 4, wakeSeconds: 3 }, 10],
@@ -108,10 +117,10 @@ export async function* caseRows(
 
 /** What the simulator charges for such a step. */
 function allowanceFor(step: Step, config: Config): number {
-  const { did, proposed, told, wrote, stray, otherRank, jumped } = step;
+  const { did, proposed, told, wrote, stray, otherRank, jumped, hops } = step;
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
-  const { sendMs, burstsPerMessage, repeats } = scheduleFor(config);
+  const { sendMs, burstsPerMessage, repeats, channelCount } = scheduleFor(config);
   const afterSending =
     loops.resume + costs.window + (burstsPerMessage * repeats > 1 ? costs.write : 0);
   const events =
@@ -121,23 +130,19 @@ function allowanceFor(step: Step, config: Config): number {
     // An entry takes two writes.
     (costs.mark / 2) * (wrote.split(RegExp(`${MarkFile.Journal}|${StateFile.Journal}`)).length - 1);
   const reports = costs.carry + costs.chore;
-  const jump = costs.jump + reports + costs.write + costs.wake / 2 + events;
+  const beginning = costs.begin + costs.tune + costs.write + reports + events;
+  const jump = costs.jump + costs.wake / 2 + beginning;
+  const copying = hops ? (channelCount - 1) * costs.copy + costs.tuneBack : 0;
+  // A doze ends in sleep or in a new round, and so does a round whose best frame moves the clock.
+  const ending = step.fellAsleep ? costs.doze + costs.power : step.loaded ? costs.stray + jump : 0;
   const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
   return {
     frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
-    send: costs.wake + loops.send + (sendMs ? 0 : afterSending),
+    send: costs.wake + loops.send + copying + (sendMs && !hops ? 0 : afterSending),
     sent: costs.wake + afterSending,
-    wake: costs.wake + costs.open + costs.window,
-    rouse: costs.wake + costs.rouse + costs.write + reports + events,
-    pause:
-      costs.wake +
-      costs.pause +
-      costs.window +
-      costs.report +
-      costs.compute +
-      costs.write +
-      reports +
-      events,
+    wake: costs.wake + costs.open + costs.attend + costs.window + hops * costs.tune + ending,
+    rouse: costs.wake + costs.power + beginning,
+    pause: costs.wake + costs.pause + costs.window + costs.report + costs.compute + beginning,
   }[did];
 }
 

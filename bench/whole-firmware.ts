@@ -131,6 +131,9 @@ export interface Step {
   wrote: string;
   /** How often it changed channel. */
   hops: number;
+  /** Whether it made a burst ready, and whether it turned the radio's power off. */
+  loaded: boolean;
+  fellAsleep: boolean;
   /** Of a frame: whether it was dropped as out of step, had another rank, or moved the clock. */
   stray: boolean;
   otherRank: boolean;
@@ -175,11 +178,11 @@ export async function profileWholeFirmware(
     for (var left = ${config.survey ? 20 : 400}; !began && left--; ) world.run(1);
     emit("began");
     world.run(${options.rounds + 1});`)) as (Cue | "began")[];
-  const { roundMs, sendMs } = scheduleFor(config);
+  const { roundMs, sendMs, copyMs } = scheduleFor(config);
   const cues = emitted.filter((cue) => cue !== "began");
   // The profiler is slow over each call that it counts, so it is spared the wait for the instance.
-  const fromSeconds = cues[emitted.indexOf("began") - 1][0] - (2 * roundMs) / 1000;
-  const calls = cues.map(([seconds, frame]) => `cue(${seconds},${JSON.stringify(frame)});`);
+  const fromSeconds = cues[emitted.indexOf("began") - 1][0] / 1e6 - (2 * roundMs) / 1000;
+  const calls = cues.map(([time, frame]) => `cue(${time} / 1e6,${JSON.stringify(frame)});`);
   const { loops, values } = await loopsOfCalls(`${script}
     board = standIn(${last});
     ${BOOT}
@@ -194,11 +197,12 @@ export async function profileWholeFirmware(
       proposed = told = false;
       board.wrote = "";
       board.hops = 0;
+      board.takeLoaded();
       global.rootlock.radioFault = "unchecked";
       if (seconds < ${fromSeconds}) step(event);
       else step.call(undefined, event);
       // Only the pause checks the radio. Any other timer that is left turns it on or off.
-      var next = !global.rootlock.radioFault ? "pause" : before === "send" && ${sendMs} ? "sent" : "wake";
+      var next = !global.rootlock.radioFault ? "pause" : before === "send" && ${sendMs && !copyMs} ? "sent" : "wake";
       var sent = board.takeSent();
       if (sent) ownRank = rankOf(sent);
       var did = frame ? "frame" : sent ? "send" : asleep ? "rouse" : next;
@@ -206,7 +210,7 @@ export async function profileWholeFirmware(
       var jumped = !!frame && board.delayMs !== delayMs;
       var stray = global.rootlock.dropped.otherRound > strays, otherRank = !!frame && rankOf(frame) !== ownRank;
       if (!frame || jumped) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, stray: stray, otherRank: otherRank, jumped: jumped });
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, loaded: board.takeLoaded(), fellAsleep: !asleep && board.poweredDown, stray: stray, otherRank: otherRank, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

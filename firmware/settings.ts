@@ -64,6 +64,8 @@ export interface SleepSettings {
   censusWakings: number;
   /** How long before a frame has arrived the timer that turns the radio on for it must be due. */
   openMs: number;
+  /** A burst that has been fetched within so long of its arrival is done with before the next slot's. */
+  promptMs: number;
   /** The most rounds for which an instance keeps a node awake at a time. */
   awakeRounds: number;
   /** How far two clocks can part in a round once their rates have been measured. */

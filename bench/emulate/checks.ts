@@ -1,14 +1,17 @@
 /** What a story can expect of its boards. Each check lets time pass, and judges only that time. */
 import { isDeepStrictEqual } from "node:util";
+import { LogFile } from "../../firmware/log/stored.js";
 import type { StatusResult } from "../../host/device/doctor/status-options.js";
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
+import { loadBoard } from "../../host/project/boards.js";
 import { variablesOf } from "../../host/project/costs.js";
 import { whole, type Row } from "../figures.js";
 import { runCommand } from "./command.js";
-import { countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
+import { copyErrorsMs, countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
 import type { Site, Step } from "./site.js";
 
 const MOST_OFFSET_MS = 0.7;
+const MOST_VARIABLES = 0.75;
 const SLOTS_PER_MISS = 500;
 const [LOOKS, LOOK_SECONDS] = [2, 2.5];
 /** Nordic's UART service, as it goes on the air. */
@@ -98,6 +101,19 @@ export const useChannels =
     return { what: "channels on the air", measured, target, met: measured === target };
   };
 
+export const copyOnTime =
+  (seconds: number): Step =>
+  async (site) => {
+    const errorsMs = copyErrorsMs(await site.during(seconds), site);
+    const worstMs = Math.max(...errorsMs.map(Math.abs));
+    return {
+      what: "copies on the other channels",
+      measured: `${errorsMs.length}, off by ${worstMs.toFixed(2)} ms at most`,
+      target: `within ${MOST_OFFSET_MS} ms`,
+      met: errorsMs.length > 0 && worstMs < MOST_OFFSET_MS,
+    };
+  };
+
 export const keepSlots = (): Step => async (site) => {
   const rounds = SLOTS_PER_MISS / site.boards.length + 4;
   const slots = slotsIn(await site.during((rounds * site.settings.roundMs) / 1000), site);
@@ -128,14 +144,36 @@ export const workAsCharged =
     };
   };
 
+async function variablesInUse(site: Site): Promise<number> {
+  const fromMs = site.nowMs;
+  // `ask` would take 90 variables itself.
+  site.type(0, Buffer.from("\x10print('in use',process.memory().usage)\n"));
+  return Number(await site.until(5, () => matches(site, /in use (\d+)/, fromMs)[0][0]));
+}
+
+/** For a board whose variables and Storage are of the MDBT42Q's size, and whose variables are fewer. */
+export const fitBoard =
+  (id: string, logKb: number): Step =>
+  async (site) => {
+    const { name, variables } = await loadBoard(id);
+    const used = await variablesInUse(site);
+    const [logBytes] = await site.ask<number[]>(
+      0,
+      `[require("Storage").read("${LogFile.Name}").length]`,
+    );
+    return {
+      what: `room on a ${name}`,
+      measured: `${whole((100 * used) / variables)}% of its variables, and a log of ${logBytes / 1024} kB`,
+      target: `${100 * MOST_VARIABLES}%, ${logKb} kB`,
+      met: used < MOST_VARIABLES * variables && logBytes >= 1024 * logKb,
+    };
+  };
+
 /** The estimate leaves out the application, whose own variables were counted on the Linux build. */
 export const fitEstimate =
   (applicationVariables = 20): Step =>
   async (site) => {
-    const fromMs = site.nowMs;
-    // `ask` would take 90 variables itself.
-    site.type(0, Buffer.from("\x10print('in use',process.memory().usage)\n"));
-    const used = Number(await site.until(5, () => matches(site, /in use (\d+)/, fromMs)[0][0]));
+    const used = await variablesInUse(site);
     const estimate = variablesOf(site.config);
     return {
       what: "variables in use",

@@ -8,6 +8,8 @@ import {
   slotDueMs,
   versionOf,
 } from "../../firmware/tdma/frame.js";
+import { channelOf } from "../../firmware/tdma/hopping.js";
+import { channelsOf } from "../../host/project/tuning.js";
 import type { News } from "./renode.js";
 import type { Site } from "./site.js";
 
@@ -26,7 +28,7 @@ const BLE_FRAME_AT = 2 + 6 + 3 + 4;
 const BLE_FIRST_CHANNEL = "2";
 const BLE_SCAN_RESPONSE = 4;
 
-export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
+function firstFramesIn(news: News[], { settings, config }: Site): (Slot & { copy: number })[] {
   return news.flatMap(({ atMs, board, kind, detail: [channel, hex] }) => {
     if (kind !== config.radio || (kind === "ble" && channel !== BLE_FIRST_CHANNEL)) return [];
     const frame = Buffer.from(hex, "hex").subarray(kind === "ble" ? BLE_FRAME_AT : 0);
@@ -35,8 +37,24 @@ export function slotsIn(news: News[], { settings, config }: Site): Slot[] {
     const isFirst =
       versionOf(header) === Frame.Version && indexOf(header, settings) === 0 && !isAlert(header);
     if (!isFirst || senderOf(header) !== board) return [];
+    const place = kind === "ble" ? 0 : channelsOf(config).indexOf(Number(channel));
+    const copy =
+      (place + settings.channelCount - channelOf(round, settings)) % settings.channelCount;
     const startMs = atMs - slotDueMs(board, round, settings);
-    return { board, reference: referenceOf(header), round, startMs };
+    return { board, reference: referenceOf(header), round, startMs, copy };
+  });
+}
+
+export function slotsIn(news: News[], site: Site): Slot[] {
+  return firstFramesIn(news, site).filter(({ copy }) => copy === 0);
+}
+
+/** For each copy on another channel: how much later it left than a receiver takes it to have. */
+export function copyErrorsMs(news: News[], site: Site): number[] {
+  const frames = firstFramesIn(news, site);
+  return frames.flatMap(({ board, round, startMs, copy }) => {
+    const original = frames.find((its) => its.board === board && its.round === round && !its.copy);
+    return copy && original ? startMs - original.startMs - copy * site.settings.copyMs : [];
   });
 }
 

@@ -1,8 +1,11 @@
 /** The runs of `npm run emulate`. Starting one costs as much as a minute of its rounds, so each shows several things. */
+import { STATE } from "../whole-firmware.js";
 import {
   allDecide,
   allPrint,
   bluetoothConsoleIs,
+  copyOnTime,
+  fitBoard,
   fitEstimate,
   followClosely,
   keepSlots,
@@ -77,6 +80,7 @@ export const RUNS: Record<string, Run> = {
       quickFlash(),
       wait(10),
       useChannels(CHANNELS, 3),
+      copyOnTime(5),
       followClosely("at 250 kbit/s", 20),
       powerCut(2, 1),
       press(0),
@@ -118,6 +122,31 @@ export const RUNS: Record<string, Run> = {
       powerCut(2, 0),
       allDecide("after a reboot", 90),
       fitEstimate(),
+    ],
+  },
+  // In its doze a node has two neighbours to listen to, or one.
+  "line-asleep": {
+    project: {
+      example: "alarm",
+      nodes: 4,
+      diameter: 3,
+      state: STATE.state,
+      key: true,
+      wakeSeconds: 10,
+      channels: CHANNELS,
+      logKb: 8,
+    },
+    story: [
+      links({ line: true }),
+      quickFlash(),
+      wait(20),
+      copyOnTime(5),
+      wait(75),
+      workAsCharged(60),
+      press(0),
+      allPrint("alarm raised", 20),
+      fitBoard("puckjs", 8),
+      fitEstimate(197),
     ],
   },
   greenhouse: {

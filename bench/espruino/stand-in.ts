@@ -43,6 +43,8 @@ export interface StandIn {
   /** Gets a burst ready to be read, and returns what to call `onFrame` with. */
   arrive(burst: ArrayLike<number>): unknown;
   onFrame(event: unknown): void;
+  /** Whether a burst has been handed to an nRF24 since the last call. */
+  takeLoaded(): boolean;
   /** The burst that has been put on the air since the last call, if any. */
   takeSent(): Uint8Array | undefined;
 }
@@ -191,10 +193,17 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     );
     return { time: board.seconds };
   };
+  let ready: Uint8Array | undefined;
+  board.takeLoaded = () => {
+    const isNew = !!loaded;
+    ready = loaded || ready;
+    loaded = undefined;
+    return isNew;
+  };
   board.takeSent = () => {
     transmitting = !!written && burstBytes > Chip.FrameBytes && (!options.copyMs || isHurried);
     isHurried = false;
-    const sent = written ? loaded : advertised;
+    const sent = written ? loaded || ready : advertised;
     written = advertised = undefined;
     return sent && new Uint8Array(new Uint8Array(sent.buffer));
   };

@@ -13,8 +13,8 @@ export interface WorldOptions {
   loss: number;
 }
 
-/** A timer's expiry at that many seconds, or a burst's arrival. */
-export type Cue = [seconds: number, frame?: ArrayLike<number>];
+/** A timer's expiry, or a burst's arrival. Whole microseconds print exactly, so a replay takes the same course. */
+export type Cue = [microseconds: number, frame?: ArrayLike<number>];
 
 export interface World {
   /** Sets the board's clock to the moment of its boot, which for the first is 0. Boot it next. */
@@ -57,6 +57,13 @@ export function createWorld(options: WorldOptions): World {
     return sender.hops < channels.length ? NaN : first + (copy * options.copyMs) / 1000;
   }
 
+  /** Sets a board's clock for what is about to happen to it. */
+  function cue(node: number, atSeconds: number, frame?: Uint8Array): void {
+    const microseconds = Math.ceil(atSeconds * 1e6);
+    boards[node].seconds = microseconds / 1e6;
+    if (!node && world.onCue) world.onCue(frame ? [microseconds, frame] : [microseconds]);
+  }
+
   function broadcast(sender: StandIn, frame: Uint8Array): void {
     const index = ((frame[0] | (frame[1] << 8)) >> Field.Index) & Mask.Index;
     // A message is lost whole, so its first burst settles who hears it.
@@ -66,8 +73,7 @@ export function createWorld(options: WorldOptions): World {
       if (board === sender || !board.isListening() || !(reach & (1 << node))) return;
       const arrival = arrivalAt(board, sender);
       if (isNaN(arrival)) return;
-      if (!node && world.onCue) world.onCue([arrival, frame]);
-      board.seconds = arrival;
+      cue(node, arrival, frame);
       board.onFrame(board.arrive(frame));
       noteTimer(board, node);
     });
@@ -89,8 +95,8 @@ export function createWorld(options: WorldOptions): World {
         );
         if (duesMs[node] > endMs) break;
         const next = boards[node];
-        seconds = next.seconds = Math.max(next.seconds, duesMs[node] / 1000);
-        if (!node && world.onCue) world.onCue([seconds]);
+        seconds = Math.max(next.seconds, duesMs[node] / 1000);
+        cue(node, seconds);
         next.hops = 0;
         next.wake();
         noteTimer(next, node);

@@ -41,6 +41,7 @@ const enum Arrivals {
 export function createNrf24(board: Espruino, options: Nrf24Options, settings: NodeSettings): Radio {
   // Bound once, because the interpreter takes longer to find a method than to run it.
   let readPayload: () => Uint8Array, clearFlags: () => void, readStatus: () => number;
+  const { getTime } = board;
   const { burstBytes } = settings;
   const frameCount = burstBytes / Payload.Bytes;
   // A read returns STATUS and then the frame, so it lands one byte short of a word.
@@ -58,16 +59,25 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   let ceLow: () => void, ceHigh: () => void;
   let toSending: () => void, toListening: () => void, writePayload: () => void;
   let spi: Spi, csn: Pin;
+  /** Of a message in several bursts, the next comes too soon. */
+  const mayNap = settings.wakeRounds > 0 && settings.burstsPerMessage === 1;
+  let listening = false;
   let sending = false;
   let loaded = false;
   let configured = false;
   let watch: number | undefined;
+  const { pins } = options;
   const channels = options.channels as number[];
   const presets = presetsFor(settings, options.channel);
   let nextPreset = 0;
   let servedChecks = 0;
   /** The place in `channels` of the one that it is on. */
   let tuned = 0;
+
+  function standBy(): void {
+    listening = false;
+    ceLow();
+  }
 
   function isFrameWaiting(): boolean {
     return !(readStatus() & Bits.RxEmpty);
@@ -76,8 +86,8 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   /** Gives the next frame of a burst the time to arrive, and says whether it has. */
   function awaitFrame(): boolean {
     const untilSeconds =
-      board.getTime() + (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps) / 1000;
-    while (board.getTime() < untilSeconds) if (isFrameWaiting()) return true;
+      getTime() + (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps) / 1000;
+    while (getTime() < untilSeconds) if (isFrameWaiting()) return true;
     return isFrameWaiting();
   }
 
@@ -102,10 +112,12 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
    */
   function onEdge(edge: { time: number; left?: number }): void {
     readBurst();
+    if (mayNap && radio.naps && getTime() < edge.time + settings.promptMs / 1000) ceLow();
     clearFlags();
     arrivals = Arrivals.Served;
     if (readStatus() & (Bits.Arrived | Bits.RxEmpty)) radio.onFrame(edge.time * 1000);
     else drain(edge);
+    if (mayNap && listening) ceHigh();
   }
 
   function drain(edge: { time: number; left?: number }): void {
@@ -131,9 +143,9 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       spi.write(Command.Write | preset.charCodeAt(0), preset.substr(1), csn);
     }
 
-    function named<Part>(role: keyof Nrf24Options["pins"]): Part {
-      const part = board[options.pins[role]];
-      if (part === undefined) throw "nRF24: this board has no " + options.pins[role];
+    function named<Part>(name: string): Part {
+      const part = board[name];
+      if (part === undefined) throw "nRF24: this board has no " + name;
       return part as Part;
     }
 
@@ -142,10 +154,11 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     }
 
     function attach(): void {
-      spi = named("spi");
-      csn = named("csn");
-      const ce = named<Pin>("ce");
-      radio.sleep = ceLow = ce.write.bind(ce, 0);
+      spi = named(pins.spi);
+      csn = named(pins.csn);
+      const ce = named<Pin>(pins.ce);
+      ceLow = ce.write.bind(ce, 0);
+      radio.sleep = mayNap ? standBy : ceLow;
       ceHigh = ce.write.bind(ce, 1);
       const send = spi.send as (data: unknown, select: Pin) => never;
       readPayload = send.bind(
@@ -159,15 +172,20 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       toListening = bound(Command.Write | Register.Config, Bits.ConfigRx);
       if (frameCount === 1) writePayload = bound(Command.WritePayload, radio.sending);
       csn.write(1);
-      named<Pin>("irq").mode("input_pullup");
-      spi.setup({ sck: named("sck"), miso: named("miso"), mosi: named("mosi"), baud: 4000000 });
+      named<Pin>(pins.irq).mode("input_pullup");
+      spi.setup({
+        sck: named(pins.sck),
+        miso: named(pins.miso),
+        mosi: named(pins.mosi),
+        baud: 4000000,
+      });
       // Espruino drops a watch whose handler is interrupted, so it is set anew after any fault.
       radio.close();
-      watch = board.setWatch(onEdge, named("irq"), { repeat: true, edge: "falling" });
+      watch = board.setWatch(onEdge, named(pins.irq), { repeat: true, edge: "falling" });
     }
 
     attach();
-    ceLow();
+    standBy();
     notePresentChannel();
     presets.forEach(write);
     spi.write(Command.FlushTx, [], csn);
@@ -223,26 +241,25 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
 
   function tune(index: number): void {
     tuned = index;
-    ceLow();
+    standBy();
     spi.write(Command.Write | Register.Channel, channels[index], csn);
   }
 
   /** It does not wait for a timer, which would take longer than the copies do. */
   function sendCopies(launchedMs: number): void {
     const burstSeconds =
-      (frameCount * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) /
-      1000;
+      (frameCount * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) / 1000;
     let dueSeconds = launchedMs / 1000;
     let goneSeconds = dueSeconds + burstSeconds;
-    for (let left = settings.channelCount; left--; ) {
-      while (board.getTime() < goneSeconds);
+    for (let left = settings.channelCount; left--;) {
+      while (getTime() < goneSeconds);
       tune((tuned + 1) % settings.channelCount);
       if (!left) return;
       loadBurst();
       dueSeconds += settings.copyMs / 1000;
-      while (board.getTime() < dueSeconds);
+      while (getTime() < dueSeconds);
       ceHigh();
-      goneSeconds = board.getTime() + burstSeconds;
+      goneSeconds = getTime() + burstSeconds;
     }
   }
 
@@ -258,7 +275,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     if (!servedChecks && isLost(Preset.TxAddress)) return mendPresets();
   };
   radio.prepare = () => {
-    ceLow();
+    standBy();
     if (loaded) spi.write(Command.FlushTx, [], csn);
     loadBurst();
     loaded = true;
@@ -266,11 +283,11 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   // While CE stays high the chip empties its queue. No flag shows the last bit of several frames,
   // so for those the caller waits.
   radio.send = () => {
-    ceLow();
+    standBy();
     if (!settings.sendMs) clearFlags();
     toSending();
     ceHigh();
-    const launchedMs = board.getTime() * 1000;
+    const launchedMs = getTime() * 1000;
     sending = true;
     loaded = false;
     if (!settings.sendMs)
@@ -287,19 +304,20 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       toListening();
       sending = false;
     }
+    listening = true;
     ceHigh();
   };
   if (settings.wakeRounds)
     radio.power = (on) => {
-      ceLow();
+      standBy();
       spi.write(Command.Write | Register.Config, on ? Bits.ConfigRx : Bits.ConfigOff, csn);
     };
   radio.close = () => {
     if (watch === undefined) return;
-    ceLow();
+    standBy();
     try {
       // Espruino hands out an id again once its watch is gone, so this one may be the application's.
-      if (board["\xff"].watches[watch].pin === board[options.pins.irq]) board.clearWatch(watch);
+      if (board["\xff"].watches[watch].pin === board[pins.irq]) board.clearWatch(watch);
     } catch {
       // It was gone already.
     }

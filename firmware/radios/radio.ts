@@ -32,6 +32,11 @@ export interface Radio {
   listen(): void;
   /** Saves power until the next `listen`. Harmless if it is asleep already. */
   sleep(): void;
+  /**
+   * Set by the radio's user, in a network that sleeps: no burst that matters comes while `onFrame`
+   * runs for another, so the radio may stop listening for that long.
+   */
+  naps?: boolean;
   /** For a long sleep. After power is back, `listen` and `send` wait for `RadioMs.StartUp`. */
   power(on: boolean): void;
   /** Gives back watches and anything else that it holds. Nothing is called after this. */

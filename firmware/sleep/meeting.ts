@@ -22,15 +22,16 @@ const enum Rounds {
 }
 
 export interface Meeting {
-  /** The nodes whose slots are worth listening in: in a doze, and in a round that all send in. */
-  usualSenders(): number;
+  /** The nodes whose slots are worth listening in: in a doze, and in a round that this node takes part in. */
+  sendersOfDoze(): number;
   sendersOfRound(): number;
   /** A round has ended, in which these nodes were heard. In a search, any round may bring news. */
   noteHeard(heard: number, isSearching: boolean): void;
-  /** Whether all nodes send in this round, and in the next; and whether this one dozes through that otherwise. */
+  /** Whether all nodes send in this round, and in the next. */
   isFirstRound(): boolean;
   isFirstRoundNext(): boolean;
-  isDozeNext(): boolean;
+  /** Through how many more rounds an idle node dozes, if that is above 0. */
+  dozeRoundsLeft(): number;
 }
 
 export function createMeeting(parts: RoundParts, time: SleepingTimebase, census: Census): Meeting {
@@ -40,6 +41,7 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
   /** Where in the period the meeting's first round is, and for how many more it lasts. */
   let firstPlace = 0;
   let dozeRounds = 0;
+  let dozeSenders = 0;
 
   /** A member that is missing may come back, or knock. */
   function usualSenders(): number {
@@ -50,8 +52,10 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
     const isMajority = hasMajority(census);
     const far = settings.onDemand ? countNodes(census.present & ~census.neighbours) : 0;
     const least = isMajority ? Math.min(far, Rounds.MostForFar) : Rounds.InMinority;
-    // With every member just heard, there is nobody who could have a call to make.
-    dozeRounds = census.members & ~heard ? Math.max(settings.dozeRounds, least) : 0;
+    // With all of the group just heard, nobody has a call to make. One who is missing may still knock.
+    const unheard = census.members & ~heard;
+    dozeSenders = unheard & census.present ? usualSenders() : unheard;
+    dozeRounds = dozeSenders ? Math.max(settings.dozeRounds, least) : 0;
     time.hasCompany = census.present !== 1 << self;
     time.needsNobody = settings.onDemand && isMajority;
   }
@@ -62,7 +66,7 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
   }
 
   return {
-    usualSenders,
+    sendersOfDoze: () => dozeSenders,
     sendersOfRound() {
       const waking = time.round / wakeRounds;
       if (waking % Look.AtAll === 0) return everyone;
@@ -76,7 +80,9 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
       if (settings.channelCount > 1 && isFirst && seemsJammed(heard)) firstPlace++;
     },
     isFirstRound: () => time.round % wakeRounds <= firstPlace,
-    isFirstRoundNext: () => time.round % wakeRounds < firstPlace || (time.round + 1) % wakeRounds === 0,
-    isDozeNext: () => time.round % wakeRounds < firstPlace + dozeRounds,
+    isFirstRoundNext: () =>
+      time.round % wakeRounds < firstPlace || (time.round + 1) % wakeRounds === 0,
+    dozeRoundsLeft: () =>
+      Math.min(firstPlace + dozeRounds, wakeRounds - 1) - (time.round % wakeRounds),
   };
 }

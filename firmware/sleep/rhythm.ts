@@ -13,10 +13,12 @@ import { isAlert, Signal, referenceOf } from "../tdma/frame.js";
 import type { RoundParts, RoundUser } from "../tdma/parts.js";
 import type { Rhythm, Timetable } from "../tdma/rhythm.js";
 import { createCensus } from "./census.js";
+import { createDoze } from "./doze.js";
 import { createEar } from "./ear.js";
 import { createKnocker } from "./knock.js";
 import { createMeeting } from "./meeting.js";
 import { createSearch } from "./search.js";
+import { createWindows } from "./windows.js";
 
 const enum Rounds {
   AfterLateCall = 1,
@@ -31,9 +33,14 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
   const census = createCensus(settings, self);
   const meeting = createMeeting(parts, time, census);
   const search = createSearch(parts, time, census);
-  const ear = createEar(settings, { time, radio, clock });
+  const windows = createWindows(settings);
+  const ear = createEar(parts, table, windows);
+  const doze = createDoze(parts, table, {
+    windows,
+    onEnd: () => goOn(false),
+    onWoken: () => ear.wakeAt(time.startMs + settings.activeMs, table.endRound),
+  });
   const knocker = createKnocker(parts, table);
-  let isDozing = false;
   let isAsleep = false;
   /** When the radio is ready, after a sleep. */
   let poweredMs = -Infinity;
@@ -51,22 +58,9 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     table.beginRound();
   }
 
-  function doze(): void {
-    table.moveOn(1);
-    isDozing = true;
-    table.tune(time.round);
-    ear.attendTo(meeting.usualSenders(), settings.guardMs / 2 + time.doubtMs + time.slackMs);
-    ear.wakeAt(Infinity, endDoze);
-  }
-
-  function endDoze(): void {
-    if (isDozing) goOn(false);
-    else clock.wakeAt(time.startMs + settings.activeMs, table.endRound);
-  }
-
   /** A neighbour is busy, so this round counts after all. */
   function joinFromDoze(): void {
-    isDozing = false;
+    doze.isOn = ear.listensToAll = false;
     census.beginRound(time.round);
     table.joinLate();
   }
@@ -97,11 +91,17 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     else fallAsleep();
   }
 
+  function beginDoze(rounds: number): void {
+    // To join in takes longer than a slot.
+    radio.naps = false;
+    doze.begin(meeting.sendersOfDoze(), rounds);
+  }
+
   function goOn(isBusy: boolean): void {
-    isDozing = false;
     isLooking = search.wantsRound();
+    const dozeRounds = meeting.dozeRoundsLeft();
     if (isBusy || isLooking || meeting.isFirstRoundNext()) stayAwake();
-    else if (meeting.isDozeNext() && care.works) doze();
+    else if (dozeRounds > 0 && care.works) beginDoze(dozeRounds);
     else endMeeting();
   }
 
@@ -109,9 +109,10 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     openRound(kind) {
       if (time.moved) census.forget();
       const senders = isLooking || health.silentRounds ? everyone : meeting.sendersOfRound();
-      const hearsAll = (senders | (1 << self)) === everyone;
-      if (hearsAll || !care.works) ear.attendToAll();
-      else ear.attendTo(senders, settings.slotMs / 2 + time.doubtMs);
+      ear.listensToAll = (senders | (1 << self)) === everyone || !care.works;
+      if (!ear.listensToAll)
+        windows.beginRound(time.round, senders, settings.slotMs / 2 + time.doubtMs);
+      radio.naps = !isLooking;
       const presence = census.beginRound(time.round);
       return knocker.passesOn() ? Signal.Alert : kind | presence;
     },
@@ -127,14 +128,14 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
         return false;
       }
       if (isAsleep) return false;
-      if (isDozing && !time.isOnTrial) joinFromDoze();
+      if (doze.isOn && !time.isOnTrial) joinFromDoze();
       census.onHeader(header);
       return true;
     },
     onStranger(header, round, startMs) {
       if (search.isOn && hasClock(time)) knocker.knock(header, round, startMs);
       // A call that came just as its window closed has been taken for one of the wrong round.
-      else if (isDozing && referenceOf(header) === time.reference)
+      else if (doze.isOn && referenceOf(header) === time.reference)
         time.scanRounds = Rounds.AfterLateCall;
     },
     noteHeard(heard) {
@@ -146,7 +147,7 @@ export function createSleepingRhythm(parts: RoundParts, user: RoundUser, table: 
     goOn: () => goOn((user as Required<RoundUser>).isBusy()),
     beginNow() {
       if (isAsleep) powerUp();
-      isDozing = false;
+      doze.cancel();
       isLooking = true;
       knocker.forget();
       table.beginRound();

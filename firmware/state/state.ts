@@ -19,7 +19,8 @@ import type { Done } from "./requests.js";
 export interface StateUser extends RoundUser {
   /** Asks for a command. `done` is called once it has taken effect, or never will. */
   offer(command: number, done?: Done): void;
-  record(): StateRecord;
+  /** For a simulator. */
+  heldRecord(): StateRecord;
 }
 
 export function createState(parts: InstanceParts, board: Espruino): StateUser {
@@ -90,7 +91,7 @@ export function createState(parts: InstanceParts, board: Espruino): StateUser {
     inbox: quorum.inbox,
     outbox: quorum.outbox,
     offer: requests.add,
-    record: () => recordOf(settings, memory),
+    heldRecord: () => recordOf(settings, memory),
   };
   if (settings.wakeRounds) user.isBusy = () => vigil.isBusy(round, isOpen(memory));
   link.offer = requests.add;

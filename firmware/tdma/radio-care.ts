@@ -8,12 +8,14 @@ export interface RadioCare {
   /** Whether it stays on through this pause, to hear nodes that are out of step. */
   scanning: boolean;
   check(): void;
+  /** Where charge counts: stops listening ahead of `pause`, unless the last one scanned. */
+  hush(): void;
   /** Ends a round's listening, unless the node is to `scan`, and checks the radio. */
   pause(scan: boolean): void;
 }
 
 export function createRadioCare(parts: RoundParts, radio: Radio): RadioCare {
-  const { health, fault } = parts;
+  const { settings, health, fault } = parts;
 
   function check(): void {
     try {
@@ -29,9 +31,14 @@ export function createRadioCare(parts: RoundParts, radio: Radio): RadioCare {
     works: false,
     scanning: false,
     check,
+    hush() {
+      if (care.works && !care.scanning) radio.sleep();
+    },
     pause(scan) {
+      const isHushed = settings.wakeRounds && !care.scanning;
       care.scanning = scan;
-      if (care.works && !scan) radio.sleep();
+      if (care.works && !scan && !isHushed) radio.sleep();
+      if (care.works && scan && isHushed) radio.listen();
       check();
     },
   };

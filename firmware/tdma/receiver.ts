@@ -51,9 +51,9 @@ export interface ReceiverParts {
   inbox: Uint8Array;
   /** `inbox` holds a whole message. Called at most once for each sender and round. */
   onMessage(sender: number, kind: number): void;
-  /** For sleep: acts on each burst that is in step first, and says whether to take it as a message. */
+  /** Acts on each burst that is in step first, and says whether to take it as a message. */
   screen(header: number): boolean;
-  /** For sleep: a burst of another clock has come, which this node has not gone over to. */
+  /** A burst of another clock has come, which this node has not gone over to. */
   onStranger(header: number, round: number, startMs: number): void;
   /** A frame has moved the clock to another round or reference. */
   onJump(): void;
@@ -120,7 +120,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     // Until a higher rank has spread, every neighbour's frames come this way, and a slot has no time for more.
     if (isOfThisRound() && rankLead(time, header) <= 0) return true;
     // A knock is sent on the clock of those whom it is meant for, and says nothing of its sender's.
-    if (settings.wakeRounds && isAlert(header)) return isOfThisRound();
+    if (isAlert(header)) return isOfThisRound();
     if (isStubborn()) {
       postpone(atMs);
       return false;
@@ -129,7 +129,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
     if (sync.observe(header, words[1], startMs)) onJump();
     if (isOfThisRound()) return true;
     counters.otherRound++;
-    if (settings.wakeRounds && !isNaN(startMs)) parts.onStranger(header, words[1], startMs);
+    if (!isNaN(startMs)) parts.onStranger(header, words[1], startMs);
     return false;
   }
 
@@ -211,8 +211,7 @@ export function createReceiver(parts: ReceiverParts): Receiver {
       sender = senderOf(header);
       syndrome = (seal(checked) ^ words[last] ^ salt) & mask;
       if (!isInStep() && !admit(atMs)) return;
-      if (settings.wakeRounds && !parts.screen(header)) return;
-      take(atMs);
+      if (parts.screen(header)) take(atMs);
     },
     beginRound() {
       heard = unwanted;

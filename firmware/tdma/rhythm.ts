@@ -44,6 +44,8 @@ export interface Timetable {
   sender: Sender;
   /** Moves the radio to a round's channel. */
   tune(round: number): void;
+  /** The receiver's, which the radio calls as a rule. */
+  onFrame(atMs: number): void;
   beginRound(): void;
   /** Takes part in the rest of a round that it has not begun. */
   joinLate(): void;

@@ -15,7 +15,7 @@ import type { RoundParts, RoundUser } from "./parts.js";
 import { createRadioCare } from "./radio-care.js";
 import { createReceiver } from "./receiver.js";
 import { createAwakeRhythm } from "./rhythm.js";
-import type { Rhythm } from "./rhythm.js";
+import type { Rhythm, Timetable } from "./rhythm.js";
 import { createSender } from "./sender.js";
 
 export type { RoundParts, RoundUser };
@@ -123,6 +123,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
 
   function endRound(lateMs: number): void {
     if (settings.sharedTime && link.makeWay) link.makeWay(roundMs - activeMs);
+    if (settings.wakeRounds) care.hush();
     const heard = receiver.endRound();
     if (!heard) return takeUpRound();
     pauseRadio(heard);
@@ -161,7 +162,13 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
   const hopper = (settings.channelCount > 1 &&
     createHopper(settings, radio as HoppingRadio, clock)) as Hopper;
   const counters = createCounters();
-  const sender = createSender(parts, { time, radio, counters, outbox: user.outbox, sendsCopies: () => rhythm.sendsCopies() });
+  const sender = createSender(parts, {
+    time,
+    radio,
+    counters,
+    outbox: user.outbox,
+    sendsCopies: () => rhythm.sendsCopies(),
+  });
   const table = {
     time,
     radio,
@@ -173,7 +180,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     endRound,
     moveOn,
     catchUp,
-  };
+  } as Timetable;
   const rhythm: Rhythm = settings.wakeRounds
     ? createSleepingRhythm(parts, user, table)
     : createAwakeRhythm(parts, table);
@@ -210,7 +217,7 @@ export function startRounds(parts: RoundParts, user: RoundUser): Rounds {
     link.timeMs = () => sync.sharedMs(clock.nowMs());
     link.longestStepMs = roundMs - activeMs;
   }
-  radio.onFrame = receiver.onFrame;
+  radio.onFrame = table.onFrame = receiver.onFrame;
   care.check();
   time.startMs = clock.nowMs() + RadioMs.StartUp;
   takeUpRound();

@@ -108,7 +108,11 @@ export function createSender(parts: RoundParts, given: SenderParts): Sender {
   }
 
   function isCopied(): boolean {
-    return settings.channelCount > 1 && (burstCount === 1 || index === burstCount - 1) && given.sendsCopies();
+    return (
+      settings.channelCount > 1 &&
+      (burstCount === 1 || index === burstCount - 1) &&
+      given.sendsCopies()
+    );
   }
 
   function sendCopies(launchedMs: number): void {

@@ -8,7 +8,7 @@ import { fileError, InputError } from "../errors.js";
 import { APP_MODULE, APP_MODULE_FILE, compile, programOf, shown } from "./compile.js";
 import { inline } from "./inline/inline.js";
 import { privateNames } from "./private-names.js";
-import { releaseAfterBoot, shortGlobals } from "./residence.js";
+import { releaseAfterBoot, releaseSpentFunctions, shortGlobals } from "./residence.js";
 import { shorten } from "./shorten.js";
 import { findTraps, withReturnsEnded } from "./traps.js";
 
@@ -25,6 +25,9 @@ export interface EspruinoPluginOptions {
   /** Rewrites each source file before it is compiled. */
   rewrite?(program: ts.Program): ts.TransformerFactory<ts.SourceFile>;
 }
+
+/** A keyword to Espruino, which terser would come to in a scope of a few hundred variables. */
+const RESERVED = ["of"];
 
 export function espruino(options: EspruinoPluginOptions = {}): Plugin {
   const { virtual = {}, sources = [], sealed = false, rewrite } = options;
@@ -65,9 +68,11 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
         sourceMap: Boolean(sourcemap),
         // To Espruino 3e-5 is not quite 0.00003, so an application's numbers keep their spelling.
         format: { ascii_only: true, max_line_len: 500, keep_numbers: !sealed },
+        mangle: { reserved: RESERVED },
         ...(sealed && {
           parse: { spidermonkey: true } as never,
           mangle: {
+            reserved: RESERVED,
             toplevel: true,
             properties: {
               regex: new RegExp(`^(${fields.join("|")})$`),
@@ -81,7 +86,8 @@ export function espruino(options: EspruinoPluginOptions = {}): Plugin {
       });
       const [trap] = findTraps(small);
       if (trap) throw new InputError(`the bundle will not run on Espruino: ${trap.problem}`);
-      return { code: withReturnsEnded(small), map: map as string | undefined };
+      const finished = withReturnsEnded(sealed ? small : releaseSpentFunctions(small));
+      return { code: finished, map: map as string | undefined };
     },
   };
 }

@@ -30,16 +30,35 @@ export function releaseAfterBoot(code: string): string {
     const locals = new Set([...factory.parameters.map(nameOf), ...declarations(body).keys()]);
     for (const name of live) if (!locals.has(name)) resident.add(name);
     const spent = [...locals].filter((name) => !live.has(name));
-    const last = body.statements.at(-1);
-    if (!live.size || !spent.length || !last || !ts.isReturnStatement(last) || !last.expression)
-      continue;
-    const result = last.expression;
-    const cleared = ` [${result.getText()}, ${spent.join(" = ")} = 0][0]`;
-    code = code.slice(0, result.getStart()) + cleared + code.slice(result.end);
+    if (live.size) code = clearOnReturn(code, body, spent);
   }
   addReachable(resident, new Map(functions.map((one) => [nameOf(one), one])));
   const spent = [...declarations(file).keys()].filter((name) => !resident.has(name));
   return code + spent.map((name) => `delete ${name};`).join("");
+}
+
+/**
+ * The same for a script that is one function, called at once: an application lets go of the
+ * functions that only its start needs. Only its last statement changes, so its source map holds.
+ */
+export function releaseSpentFunctions(code: string): string {
+  const start = parseScript(code).statements.find(ts.isVariableStatement);
+  const call = start?.declarationList.declarations[0].initializer;
+  if (!call || !ts.isCallExpression(call) || !ts.isFunctionExpression(call.expression)) return code;
+  // What `eval` will name cannot be known.
+  if (/\beval\b/.test(code)) return code;
+  const { body } = call.expression;
+  const live = namesOfClosures(body);
+  const functions = body.statements.filter(ts.isFunctionDeclaration).map(nameOf);
+  const spent = functions.filter((name) => !live.has(name));
+  return clearOnReturn(code, body, spent);
+}
+
+function clearOnReturn(code: string, body: ts.Block, names: string[]): string {
+  const last = body.statements.at(-1);
+  if (!names.length || !last || !ts.isReturnStatement(last) || !last.expression) return code;
+  const cleared = `return[${last.expression.getText()},${names.join("=")}=0][0];`;
+  return code.slice(0, last.getStart()) + cleared + code.slice(last.end);
 }
 
 function nameOf({ name }: ts.NamedDeclaration): string {
@@ -59,10 +78,11 @@ function addReachable(names: Set<string>, functions: Map<string, ts.Node>): void
   }
 }
 
-function makesClosures(node: ts.Node): boolean {
-  return (
-    ts.forEachChild(node, (child) => ts.isFunctionLike(child) || makesClosures(child)) ?? false
-  );
+/** Whether it is a variable that is neither being called nor declared. */
+function isHandedOn(node: ts.Node): node is ts.Identifier {
+  const { parent } = node;
+  if (ts.isCallExpression(parent) && parent.expression === node) return false;
+  return isVariable(node) && !(ts.isVariableDeclaration(parent) && parent.name === node);
 }
 
 /** The names used by the functions that may outlive a call of `body`: all that it does not just call. */
@@ -76,14 +96,14 @@ function namesOfClosures(body: ts.Block): Set<string> {
     else if (ts.isFunctionExpression(node)) {
       if (ts.isVariableDeclaration(parent)) named.set(nameOf(parent), node);
       else namesIn(node.body, live);
-    } else if (isVariable(node)) {
-      const isCalled = ts.isCallExpression(parent) && parent.expression === node;
-      if (!isCalled && !(ts.isVariableDeclaration(parent) && parent.name === node))
-        passedOn.push(node.text);
-    }
+    } else if (isHandedOn(node)) passedOn.push(node.text);
   });
-  // One that is only called can still leave closures of its own behind.
-  for (const [name, node] of named) if (makesClosures(node)) passedOn.push(name);
+  // One that is only called can still leave closures of its own behind, or hand others on.
+  for (const node of named.values())
+    walkScope((node as ts.FunctionDeclaration).body as ts.Block, (inner) => {
+      if (ts.isFunctionLike(inner)) namesIn(inner, live);
+      else if (isHandedOn(inner)) passedOn.push(inner.text);
+    });
   for (const name of passedOn) {
     const found = named.get(name);
     if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, live);

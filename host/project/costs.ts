@@ -48,10 +48,14 @@ export interface Costs {
   chore: number;
   /** Turning the radio on as a round begins, and working out when to send. */
   open: number;
-  /** In a network that sleeps: turning the radio off, and working out when it is next needed. */
+  /** Besides, in a network that sleeps: working out when to turn it off. */
+  attend: number;
+  /** There too: turning the radio off, and working out when it is next needed. */
   window: number;
-  /** Powering the radio up after a sleep, and beginning a round. */
-  rouse: number;
+  /** There too: beginning a round, going into a doze or out of it, and turning the radio's power off or on. */
+  begin: number;
+  doze: number;
+  power: number;
   /**
    * Writing a mark, which comes about once a day, and a block of the log, which comes once in 32
    * rounds. The schedule allows for neither: on top of the dearest pause they may cost a slot.
@@ -85,22 +89,25 @@ export function costsOf(config: Config): Costs {
   return {
     wake: 18,
     patrol: 9,
-    fetch: loops.arrive + frames * loops.receive,
-    read: 16 + seal + (aim ? 2 : 0),
+    fetch: loops.arrive + frames * loops.receive + (wakeSeconds ? loops.nap : 0),
+    read: 17 + seal + (aim ? 2 : 0),
     stray: 65,
     jump: 50,
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensus,
     ...reports,
     merge: consensus.merge + reports.merge,
-    pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 50 : 0),
-    tune: hops ? 14 : 0,
-    copy: hops ? 18 + (frames > 1 ? frames * loops.prepare : 0) : 0,
-    tuneBack: hops ? 10 : 0,
+    pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 5 : 0),
+    tune: hops ? 22 : 0,
+    copy: hops ? 22 + (frames > 1 ? 5 * frames : 0) : 0,
+    tuneBack: hops ? 12 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
     open: loops.listen + aim,
+    attend: wakeSeconds ? 7 : 0,
     window: wakeSeconds ? 26 : 0,
-    rouse: 40,
+    begin: wakeSeconds ? 70 : 0,
+    doze: 55,
+    power: 15,
     mark: 120,
     block: 45,
   };
@@ -128,7 +135,7 @@ function consensusCosts(
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
   if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
-  if (hasState(config)) return { merge: 24, compute: 70, start: 15, tell: 130 };
+  if (hasState(config)) return { merge: 24, compute: 70, start: 15, tell: 145 };
   if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {

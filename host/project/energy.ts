@@ -106,6 +106,10 @@ function expectedUsage(config: Config, load: Load): Usage {
     bursts * (2 * costs.wake + costs.write + loops.send + loops.resume) +
     2 * costs.wake +
     costs.pause +
+    costs.window +
+    costs.open +
+    costs.attend +
+    costs.begin +
     costs.carry +
     costs.tune +
     copiesOf(config).copyingMs / config.loopMs;
@@ -124,11 +128,18 @@ function expectedUsage(config: Config, load: Load): Usage {
   const windowMs = Math.min(settings.guardMs + settings.openMs / 2, settings.slotMs);
   const windows = repeats * (nodeCount - 1);
   const dozeLoops =
-    windows * (2 * costs.wake + costs.open + costs.window) + costs.window + costs.tune;
+    windows * (2 * costs.wake + costs.open + costs.window) +
+    costs.tune +
+    (2 * costs.doze) / (settings.dozeRounds || 1);
+  // The radio does not listen while it sends copies, nor in a network that sleeps while it reads a message.
+  const napMs =
+    wakeRounds && burstsPerMessage === 1 && loops.nap
+      ? (costs.fetch + costs.read + costs.merge) * config.loopMs
+      : 0;
+  const deafMs = copiesOf(config).copyingMs + USUAL_DELIVERY * windows * napMs;
   const earlyShare = wakeRounds ? settings.wanderMs / roundMs : 0;
   const rousing = wakeRounds ? settings.rouseMs / roundMs / wakeRounds : 0;
-  const workLoops =
-    awake * roundLoops + dozing * dozeLoops + computing * costs.compute;
+  const workLoops = awake * roundLoops + dozing * dozeLoops + computing * costs.compute;
   const down = Math.max(1 - awake - dozing - rousing, 0);
   // A board in deep sleep is woken for each meeting, and by the patrol.
   const waking = settings.deepSleep
@@ -136,9 +147,11 @@ function expectedUsage(config: Config, load: Load): Usage {
     : 0;
   return {
     running: (workLoops / roundMs + costs.patrol / settings.patrolMs) * config.loopMs + waking,
-    receiving: (awake * settings.activeMs + dozing * windows * windowMs) / roundMs + earlyShare,
+    receiving:
+      (awake * (settings.activeMs - deafMs) + dozing * windows * windowMs) / roundMs + earlyShare,
     sending:
-      (awake * sentBursts * (settings.framesPerMessage / burstsPerMessage) * (airMs - jitterMs)) / roundMs,
+      (awake * sentBursts * (settings.framesPerMessage / burstsPerMessage) * (airMs - jitterMs)) /
+      roundMs,
     ready: 0,
     down,
     uartOpen: settings.shutsUart ? 0 : 1,

@@ -48,6 +48,8 @@ export interface RadioKind {
     receive: number;
     /** Once for a burst that arrives. */
     arrive: number;
+    /** Besides, to stop listening while it is read, in a network that sleeps. */
+    nap: number;
     /** `check` and `sleep` together. */
     upkeep: number;
   };
@@ -83,12 +85,13 @@ export const RADIOS: Record<RadioId, RadioKind> = {
     backlogLoops: 0,
     loops: {
       launch: 5,
-      send: 8,
+      send: 15,
       resume: 7,
-      listen: 5,
+      listen: 7,
       prepare: 9,
-      receive: 12,
-      arrive: 0,
+      receive: 9,
+      arrive: 3,
+      nap: 4,
       upkeep: 14,
     },
     currents: {
@@ -121,6 +124,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
       prepare: 2,
       receive: 12,
       arrive: 4,
+      nap: 0,
       upkeep: 26,
     },
     currents: {

@@ -11,7 +11,7 @@ import { canStopAdvertising, DEEP_WAKING_MS, hasDeepSleep } from "./currents.js"
 import { framingFor, isOnDemand } from "./framing.js";
 import { COMMAND_BYTES, hasState, stateLayoutOf } from "./stored-state.js";
 import { reportsFor } from "./reports.js";
-import { timingFor, WANDER_PPM } from "./timing.js";
+import { TIMER_JITTER_MS, timingFor, WANDER_PPM, WATCH_DELAY_MS } from "./timing.js";
 import { channelsOf, radioOf } from "./tuning.js";
 
 export { TIMER_JITTER_MS } from "./timing.js";
@@ -24,7 +24,7 @@ const DEFAULT_EXPIRY = { seconds: 600, wakings: 4 };
 const [LEAST_CENSUS_HOPS, CENSUS_WAKINGS_A_HOP, CENSUS_SLACK] = [4, 3, 12];
 const NO_SLEEP: SleepSettings = {
   ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, awakeRounds: 0 },
-  ...{ presenceBits: 0, censusWakings: 0, openMs: 0, wanderMs: 0, rouseMs: 0 },
+  ...{ presenceBits: 0, censusWakings: 0, openMs: 0, promptMs: 0, wanderMs: 0, rouseMs: 0 },
 };
 /** Where charge counts, garbage is collected only after about so many frames. */
 const DIGESTS_A_SWEEP = 24;
@@ -96,10 +96,10 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
   // A call crosses a hop a round, and now and then a frame is lost. The paper's nodes need no call.
   const dozeRounds = isOnDemand(config) ? Math.floor(1.25 * meetRounds) - 1 : 1;
   // A survey is there to listen, and a meeting that fills its period leaves no time to sleep.
-  if (config.survey || wakeRounds <= Math.max(meetRounds, dozeRounds + 1))
-    return NO_SLEEP;
+  if (config.survey || wakeRounds <= Math.max(meetRounds, dozeRounds + 1)) return NO_SLEEP;
   const { airMs, jitterMs } = radioOf(config);
-  const { wake, rouse, tune, start, tell, write, mark, carry, chore } = costsOf(config);
+  const { wake, fetch, power, begin, tune, start, tell, write, mark, carry, chore } =
+    costsOf(config);
   const boards = [config, ...Object.values(config.boards)].map(({ board }) => board);
   const lateMs = boards.some(hasDeepSleep) ? DEEP_WAKING_MS : 0;
   return {
@@ -108,11 +108,12 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
     dozeRounds,
     ...censusFor(config),
     openMs: Math.ceil(10 * ((wake / 2 + 1) * config.loopMs + airMs + jitterMs)) / 10,
+    promptMs: Math.ceil(WATCH_DELAY_MS + TIMER_JITTER_MS + fetch * config.loopMs),
     awakeRounds: defaultInstanceRounds(config),
     wanderMs: Math.ceil(2 * WANDER_PPM * 1e-2 * roundMs) / 1e4,
     rouseMs:
       Math.ceil(
-        (wake + rouse + tune + start + tell + write + mark + carry + chore) * config.loopMs,
+        (wake + power + begin + tune + start + tell + write + mark + carry + chore) * config.loopMs,
       ) +
       START_UP_MS +
       lateMs,

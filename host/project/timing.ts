@@ -114,6 +114,7 @@ function stepsOf(
   const pauseLoops =
     costs.wake +
     costs.pause +
+    costs.begin +
     costs.tune +
     costs.report +
     costs.carry +

@@ -1,11 +1,10 @@
-/** Folding settings into the code, and tidying it, change its size and never its results. */
+/** Folding settings into the code changes its size and never its results. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
 import { bundleScript } from "../../host/bundle/bundle.js";
 import { folding } from "../../host/bundle/fold.js";
-import { tidy } from "../../host/bundle/tidy.js";
 import { scratchFolder } from "../support/cli.js";
 
 const SOURCE = `
@@ -40,7 +39,7 @@ test.each([
   writeFileSync(file, SOURCE);
   const bundle = (options) =>
     bundleScript("run", { "{ run }": file }, "export default run;", options);
-  const [plain, folded] = [await bundle({}), await bundle({ rewrite: folding(settings), tidy })];
+  const [plain, folded] = [await bundle({}), await bundle({ rewrite: folding(settings) })];
   const resultOf = (code, given, x) =>
     runInNewContext(`${code}; JSON.stringify(run({ settings: given }, ${x}))`, { given });
 

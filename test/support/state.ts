@@ -78,7 +78,7 @@ export function stateNetwork(nodeCount, { members = 2 ** nodeCount - 1, fields, 
     },
     /** Each node's record, as "version:steps". */
     records: () =>
-      nodes.map(({ user }) => user.record()).map((its) => `${its.version}:${its.steps}`),
+      nodes.map(({ user }) => user.heldRecord()).map((its) => `${its.version}:${its.steps}`),
   });
   for (const { id, storage } of nodes) {
     if ((members >> id) & 1) putFiles(storage, foundingFiles(net.shape, members).files);

@@ -1,9 +1,17 @@
 /** The functions that run most often, which no analysis can see: the board calls them, or a field holds them. */
 import { nameOf, type Node, type Survey } from "./tree.js";
 
-const FOR_EACH_FRAME = /^(onEdge|onAdvertisement|onFrame|takeWhole|takeFragment|onMessage|receive|fire)\b/;
+const FOR_EACH_FRAME =
+  /^(onEdge|onAdvertisement|onFrame|takeWhole|takeFragment|onMessage|receive|fire)\b/;
 const FOR_EACH_ROUND =
-  /^(beginRound|startListening|awaitPause|endRound|send|finish|prepare|listen|check|advance|follow|round|add|usedShare|wakeAt|nowMs|isBusy|rouse|workRadio|endDoze)\b/;
+  /^(beginRound|startListening|awaitPause|endRound|send|finish|prepare|listen|check|advance|follow|round|add|usedShare|wakeAt|nowMs|isBusy|rouse|workRadio|open|close)\b/;
+
+/** Of those, the radio's and the algorithm's, which read many variables that no other part does. */
+const KEPT_APART = /^(onEdge|onAdvertisement|onMessage|receive)\b/;
+
+export function isKeptApart(owner: Node, survey: Survey): boolean {
+  return KEPT_APART.test(labelOf(owner, survey));
+}
 
 /** Whether a function that is handed on runs in most rounds. */
 export function isRegular(owner: Node, survey: Survey): boolean {

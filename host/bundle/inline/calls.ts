@@ -1,6 +1,6 @@
 /** Puts the bodies of small functions, and of those that are called once, in place of their calls. */
 import type * as ES from "estree";
-import { isBusy } from "./busy.js";
+import { isBusy, isKeptApart } from "./busy.js";
 import { isConstant, isPure, runsFirst } from "./effects.js";
 import {
   become,
@@ -149,13 +149,12 @@ export function inlineStatements(survey: Survey): boolean {
 
 function isWorthIt(callee: ES.FunctionDeclaration, call: Node, survey: Survey): boolean {
   const caller = survey.ownerOf(call) as ES.FunctionDeclaration;
-  // Busy functions keep a scope of their own, in which there are few names to search. Only a
-  // top-level function lets go of its spent variables.
+  // Busy functions share a scope only with each other, so that there are few names to search. Only
+  // a top-level function lets go of its spent variables.
+  const hasBusy = ({ body }: ES.FunctionDeclaration): boolean =>
+    contains(body, (node) => isCallable(node) && isKeptApart(node, survey));
   if (contains(callee.body, isCallable))
-    return (
-      survey.isTopLevel(caller) &&
-      !contains(callee.body, (node) => isCallable(node) && isBusy(node, survey))
-    );
+    return survey.isTopLevel(caller) && (!hasBusy(callee) || hasBusy(caller));
   const runsAtBoot = survey.isTopLevel(caller) && contains(caller.body, isCallable);
   const isConditional = survey
     .surroundings(call)

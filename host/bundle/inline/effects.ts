@@ -8,6 +8,16 @@ export function isConstant(node: Node): boolean {
   return node.type === "Literal" ? !(node as ES.RegExpLiteral).regex : nameOf(node) === "undefined";
 }
 
+/** Whether it is a constant that may be written out in each of so many places. */
+export function isShortConstant(node: Node, places: number): boolean {
+  const isLongText =
+    node.type === "Literal" &&
+    String(node.value).length > MOST_COPIED_CHARACTERS &&
+    typeof node.value === "string";
+  return isConstant(node) && (places < 2 || !isLongText);
+}
+const MOST_COPIED_CHARACTERS = 4;
+
 function isPureCall({ callee }: Node & { callee: Node }): boolean {
   if (callee.type !== "MemberExpression") return nameOf(callee) === "isNaN";
   return nameOf(callee.object) === "Math" && nameOf(callee.property) !== "random";

@@ -7,6 +7,7 @@ import type * as ES from "estree";
 import { minify_sync as minify } from "terser";
 import { nameBuiltIns } from "./built-ins.js";
 import { copySteps, inlineExpressions, inlineStatements } from "./calls.js";
+import { unrollLoops } from "./loops.js";
 import { dissolveObjects, dissolveParameters, dropUnreadFields } from "./objects.js";
 import { putBusiestFirst } from "./order.js";
 import { dropParameters } from "./parameters.js";
@@ -38,7 +39,7 @@ export function inline(code: string, privateNames: string[]): string {
   runUntilDone(program, passes);
   // Last, since an expression that has moved into a call's arguments can keep that from being inlined.
   runUntilDone(program, [...passes, dropParameters, dissolveParameters, collapseTemporaries]);
-  runUntilDone(program, [moveFunctionsToTheirUse, assignAtFirstUse]);
+  runUntilDone(program, [unrollLoops, moveFunctionsToTheirUse, assignAtFirstUse]);
   const survey = new Survey(program);
   checkDeclared(survey);
   putBusiestFirst(survey);

@@ -33,7 +33,9 @@ export function dissolveParameters(survey: Survey): boolean {
     const calls = reads.flatMap((read) => survey.callOf(read) ?? []);
     if (calls.length === 0 || calls.length < reads.length) continue;
     for (const [at, parameter] of declaration.params.entries()) {
-      const uses = survey.variables.get(nameOf(parameter))?.reads.map((one) => survey.parentOf(one));
+      const uses = survey.variables
+        .get(nameOf(parameter))
+        ?.reads.map((one) => survey.parentOf(one));
       const [fields, ...others] = calls.map((call) => fieldsOf(call.arguments[at]));
       if (!fields || others.some((its) => its?.join() !== fields.join())) continue;
       if (!uses || !survey.isFixed(parameter) || !uses.every(isOwnField)) continue;

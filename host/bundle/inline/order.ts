@@ -6,10 +6,27 @@ import type * as ES from "estree";
 import { isBusy, isRegular } from "./busy.js";
 import { isConstant } from "./effects.js";
 import { simplify } from "./simplify.js";
-import { become, block, declare, isCallable, nameOf, walk, type Node, type Survey } from "./tree.js";
+import {
+  become,
+  block,
+  declare,
+  isCallable,
+  nameOf,
+  walk,
+  type Node,
+  type Survey,
+} from "./tree.js";
 
 /** A function that stays a call within a branch is mostly rare work, kept out of the way. */
-const TIMES = { forEachFrame: 8, forEachRound: 1, seldom: 0.02, inBranch: 0.5, calledInBranch: 0.1, inLoop: 2, inHandler: 0.01 };
+const TIMES = {
+  forEachFrame: 8,
+  forEachRound: 1,
+  seldom: 0.02,
+  inBranch: 0.5,
+  calledInBranch: 0.1,
+  inLoop: 2,
+  inHandler: 0.01,
+};
 /** Each costs a few bytes, which a variable that is seldom used does not repay. */
 const [MOST_DECLARED, LEAST_RATE] = [100, 0.3];
 
@@ -27,7 +44,11 @@ export function putBusiestFirst(survey: Survey): void {
   }
 
   function estimate(owner: Node): number {
-    const outside = isBusy(owner, survey) ? TIMES.forEachFrame : isRegular(owner, survey) ? TIMES.forEachRound : TIMES.seldom;
+    const outside = isBusy(owner, survey)
+      ? TIMES.forEachFrame
+      : isRegular(owner, survey)
+        ? TIMES.forEachRound
+        : TIMES.seldom;
     if (owner.type !== "FunctionDeclaration") return outside;
     const reads = survey.variables.get(nameOf(owner.id))?.reads ?? [];
     const calls = reads.filter((read) => survey.callOf(read));

@@ -1,6 +1,6 @@
 /** Drops the parameters that a function does not need, where all its callers are known. */
 import type * as ES from "estree";
-import { isPure } from "./effects.js";
+import { isPure, isShortConstant } from "./effects.js";
 import {
   become,
   block,
@@ -26,10 +26,13 @@ export function dropParameters(survey: Survey): boolean {
       const given = calls.map((call) => call.arguments[at] ?? named("undefined"));
       if (!its || its.writes.length > 0) continue;
       const home = its.reads.length > 0 && !isFactory ? sharedHome(given, survey) : undefined;
-      if (its.reads.length > 0 ? !home : !given.every(isPure)) continue;
+      const isKnown =
+        calls.length === 1 &&
+        (isShortConstant(given[0], its.reads.length) || isGlobal(given[0], survey));
+      if (its.reads.length > 0 ? !home && !isKnown : !given.every(isPure)) continue;
       for (const list of [declaration.params, ...calls.map((call) => call.arguments)])
         list.splice(at, 1);
-      for (const read of its.reads) become(read, given[0]);
+      for (const read of its.reads) become(read, structuredClone(given[0]));
       changed = true;
       if (!home || survey.isWithin(declaration, home)) continue;
       home.body.body.unshift({ ...declaration });
@@ -39,6 +42,12 @@ export function dropParameters(survey: Survey): boolean {
     }
   }
   return changed;
+}
+
+function isGlobal(node: Node, survey: Survey): boolean {
+  if (!survey.isFixed(node)) return false;
+  const { declaration, isParameter } = survey.variables.get(nameOf(node)) as Variable;
+  return !isParameter && survey.ownerOf(declaration) === survey.program;
 }
 
 /** If every call gives the same fixed variable of a top-level function: that function. */

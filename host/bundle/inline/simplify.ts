@@ -25,7 +25,12 @@ function joinReturns(steps: ES.Statement[]): void {
   const branch = choice.consequent;
   const consequent = resultOf(branch.type === "BlockStatement" ? branch.body[0] : branch);
   if (!consequent || sizeOf(alternate) > MOST_SKIPPED) return;
-  const argument = { type: "ConditionalExpression" as const, test: choice.test, consequent, alternate };
+  const argument = {
+    type: "ConditionalExpression" as const,
+    test: choice.test,
+    consequent,
+    alternate,
+  };
   steps.splice(-2, 2, { type: "ReturnStatement", argument });
   joinReturns(steps);
 }
@@ -76,7 +81,8 @@ const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
 function wholeResultOf({ operator, left, right }: ES.BinaryExpression): Node | undefined {
   const [a, b] = [wholeValueOf(left), wholeValueOf(right)];
   // Only a number is left after a subtraction.
-  if (b === 0 && operator === "-" && left.type === "BinaryExpression" && left.operator === "-") return left;
+  if (b === 0 && operator === "-" && left.type === "BinaryExpression" && left.operator === "-")
+    return left;
   if (a === undefined || b === undefined) return undefined;
   const value = ARITHMETIC[operator]?.(a, b);
   if (!Number.isInteger(value)) return undefined;

@@ -1,6 +1,6 @@
 /** Does away with variables: those that are never read, stand for another, or are read once at once. */
 import type * as ES from "estree";
-import { isConstant, isPure, runsFirst } from "./effects.js";
+import { isConstant, isPure, isShortConstant, runsFirst } from "./effects.js";
 import {
   become,
   block,
@@ -101,12 +101,6 @@ export function declareAssignedFunctions(survey: Survey): boolean {
   return changed;
 }
 
-function isShortConstant(node: Node, reads: number): boolean {
-  return (
-    isConstant(node) && (reads < 2 || node.type !== "Literal" || typeof node.value !== "string")
-  );
-}
-
 /** `var a = f(); if (a) …` becomes `if (f()) …`. */
 export function collapseTemporaries(survey: Survey): boolean {
   let changed = false;
@@ -119,7 +113,8 @@ export function collapseTemporaries(survey: Survey): boolean {
     // On Espruino `f().x` throws, if nothing else holds the object and its `x` is undefined.
     const isOwner = survey.parentOf(reads[0]).type === "MemberExpression";
     if (isOwner && init.type !== "MemberExpression") continue;
-    if (!runsFirst(next, reads[0], init, survey) && !canWait(init, next, reads[0], survey)) continue;
+    if (!runsFirst(next, reads[0], init, survey) && !canWait(init, next, reads[0], survey))
+      continue;
     become(reads[0], init);
     become(holder, block([]));
     changed = true;

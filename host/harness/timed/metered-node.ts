@@ -87,6 +87,8 @@ export function startMeteredNode(parts: MeteredParts): Node {
   function meteredRadio(): Radio {
     const radio = create(globals, config, settings) as HoppingRadio;
     let sending = false;
+    let isDozing = false;
+    let onFrame: Radio["onFrame"];
     /** One handler may read several bursts, each from where the last one's work ended. */
     let readMs = 0;
     radio.onFrame = (atMs) => {
@@ -94,12 +96,26 @@ export function startMeteredNode(parts: MeteredParts): Node {
       processor.charge(costs.read);
       const lead = node ? rankLead(node.sync, headerOf({ bytes: radio.received })) : 0;
       detour = lead > 0 ? costs.stray : lead < 0 ? costs.read : 0;
-      metered.onFrame(atMs);
+      onFrame(atMs);
       chargeForStrays();
       readMs = processor.nowMs;
     };
     const metered: HoppingRadio = {
       ...radio,
+      get onFrame() {
+        return onFrame;
+      },
+      // A doze puts a handler of its own in the receiver's place, and takes it out again.
+      set onFrame(handler: Radio["onFrame"]) {
+        if (node && handler !== onFrame) {
+          processor.charge(costs.doze);
+          isDozing = !isDozing;
+        }
+        onFrame = handler;
+      },
+      set naps(allowed: boolean) {
+        radio.naps = allowed;
+      },
       sleep: () => taking(costs.window, radio.sleep),
       prepare: () => taking(costs.write, radio.prepare),
       send() {
@@ -107,10 +123,10 @@ export function startMeteredNode(parts: MeteredParts): Node {
         return taking(loops.send, radio.send);
       },
       listen() {
-        taking(sending ? loops.resume : costs.open, radio.listen);
+        taking(sending ? loops.resume : costs.open + (isDozing ? 0 : costs.attend), radio.listen);
         sending = false;
       },
-      power: (on) => taking(on ? costs.rouse : 0, () => radio.power(on)),
+      power: (on) => taking(costs.power, () => radio.power(on)),
       tune: (index) => taking(costs.tune, () => radio.tune(index)),
       sendCopies(launchedMs) {
         radio.sendCopies(launchedMs);
@@ -152,7 +168,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
   const meteredUser = (user: RoundUser): RoundUser => ({
     ...user,
     beginRound(...given) {
-      processor.charge(costs.carry);
+      processor.charge(costs.begin + costs.carry);
       return user.beginRound(...given);
     },
     onMessage(sender, kind) {

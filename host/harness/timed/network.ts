@@ -148,7 +148,7 @@ export class Network extends Site<NetworkParts> {
   /** As the owner would, through the first other node that has power and has joined. */
   private retire(seat: number): void {
     const gateway = this.nodes.findIndex(
-      (node, id) => id !== seat && node?.state?.record().blank === false,
+      (node, id) => id !== seat && node?.state?.heldRecord().blank === false,
     );
     const link = this.links[gateway];
     if (link) this.boards[gateway].processor.post(() => link.offer?.(retireCommand(seat)));

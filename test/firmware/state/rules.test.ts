@@ -84,7 +84,7 @@ describe("rules 1 and 2", () => {
     for (const src of order) net.deliver(4, messages[src]);
     net.nodes[4].user.endRound(1);
     expect(net.nodes[4].shown.map(({ version }) => version)).toEqual([0, 2]);
-    expect(net.nodes[4].user.record().last).toBe(setCommand(1, 2));
+    expect(net.nodes[4].user.heldRecord().last).toBe(setCommand(1, 2));
   });
 
   test.each([[[0, 1]], [[1, 0]]])(
@@ -100,7 +100,7 @@ describe("rules 1 and 2", () => {
       net.nodes[4].user.endRound(1);
       expect(standing(net, 4)).toMatchObject({ level: 0, joined: 0b10010 });
       expect(net.nodes[4].quorum.proposal()).toBe(setCommand(0, 2) | 1);
-      expect(net.nodes[4].user.record()).toMatchObject({ version: 1, last: Command.None });
+      expect(net.nodes[4].user.heldRecord()).toMatchObject({ version: 1, last: Command.None });
     },
   );
 
@@ -134,7 +134,7 @@ describe("rule 3", () => {
     net.retire(0, 0);
     net.retire(0, 1);
     net.run(12);
-    expect(net.nodes[0].user.record()).toMatchObject({ version: 2, members: 0b10, steps: [0, 0] });
+    expect(net.nodes[0].user.heldRecord()).toMatchObject({ version: 2, members: 0b10, steps: [0, 0] });
   });
 
   test("a command for a field that is no longer there changes no field", () => {
@@ -155,7 +155,7 @@ describe("rule 5", () => {
     net.set(3, "x", 2);
     net.among(1, [3, 4]);
     net.boot(4);
-    expect(net.nodes[4].user.record().last).toBe(Command.None);
+    expect(net.nodes[4].user.heldRecord().last).toBe(Command.None);
     net.boot(2);
     expect(standing(net, 2)).toEqual({ level: 1, joined: 0b100, contested: false, rival: 0 });
     net.boot(3);
@@ -269,7 +269,7 @@ describe("rule 7", () => {
     const [, , node] = net.nodes;
     net.set(2, "x", 1);
     net.among(5, [0, 1]);
-    expect([node.user.record(), node.user.members()]).toMatchObject([
+    expect([node.user.heldRecord(), node.user.members()]).toMatchObject([
       { version: -1, blank: true },
       0b111,
     ]);
@@ -281,7 +281,7 @@ describe("rule 7", () => {
       [false, "join"],
       [false, "set"],
     ]);
-    expect(node.user.record()).toMatchObject({ version: 2, members: 0b111 });
+    expect(node.user.heldRecord()).toMatchObject({ version: 2, members: 0b111 });
   });
 
   test("a replacement does not vote, nor take the join of the board before it for its own", () => {
@@ -289,9 +289,9 @@ describe("rule 7", () => {
     for (const version of [1, 2]) {
       net.replace(1);
       net.among(10, [1, 2]);
-      expect(net.nodes[1].user.record()).toMatchObject({ version: version - 1, blank: true });
+      expect(net.nodes[1].user.heldRecord()).toMatchObject({ version: version - 1, blank: true });
       net.run(6);
-      expect(net.nodes[1].user.record()).toMatchObject({ version, blank: false });
+      expect(net.nodes[1].user.heldRecord()).toMatchObject({ version, blank: false });
     }
   });
 
@@ -306,7 +306,7 @@ describe("rule 7", () => {
     net.run(12);
     net.boot(2);
     net.run(12);
-    expect(net.nodes[2].user.record()).toMatchObject({ version: 3, members: 0b011, blank: false });
+    expect(net.nodes[2].user.heldRecord()).toMatchObject({ version: 3, members: 0b011, blank: false });
   });
 });
 
@@ -361,7 +361,7 @@ test("with late and repeated messages, reboots and blank boards, no promise is b
       const [deed, command] = [randomBelow(random, 40), setCommand(1, round)];
       if (deed < 8) net.nodes[id].user.offer(command, (yes) => answered.set(command | id, yes));
       else if (deed < 16) net.boot(id);
-      else if (deed === 16 && net.nodes.every(({ user }) => !user.record().blank)) net.replace(id);
+      else if (deed === 16 && net.nodes.every(({ user }) => !user.heldRecord().blank)) net.replace(id);
       sent.push(...net.begin());
       for (const { id, user } of net.nodes) {
         for (let count = randomBelow(random, 4); count--;)
