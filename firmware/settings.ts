@@ -59,6 +59,8 @@ export interface SleepSettings {
   meetRounds: number;
   /** For how many rounds after the first an idle node listens for busy neighbours. */
   dozeRounds: number;
+  /** @deprecated Always 0. A searching node finds a meeting by the copies on the other channels. */
+  signposts: number;
   /** How many nodes each frame tells the presence of, and how many wakings it takes for all to be counted. */
   presenceBits: number;
   censusWakings: number;

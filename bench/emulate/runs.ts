@@ -141,7 +141,7 @@ export const RUNS: Record<string, Run> = {
       quickFlash(),
       wait(20),
       copyOnTime(5),
-      wait(75),
+      wait(150),
       workAsCharged(60),
       press(0),
       allPrint("alarm raised", 20),

@@ -111,8 +111,10 @@ export function createChoice(
       if (time.round - strayRound > calmRounds) patience = Streak.Patience;
       strayRound = time.round;
 
-      if (!hasClock(time) || trust.winsOutright(round, startMs))
-        return onceConfirmed(reference, streak, lead);
+      if (!hasClock(time)) return onceConfirmed(reference, streak, lead);
+      // A higher rank brings our side along, even where that clock seems less far ahead.
+      if (trust.winsOutright(round, startMs))
+        return onceConfirmed(reference, streak, Math.max(lead, isOurs ? 0 : 1));
       if (isOurs) return streak >= Streak.Confirmed ? Math.max(lead, 0) : null;
       if (sender === time.parent)
         return followsParentAtOnce(lead, reference, round)

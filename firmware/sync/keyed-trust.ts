@@ -15,6 +15,8 @@ const enum Rounds {
 export function createKeyedTrust(settings: NodeSettings, parts: TrustParts): Trust {
   const { time, pace, markAtBoot } = parts;
   const stepMs = settings.slotMs / 2;
+  /** A clock that wins is so far ahead that the one that was left is plainly behind, jitter or not. */
+  const leadMs = stepMs + settings.guardMs / 2;
   /** A node that has run before first listens for the newest frames that there are. */
   const waryRounds = markAtBoot ? Rounds.Listen + pace.quietRounds : 0;
   /** Until the node has a clock: frames of rounds before this one are recordings. */
@@ -28,7 +30,7 @@ export function createKeyedTrust(settings: NodeSettings, parts: TrustParts): Tru
       return round < oldestRound;
     },
     isTooSoon: () => !hasClock(time) && time.round < waryRounds,
-    winsOutright: (round, startMs) => pace.lagMs(round, startMs) < -stepMs,
+    winsOutright: (round, startMs) => pace.lagMs(round, startMs) < -leadMs,
     mayPredateBoot: () => false,
     mayRaiseRank: (round) => round === time.round,
   };

@@ -110,7 +110,7 @@ export function createSleepingPace(settings: NodeSettings, time: SleepingTimebas
       if (time.round - rateRound >= wakeRounds / 2) correctRate(spreadWakings());
     },
     joined() {
-      time.skewMs = 0;
+      // The old rate stays as a guess. It is a good one if the two clocks were once one.
       time.rateUnknown = time.isOnTrial = true;
       startAfresh();
     },

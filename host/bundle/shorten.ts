@@ -4,7 +4,16 @@
  */
 import { parse } from "acorn";
 import type * as ES from "estree";
-import { become, childrenOf, contains, isCallable, named, nameOf, walk } from "./inline/tree.js";
+import {
+  become,
+  childrenOf,
+  contains,
+  isCallable,
+  named,
+  nameOf,
+  statement,
+  walk,
+} from "./inline/tree.js";
 import type { Callable, Node } from "./inline/tree.js";
 
 export function shorten(code: string): ES.Program {
@@ -22,8 +31,10 @@ export function shorten(code: string): ES.Program {
 
 function shorterThan(node: Node): Node | undefined {
   if (node.type === "Literal" && typeof node.value === "boolean")
-    return unary("!", { type: "Literal", value: Number(!node.value) });
-  if (node.type === "IfStatement") return withoutBraces(node);
+    return not({ type: "Literal", value: Number(!node.value) });
+  if (node.type === "BinaryExpression" && /^[!=]==$/.test(node.operator) && areNumbers(node))
+    return { ...node, operator: node.operator === "===" ? "==" : "!=" };
+  if (node.type === "IfStatement") return asGuardedCall(withoutBraces(node));
   if (/^(For|While)Statement/.test(node.type))
     return { ...node, body: unwrapped((node as ES.WhileStatement).body) } as Node;
   if (node.type === "FunctionExpression") return node.id ? undefined : arrowFor(node);
@@ -33,8 +44,17 @@ function shorterThan(node: Node): Node | undefined {
   return init && { type: "VariableDeclaration", kind: "var", declarations };
 }
 
-function unary(operator: "!", argument: ES.Expression): ES.Expression {
-  return { type: "UnaryExpression", operator, prefix: true, argument };
+/** Whether both sides are certain to be numbers, which are equal in only one sense. */
+function areNumbers({ left, right }: ES.BinaryExpression): boolean {
+  return [left, right].every((side) =>
+    side.type === "BinaryExpression"
+      ? /^([-*/%&|^]|<<|>>>?)$/.test(side.operator)
+      : side.type === "Literal" && typeof side.value === "number",
+  );
+}
+
+function not(argument: ES.Expression): ES.Expression {
+  return { type: "UnaryExpression", operator: "!", prefix: true, argument };
 }
 
 /** An arrow has no `this` or `arguments` of its own. */
@@ -59,6 +79,20 @@ function withoutBraces(node: ES.IfStatement): ES.IfStatement {
     consequent: mustKeep ? consequent : unwrapped(consequent),
     alternate: alternate && unwrapped(alternate),
   };
+}
+
+/** `if (a) f()` becomes `a && f()`, unless that would need brackets. */
+function asGuardedCall(node: ES.IfStatement): ES.Statement {
+  const { test, consequent, alternate } = node;
+  if (alternate || consequent.type !== "ExpressionStatement") return node;
+  if (consequent.expression.type !== "CallExpression") return node;
+  const isNegated = test.type === "UnaryExpression" && test.operator === "!";
+  const [left, operator] = isNegated ? [test.argument, "||" as const] : [test, "&&" as const];
+  const isLooser =
+    /^(Assignment|Conditional)/.test(left.type) ||
+    (left.type === "LogicalExpression" && left.operator !== operator);
+  if (isLooser) return node;
+  return statement({ type: "LogicalExpression", operator, left, right: consequent.expression });
 }
 
 function unwrapped(body: ES.Statement): ES.Statement {

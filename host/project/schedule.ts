@@ -23,7 +23,7 @@ const START_UP_MS = 6;
 const DEFAULT_EXPIRY = { seconds: 600, wakings: 4 };
 const [LEAST_CENSUS_HOPS, CENSUS_WAKINGS_A_HOP, CENSUS_SLACK] = [4, 3, 12];
 const NO_SLEEP: SleepSettings = {
-  ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, awakeRounds: 0 },
+  ...{ wakeRounds: 0, meetRounds: 0, dozeRounds: 0, signposts: 0, awakeRounds: 0 },
   ...{ presenceBits: 0, censusWakings: 0, openMs: 0, promptMs: 0, wanderMs: 0, rouseMs: 0 },
 };
 /** Where charge counts, garbage is collected only after about so many frames. */
@@ -106,6 +106,7 @@ function sleepFor(config: Config, roundMs: number): SleepSettings {
     wakeRounds,
     meetRounds,
     dozeRounds,
+    signposts: 0,
     ...censusFor(config),
     openMs: Math.ceil(10 * ((wake / 2 + 1) * config.loopMs + airMs + jitterMs)) / 10,
     promptMs: Math.ceil(WATCH_DELAY_MS + TIMER_JITTER_MS + fetch * config.loopMs),

@@ -15,7 +15,7 @@ async function project(fields = {}, app = undefined) {
   return folder;
 }
 
-test("init and build make a bundle of at most 19 kB at N = 8, D = 2", async () => {
+test("init and build make a bundle of at most 16 kB at N = 8, D = 2", async () => {
   const cwd = scratchFolder();
   expect((await rootlock(["init", ".", "--board", "MDBT42Q", "--nodes", 8], { cwd })).status).toBe(
     0,
@@ -28,7 +28,7 @@ test("init and build make a bundle of at most 19 kB at N = 8, D = 2", async () =
     roundMs: expect.any(Number),
   });
   expect(statSync(json.bundle).size).toBe(json.bundleBytes);
-  expect(json.bundleBytes).toBeLessThanOrEqual(19_000);
+  expect(json.bundleBytes).toBeLessThanOrEqual(16_000);
   expect(findTraps(readFileSync(json.bundle, "utf8"))).toEqual([]);
 });
 
@@ -106,14 +106,14 @@ test("a log that leaves little for the marks is a warning, and one that does not
   const app = `${DECIDED}export const propose = () => 1;`;
   const fields = { board: "puckjs", radio: "ble", algorithm: "voting", nodes: 8 };
   const withLog = async (logKb) => build({ config: await project({ ...fields, logKb }, app) });
-  const warning = (await withLog(23)).warnings.join();
+  const warning = (await withLog(25)).warnings.join();
   const mostKb = Number(/compact within half a year; set logKb to (\d+) or less/.exec(warning)[1]);
   expect((await withLog(mostKb)).warnings.join()).not.toMatch(/logKb/);
-  // This one fitted beside the firmware of 0.1.0.
-  const shrunk = await withLog(24);
+  // One that may have fitted beside an earlier release's firmware is made smaller.
+  const shrunk = await withLog(27);
   expect(shrunk.warnings.join()).toMatch(new RegExp(`does not fit .*, so it gets ${mostKb} kB`));
   expect(readFileSync(shrunk.bundle, "utf8")).toContain(String(mostKb * 1024));
-  await expectInputError(withLog(32), new RegExp(`does not fit .* set logKb to ${mostKb} or less`));
+  await expectInputError(withLog(35), new RegExp(`does not fit .* set logKb to ${mostKb} or less`));
 });
 
 test("a damaged key file stops the build", async () => {

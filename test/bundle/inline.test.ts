@@ -1,10 +1,12 @@
 /** Inlining changes a script's size and speed, and never what it does: on Node, or on the interpreter. */
 import { runInNewContext } from "node:vm";
+import { minify_sync as minify } from "terser";
 import { describe, expect, test } from "vitest";
 import { bundleScript } from "../../host/bundle/bundle.js";
 import { inline } from "../../host/bundle/inline/inline.js";
 import { releaseAfterBoot } from "../../host/bundle/residence.js";
-import { findTraps } from "../../host/bundle/traps.js";
+import { shorten } from "../../host/bundle/shorten.js";
+import { findTraps, withReturnsEnded } from "../../host/bundle/traps.js";
 import { runOnInterpreter } from "../../host/harness/replay/interpreter.js";
 import { testOnEspruino } from "../support/cli.js";
 
@@ -71,10 +73,52 @@ const SCRIPTS = {
   "an assignment is not seen early, or skipped": `
     var a = 0, b = 0;
     return function (x) { a = x; var list = [b, a]; b = x + 5; if (x > 1 && b) list.push(b); a = a + 1; return [list, a, b]; };`,
+  "a function that is only called may hand another on": `
+    var base = [7], hooks = [];
+    function read() { return base[0]++; }
+    function attach() { hooks.push(read); }
+    attach(); hooks.length > 5 && attach(); attach(hooks.pop());
+    return function () { return hooks[0](); };`,
+  "start-up's variables share a name only when they are done with": `
+    var kept = [];
+    var first = [1]; kept.push(first[0], first.length);
+    var outer = [2];
+    for (var at = 0; at < 3; at++) { kept.push(outer[0]); var inner = [at]; kept.push(inner[0], inner.length); }
+    var unset; if (kept.length > 99) unset = 5; kept.push(unset || "unset", typeof unset);
+    var last = [3]; kept.push(last[0], last.length);
+    return function () { return kept; };`,
+  "the fields of an argument are worked out in order, and one that is missing is undefined": `
+    var n = 0;
+    function both(parts) { var got = [parts.b, parts.a]; got.push(n); return got; }
+    function maybe(parts) { var got = [parts.a, parts.b || "none"]; got.push(n); return got; }
+    return function (x) { return [both({ a: ++n, b: ++n }), both({ a: n++, b: x }), maybe({ a: 1 }), maybe({ a: 2 })]; };`,
+  "a value that is put off is the one that it was": `
+    var n = 1;
+    function next() { n++; var was = n; return was; }
+    return function (x) { var old = n * 2; return x ? next() + old : [n, old]; };`,
+  "a loop that is written out takes the same turns": `
+    var sums = [0, 0, 0], seen = [];
+    function receive(x) {
+      for (var at = 0; at < 3; at++) sums[at] += x + at;
+      for (var end = 0; end < 2; end++) seen.push(end);
+      for (var some = 0; some < 3; some++) if (some === x) break; else seen.push(some);
+      return [sums, seen, end];
+    }
+    return receive;`,
+  "an else stays with its if": `
+    return function (x) { var got = []; if (x) { if (x > 1) got.push("a"); } else { got.push("b"); } return got; };`,
+  "this and arguments stay the function's own": `
+    var counted = { n: 4, read: function () { return [this.n, arguments.length]; } };
+    var list = [counted];
+    return function (x) { return [list[0].read(x, x), x === 1 && true, x - 1 - 0, 7 / 2, 1 - 2]; };`,
 };
 
 const plainOf = (body) => `function start() {${body}}\nglobal.run = start();`;
-const smallOf = (body) => releaseAfterBoot(inline(plainOf(body), []));
+const PRINTED = { parse: { spidermonkey: true }, compress: false, mangle: false };
+const smallOf = (body) =>
+  withReturnsEnded(
+    minify(shorten(releaseAfterBoot(inline(plainOf(body), []))), { ...PRINTED }).code,
+  );
 const CALLS = "[0, 1, 2].map(function (x) { return JSON.stringify(global.run(x)); })";
 const onNode = (code) => [...runInNewContext(`${code};${CALLS}`, { global: {} })];
 
@@ -96,7 +140,28 @@ test("a part that is made once leaves no object, and no function, behind", () =>
     var part = createPart(3);
     return function (x) { part.add(x); return part.sum(); };`);
   expect(onNode(small)).toEqual(["0", "3", "9"]);
-  expect(small.match(/function/g)).toHaveLength(2);
+  expect(small.match(/function|=>/g)).toHaveLength(2);
+});
+
+test("no variable is given a name that Espruino keeps for itself", async () => {
+  const names = Array.from({ length: 3500 }, (_, at) => `v${at}`);
+  const body = `function (${names}) { return [${names}]; }`;
+  expect(findTraps(await bundleScript("many", {}, `export default ${body}`))).toEqual([]);
+});
+
+test.each([
+  ["lets go of a function that only its start needs", "", true],
+  ["keeps them all if it uses eval", `eval("0");`, false],
+])("an application %s", async (_, more, isCleared) => {
+  const source = `var n = 0, hooks = [];
+    function step() { return ++n; }
+    function next() { return step(); }
+    function start() { hooks.push(next); ${more} }
+    start();
+    export default hooks;`;
+  const code = await bundleScript("app", {}, source);
+  expect(runInNewContext(`${code};[app[0](), app[0]()].join()`)).toBe("1,2");
+  expect(/=0\]\[0\]/.test(code)).toBe(isCleared);
 });
 
 testOnEspruino("a function may end in a bare return, which inlining leaves behind", async () => {

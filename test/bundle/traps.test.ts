@@ -62,7 +62,7 @@ test("after boot, only what a closure can reach stays", () => {
       return { grow: grow };
     }
     made = create({ factor: 3 });`);
-  expect(code).toContain("options = scale = grow = 0");
+  expect(code).toContain("options=scale=grow=0");
   expect(code.match(/delete \w+/g)).toEqual(["delete once", "delete create"]);
   expect(runInNewContext(`${code}; made.grow()`)).toBe(12);
 });

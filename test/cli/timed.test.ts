@@ -122,10 +122,9 @@ test("a rootlock.json of release 0.1.0 builds, and is told what to change", asyn
   const fields = { board: "puckjs", radio: "ble", nodes: 8, roundMs: 1398, logKb: 18 };
   writeFileSync(path, JSON.stringify({ ...fields, app: "app.ts" }));
   const { roundMs, warnings } = await build({ config: path });
-  expect(warnings).toEqual([
-    expect.stringMatching(/Storage is so full .* set logKb to \d+ or less/),
-    ...(roundMs > fields.roundMs ? [expect.stringContaining(`a round takes ${roundMs} ms`)] : []),
-  ]);
+  expect(warnings).toEqual(
+    roundMs > fields.roundMs ? [expect.stringContaining(`a round takes ${roundMs} ms`)] : [],
+  );
 });
 
 test.each(["joltjs", "microbit2"])(

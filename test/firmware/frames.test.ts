@@ -54,6 +54,8 @@ function listener() {
       messages.push([sender, ...consensus.inbox]);
       consensus.receive(sender);
     },
+    screen: () => true,
+    onStranger() {},
     onJump: () => receiver.beginRound(),
     onOwnId: () => ownIds.push(true),
   });

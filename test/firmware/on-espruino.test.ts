@@ -28,7 +28,7 @@ testOnEspruino.each([
     const [early, late] = run.variables;
     expect(run.faults).toEqual([]);
     expect(decidedInstances(run, 8).length).toBeGreaterThanOrEqual(instances);
-    expect(early).toBeLessThanOrEqual(Math.min(1350, variablesOf(config) / BOARD_VARIABLES));
+    expect(early).toBeLessThanOrEqual(Math.min(1200, variablesOf(config) / BOARD_VARIABLES));
     expect(late).toBeLessThanOrEqual(early + FLICKER);
   },
   900_000,

@@ -12,7 +12,7 @@ import { init } from "../../host/project/init.js";
 import { graphsFrom } from "../../host/simulate/links.js";
 import { askingNetwork } from "../support/asking.js";
 import { scratchFolder } from "../support/cli.js";
-import { network } from "../support/timed.js";
+import { network, radios } from "../support/timed.js";
 
 const SLEEPY = { nodes: 5, wakeSeconds: 15 };
 const line = (nodeCount) =>
@@ -41,10 +41,35 @@ const listeningFor = ({ settings }, rounds) =>
 test("an idle network in range meets for one round, and its radios have no power between", async () => {
   const net = await askingNetwork(SLEEPY);
   const { listening, powered } = radioShares(net, 5, 25);
-  for (const share of listening) expect(share / listeningFor(net, 1)).toBeCloseTo(1, 0.7);
+  // The radio rests while a message is read, which is about half of each slot.
+  for (const share of listening) expect(share / listeningFor(net, 1)).toBeCloseTo(0.5, 0.7);
   expect(Math.max(...powered)).toBeLessThan(2.5 / net.settings.wakeRounds);
   expect(net.boards.flatMap(({ radio }) => [...radio.misuses])).toEqual([]);
   expect([...net.onlooker.faults]).toEqual([]);
+});
+
+test.each([
+  ["rests while a frame is read", 0, false],
+  ["listens on if the board came to it late, since the next may be near", 11, true],
+])("a sleeper's nRF24 %s", async (_, lateMs, hearsNext) => {
+  const { stations, timeline, wait } = await radios("nrf24", 3, {
+    algorithm: "quorum",
+    wakeSeconds: 15,
+  });
+  for (const { call } of stations) call("check");
+  const [{ board, driver, call, bytes }, ...senders] = stations;
+  const { onFrame } = driver;
+  driver.onFrame = (atMs) => (onFrame(atMs), board.processor.charge(60));
+  driver.naps = true;
+  call("listen");
+  senders.forEach((sender, at) => (sender.driver.sending.fill(at + 1), sender.call("prepare")));
+  board.processor.post(() => (board.processor.nowMs += lateMs));
+  senders.forEach((sender, at) =>
+    sender.board.processor.postAt(timeline.nowMs + 16 * at, sender.driver.send),
+  );
+  wait(100);
+  senders[0].send(3);
+  expect(bytes()).toEqual(hearsNext ? [1, 2, 3] : [1, 3]);
 });
 
 test("with no wakeSeconds the radio never loses power, and no round is left out", async () => {
@@ -98,6 +123,15 @@ describe("the living go on sleeping", () => {
     net.askAt(400.5 * net.settings.wakeRounds, 1, 7);
     runFor(net, 402);
     expect(net.told.flat()).toEqual(Array(4).fill("7@1"));
+  });
+
+  test("and once they have all been heard, listen only for the dead one", async () => {
+    const net = await askingNetwork({ ...SLEEPY, nodes: 8 }, { down: [{ node: 3, from: 60 }] });
+    // These wakings lie between two searches.
+    const alive = radioShares(await askingNetwork({ ...SLEEPY, nodes: 8 }), 150, 200).listening[0];
+    const { listening } = radioShares(net, 150, 200);
+    // That is its slot in the first round, in which no frame lets the radio rest, and a window in the doze.
+    expect((listening[0] - alive) / listeningFor(net, 1)).toBeLessThan(1.5 / 8);
   });
 
   test("when they are too few to decide, and answer once they are enough", async () => {

@@ -28,6 +28,7 @@ export function dissolveObjects(survey: Survey): boolean {
 
 /** Likewise a parameter becomes one for each field, if every call spells the object out. */
 export function dissolveParameters(survey: Survey): boolean {
+  let changed = false;
   for (const { declaration, isParameter, reads, writes } of survey.variables.values()) {
     if (declaration.type !== "FunctionDeclaration" || isParameter || writes.length > 0) continue;
     const calls = reads.flatMap((read) => survey.callOf(read) ?? []);
@@ -47,10 +48,12 @@ export function dissolveParameters(survey: Survey): boolean {
         const properties = (given[at] as ES.ObjectExpression).properties as ES.Property[];
         given.splice(at, 1, ...properties.map(({ value }) => value as ES.Expression));
       }
-      return true;
+      changed = true;
+      // The other parameters have changed places.
+      break;
     }
   }
-  return false;
+  return changed;
 }
 
 function fieldsOf(node?: Node): string[] | undefined {

@@ -130,17 +130,20 @@ function canWait(init: Node, next: Node, read: Node, survey: Survey): boolean {
 
 /** A function that is only handed on, once and where it is declared, needs no name. */
 export function moveFunctionsToTheirUse(survey: Survey): boolean {
+  const moves: [ES.FunctionDeclaration, Node][] = [];
   for (const { declaration, isParameter, reads, writes } of survey.variables.values()) {
     if (declaration.type !== "FunctionDeclaration" || isParameter || writes.length > 0) continue;
     const [read, second] = reads;
     if (!read || second || survey.callOf(read) || survey.isInLoop(read)) continue;
     if (survey.isTopLevel(declaration) || survey.ownerOf(read) !== survey.ownerOf(declaration))
       continue;
+    moves.push([declaration, read]);
+  }
+  for (const [declaration, read] of moves) {
     become(read, { ...declaration, type: "FunctionExpression", id: null });
     become(declaration, block([]));
-    return true;
   }
-  return false;
+  return moves.length > 0;
 }
 
 /** `a = f(); if (a) …` becomes `if (a = f()) …`, which spares the interpreter a search for the name. */

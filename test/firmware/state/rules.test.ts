@@ -134,7 +134,11 @@ describe("rule 3", () => {
     net.retire(0, 0);
     net.retire(0, 1);
     net.run(12);
-    expect(net.nodes[0].user.heldRecord()).toMatchObject({ version: 2, members: 0b10, steps: [0, 0] });
+    expect(net.nodes[0].user.heldRecord()).toMatchObject({
+      version: 2,
+      members: 0b10,
+      steps: [0, 0],
+    });
   });
 
   test("a command for a field that is no longer there changes no field", () => {
@@ -306,7 +310,11 @@ describe("rule 7", () => {
     net.run(12);
     net.boot(2);
     net.run(12);
-    expect(net.nodes[2].user.heldRecord()).toMatchObject({ version: 3, members: 0b011, blank: false });
+    expect(net.nodes[2].user.heldRecord()).toMatchObject({
+      version: 3,
+      members: 0b011,
+      blank: false,
+    });
   });
 });
 
@@ -361,7 +369,8 @@ test("with late and repeated messages, reboots and blank boards, no promise is b
       const [deed, command] = [randomBelow(random, 40), setCommand(1, round)];
       if (deed < 8) net.nodes[id].user.offer(command, (yes) => answered.set(command | id, yes));
       else if (deed < 16) net.boot(id);
-      else if (deed === 16 && net.nodes.every(({ user }) => !user.heldRecord().blank)) net.replace(id);
+      else if (deed === 16 && net.nodes.every(({ user }) => !user.heldRecord().blank))
+        net.replace(id);
       sent.push(...net.begin());
       for (const { id, user } of net.nodes) {
         for (let count = randomBelow(random, 4); count--;)

@@ -127,7 +127,7 @@ test("state of version 1 opens whole, on the host and on a board", () => {
   putFiles(net.nodes[0].storage, files);
   net.boot(0);
   const record = { version: 6, members: 0b011, blank: false, steps: [1, 2, 263] };
-  expect(net.nodes[0].user.record()).toMatchObject(record);
+  expect(net.nodes[0].user.heldRecord()).toMatchObject(record);
   expect(readStoredState(files)).toMatchObject({ seats: 3, fields: net.shape.state, record });
   expect(carriedFiles(net.shape, files)).toBeUndefined();
 });
@@ -190,7 +190,7 @@ test.each([{ founding: 1 }, { identity: "another" }])("a board is blank under %j
     blankFiles(net.shape),
   );
   net.boot(0);
-  expect(net.nodes[0].user.record()).toMatchObject({ version: -1, blank: true });
+  expect(net.nodes[0].user.heldRecord()).toMatchObject({ version: -1, blank: true });
 });
 
 test("damaged files read as none, and those of a later release are refused", () => {
