@@ -184,6 +184,7 @@ export async function profileWholeFirmware(
   const fromSeconds = cues[emitted.indexOf("began") - 1][0] / 1e6 - (2 * roundMs) / 1000;
   const calls = cues.map(([time, frame]) => `cue(${time} / 1e6,${JSON.stringify(frame)});`);
   const { loops, values } = await loopsOfCalls(`${script}
+    standInOptions.isProfiled = true;
     board = standIn(${last});
     ${BOOT}
     global.rootlock.watched = ${options.watched ?? false};
@@ -217,6 +218,7 @@ export async function profileWholeFirmware(
   const [start, ...steps] = (values as (Step | false)[]).flatMap((step, at) =>
     step ? { ...step, loops: loops[at] } : [],
   );
+  if (!start) throw new Error("the node never began an instance");
   const rounds: Step[][] = [[]];
   for (const step of steps) {
     rounds[rounds.length - 1].push(step);

@@ -12,6 +12,8 @@ export interface StandInOptions {
   burstBytes: number;
   /** In a network that hops, from one copy of a burst to the next. */
   copyMs: number;
+  /** Whether its work is being counted. If so, `takeSent` may give the next burst in place of the one sent. */
+  isProfiled?: boolean;
   /** The contents of the key's file. */
   key: string;
   E: Espruino["E"];
@@ -63,6 +65,9 @@ const enum Chip {
 
 const ERASED = new Array(200).join("\xff");
 
+const copyOf = (burst?: Uint8Array): Uint8Array | undefined =>
+  burst && new Uint8Array(new Uint8Array(burst.buffer));
+
 export function createStandIn(node: number, options: StandInOptions): StandIn {
   /** Frames that have arrived and are not read yet. The first to come is last in `frames`. */
   let left = 0;
@@ -70,7 +75,11 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   let written: unknown;
   const frames: Uint8Array[] = [];
   const board = { seconds: 0, hops: 0 } as StandIn;
+  /** The burst that was last handed to the chip: since `takeLoaded` was called, and before. */
   let loaded: Uint8Array | undefined;
+  let ready: Uint8Array | undefined;
+  /** A copy of it as it left, since the firmware may go on to the next within the same step. */
+  let launched: Uint8Array | undefined;
   let advertised: Uint8Array | undefined;
   let scanning = false;
   let transmitting = false;
@@ -82,13 +91,17 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   own[ID_FILE] = "" + node;
   own[KeyFile.Name] = options.key;
   let lastWritten: Uint8Array | string;
-  let writtenAt: number | undefined = -1;
+  let writtenTo = "";
+  let writtenAt: number | undefined;
   const pretended: Storage = {
-    read: (_, offset, length) =>
-      offset === writtenAt ? (lastWritten as string) : ERASED.substr(0, length),
+    read: (name, offset, length) =>
+      offset === writtenAt && name === writtenTo
+        ? (lastWritten as string)
+        : ERASED.substr(0, length),
     readArrayBuffer: () => undefined,
     write(name, data, offset) {
       lastWritten = data;
+      writtenTo = name;
       writtenAt = offset;
       board.wrote += name;
       return true;
@@ -161,7 +174,13 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   const readStatus = (): number => (left ? Chip.Arrived : Chip.Idle);
   const readFrame = (): Uint8Array => frames[--left];
   const setCe = [() => (ce = 0), () => (ce = 1)];
-  const toSending = options.copyMs ? hurry : (): boolean => (written = true);
+  const launch = options.copyMs ? hurry : (): boolean => (written = true);
+  const toSending = options.isProfiled
+    ? launch
+    : (): void => {
+        launch();
+        launched = copyOf(loaded || ready);
+      };
   const toListening = (): boolean => (isHurried = false);
   globals[pins.ce] = { write: { bind: bind((level) => setCe[level as number]) } };
   // Each register holds what the driver asks after, and both queues are empty.
@@ -193,7 +212,6 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
     );
     return { time: board.seconds };
   };
-  let ready: Uint8Array | undefined;
   board.takeLoaded = () => {
     const isNew = !!loaded;
     ready = loaded || ready;
@@ -203,9 +221,9 @@ export function createStandIn(node: number, options: StandInOptions): StandIn {
   board.takeSent = () => {
     transmitting = !!written && burstBytes > Chip.FrameBytes && (!options.copyMs || isHurried);
     isHurried = false;
-    const sent = written ? loaded || ready : advertised;
-    written = advertised = undefined;
-    return sent && new Uint8Array(new Uint8Array(sent.buffer));
+    const sent = written ? launched || copyOf(loaded || ready) : copyOf(advertised);
+    written = advertised = launched = undefined;
+    return sent;
   };
   board.globals = globals;
   return board;

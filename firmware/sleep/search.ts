@@ -51,13 +51,17 @@ export function createSearch(parts: RoundParts, time: SleepingTimebase, census: 
   /** The rounds left of a search on the timetable, and of one that a jump or a stranger has set off. */
   let dueRounds = 0;
   let extraRounds = 0;
+  let isAfterJump = false;
+  /** The searches on the timetable begin again when the group gains or loses its majority. */
+  let wasMajority = false;
   let gapWakings = 0;
   let wakings = 0;
 
   /** Those that it has left, or has yet to meet, may be asleep. */
   function searchAfterJump(): void {
     extraRounds = Periods.AfterJump * periodRounds;
-    gapWakings = wakings = 0;
+    isAfterJump = true;
+    if (!wasMajority) gapWakings = wakings = 0;
     time.moved = false;
   }
 
@@ -68,8 +72,14 @@ export function createSearch(parts: RoundParts, time: SleepingTimebase, census: 
   }
 
   /** The first period after a jump also serves to measure the clock's rate, so it is never cut short. */
+  function endExtraSearch(): void {
+    if (extraRounds > (Periods.AfterJump - 1) * periodRounds || time.rateUnknown) return;
+    extraRounds = 0;
+    isAfterJump = false;
+  }
+
   function endSearch(): void {
-    if (extraRounds <= (Periods.AfterJump - 1) * periodRounds && !time.rateUnknown) extraRounds = 0;
+    endExtraSearch();
     dueRounds = gapWakings = wakings = 0;
   }
 
@@ -79,6 +89,7 @@ export function createSearch(parts: RoundParts, time: SleepingTimebase, census: 
       if (time.moved) searchAfterJump();
       if (time.courting) awaitStranger();
       if (!isAnyMissing(census)) endSearch();
+      else if (isAfterJump && !(census.sought & ~census.present)) endExtraSearch();
       if (dueRounds) dueRounds--;
       if (extraRounds) extraRounds--;
       if (dueRounds || !hasClock(time)) search.isOn = true;
@@ -94,6 +105,8 @@ export function createSearch(parts: RoundParts, time: SleepingTimebase, census: 
       budget.earn(wakeRounds / Periods.WakingsToEarn);
       if (!isAnyMissing(census)) return false;
       const isMajority = hasMajority(census);
+      if (isMajority !== wasMajority) gapWakings = wakings = 0;
+      wasMajority = isMajority;
       gapWakings = gapWakings || (isMajority ? Gap.FirstInMajority : Gap.First);
       wakings++;
       if (wakings < gapWakings) return false;

@@ -120,9 +120,8 @@ export function createChoice(
         return followsParentAtOnce(lead, reference, round)
           ? lead
           : onceConfirmed(reference, streak, lead);
-      return wins(lead, reference)
-        ? onceConfirmed(reference, streak, lead)
-        : yieldToDeaf(sender, streak);
+      if (wins(lead, reference)) return onceConfirmed(reference, streak, lead);
+      return trust.mayYieldTo(round, startMs) ? yieldToDeaf(sender, streak) : null;
     },
     leave(toRound) {
       if (hasClock(time)) leftRounds[time.reference] = time.round;

@@ -15,8 +15,8 @@ const enum Rounds {
 export function createKeyedTrust(settings: NodeSettings, parts: TrustParts): Trust {
   const { time, pace, markAtBoot } = parts;
   const stepMs = settings.slotMs / 2;
-  /** A clock that wins is so far ahead that the one that was left is plainly behind, jitter or not. */
-  const leadMs = stepMs + settings.guardMs / 2;
+  /** A little less, or two nodes that each send late could both stay where they are. */
+  const leadMs = stepMs - settings.guardMs / 4;
   /** A node that has run before first listens for the newest frames that there are. */
   const waryRounds = markAtBoot ? Rounds.Listen + pace.quietRounds : 0;
   /** Until the node has a clock: frames of rounds before this one are recordings. */
@@ -31,6 +31,8 @@ export function createKeyedTrust(settings: NodeSettings, parts: TrustParts): Tru
     },
     isTooSoon: () => !hasClock(time) && time.round < waryRounds,
     winsOutright: (round, startMs) => pace.lagMs(round, startMs) < -leadMs,
+    // It may be the one that the node has just left for being behind.
+    mayYieldTo: (round, startMs) => pace.lagMs(round, startMs) < stepMs / 2,
     mayPredateBoot: () => false,
     mayRaiseRank: (round) => round === time.round,
   };

@@ -15,6 +15,8 @@ export interface Trust {
   isTooSoon(round: number, reachedRound: number, streak: number): boolean;
   /** Whether the frame's numbering wins whatever its rank. */
   winsOutright(round: number, startMs: number): boolean;
+  /** Whether the node may give way to the frame's numbering, if its sender turns out to be deaf. */
+  mayYieldTo(round: number, startMs: number): boolean;
   /** Whether the frame may be of a numbering that this node left before its boot. */
   mayPredateBoot(round: number): boolean;
   /** Whether a frame of the node's own reference may raise its rank. */
@@ -40,6 +42,7 @@ export function createOpenTrust({ pace, markAtBoot }: TrustParts): Trust {
     isTooSoon: (round, reachedRound, streak) =>
       round + 1 < reachedRound && streak < Streak.ToGoBack,
     winsOutright: () => false,
+    mayYieldTo: () => true,
     mayPredateBoot: (round) => round < markAtBoot,
     mayRaiseRank: () => true,
   };

@@ -135,7 +135,7 @@ function consensusCosts(
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
   if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
-  if (hasState(config)) return { merge: 24, compute: 70, start: 15, tell: 145 };
+  if (hasState(config)) return { merge: 26, compute: 70, start: 15, tell: 145 };
   if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {

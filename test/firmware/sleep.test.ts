@@ -145,6 +145,19 @@ describe("the living go on sleeping", () => {
     expect(net.told.flat()).toEqual(Array(3).fill("7@1"));
   });
 
+  test("when a dead node has made their searches rare, and then a second is cut off for a while", async () => {
+    const { wakeRounds } = (await askingNetwork(SLEEPY)).settings;
+    const partitions = [{ from: 800 * wakeRounds, to: 880 * wakeRounds, nodes: [4] }];
+    const net = await askingNetwork(SLEEPY, {
+      down: [{ node: 0, from: 60 }],
+      partitions,
+      seconds: 15_000,
+      wanderPpm: 50,
+    });
+    runFor(net, 960);
+    expect(net.nodes[4].sync.reference).toBe(net.nodes[1].sync.reference);
+  });
+
   test("when a node is alone", async () => {
     const net = await askingNetwork(SLEEPY, { partitions: [{ from: 0, to: 1e6, nodes: [2] }] });
     expect(radioShares(net, 300, 600).listening[2]).toBeLessThan(listeningFor(net, 6));
