@@ -3,8 +3,9 @@
  * numbers them.
  */
 import { describe, expect, test } from "vitest";
+import { createVigil, Undecided } from "../../firmware/instances/vigil.js";
 import { FLOOR_FILE } from "../../host/device/flash/instance-floor.js";
-import { demandNetwork, FIRST_LEASE } from "../support/demand.js";
+import { crc32, demandNetwork, FIRST_LEASE } from "../support/demand.js";
 
 /** A network whose nodes have each been through a round. */
 function running(nodeCount, fields) {
@@ -249,6 +250,18 @@ describe("rule 4", () => {
     expect(told.slice(16)).toEqual(["3@17"]);
   });
 
+  test("its waits are 1, 3, 7 and 15 rounds", () => {
+    const net = outbid();
+    const [node] = net.nodes;
+    const { onDecided } = node;
+    const waits = [];
+    let lostRound;
+    node.onDecided = (value) => ((lostRound = net.round), onDecided(value));
+    node.asked = { push: () => lostRound && waits.push(net.round - lostRound) };
+    net.run(60);
+    expect(waits.slice(0, 4)).toEqual([1, 3, 7, 15]);
+  });
+
   test("a new request does not wait for a back-off, and a win ends it", () => {
     const net = outbid();
     const [node] = net.nodes;
@@ -409,6 +422,26 @@ describe("in a network that sleeps", () => {
     const net = idle(3);
     net.request(0, 7);
     expect(busyness(net, 12, () => false)).toBe("111111110000");
+  });
+
+  test("and at each later meeting for one, to call the neighbours again", () => {
+    const net = idle(3);
+    net.request(0, 7);
+    busyness(net, 93, () => false);
+    expect(busyness(net, 5, () => false)).toBe("00100");
+  });
+
+  test("one that moves and never decides has four meetings' worth, until the next decision", () => {
+    const [faults, outbox] = [[], new Uint8Array(1)];
+    const vigil = createVigil(
+      { settings: SLEEP, crc32, fault: (text) => faults.push(text) },
+      outbox,
+    );
+    const busyRounds = (isOpen) =>
+      Array.from({ length: 200 }, () => (outbox[0]++, vigil.isBusy(1, isOpen))).filter(Boolean)
+        .length;
+    expect([busyRounds(true), busyRounds(true), faults]).toEqual([160, 0, [Undecided.Fault]]);
+    expect([busyRounds(false), busyRounds(true)]).toEqual([200, 159]);
   });
 
   test("a neighbour that has yet to learn keeps it awake, but only up to awakeRounds", () => {

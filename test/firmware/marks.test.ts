@@ -173,6 +173,27 @@ test("flash that keeps nothing allows no number, is named, and is tried ever mor
   expect(boot(storage).atBoot[MarkOn.Rounds]).toBe(round + 1);
 });
 
+test("an entry counts only once the one before is marked as superseded", () => {
+  const storage = new VirtualStorage();
+  const { raise, faults } = boot(storage);
+  raise(MarkOn.Rounds, 0);
+  const write = storage.write.bind(storage);
+  storage.write = (name, data, ...rest) => data === "\0\0\0\0" || write(name, data, ...rest);
+  expect(raise(MarkOn.Rounds, 1)).toBe(0);
+  expect(faults).toEqual(["sitting out: cannot write rootlock.lease: it does not read back"]);
+});
+
+test("the slots that many torn writes have left are passed over", () => {
+  const storage = new VirtualStorage();
+  boot(storage).raise(MarkOn.Rounds, 0);
+  const SLOT_BYTES = 20;
+  for (let slot = 1; slot <= 5; slot++)
+    storage.write(MarkFile.Journal, "torn", 8 + slot * SLOT_BYTES);
+  const { raise, faults } = boot(storage);
+  expect([raise(MarkOn.Rounds, 1), faults]).toEqual([2, []]);
+  expect(boot(storage).atBoot[MarkOn.Rounds]).toBe(2);
+});
+
 test("an application that erases the marks' file costs its node no round", () => {
   const storage = new VirtualStorage();
   const marks = boot(storage);

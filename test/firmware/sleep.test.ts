@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { networkOf, runPresses } from "../../bench/field-runs.js";
 import { runHardSite, runSwitchingOn } from "../../bench/hard-sites.js";
 import { Undecided } from "../../firmware/instances/vigil.js";
-import { Restless } from "../../firmware/sleep/search.js";
+import { createSearch, Restless } from "../../firmware/sleep/search.js";
 import { runSleepingSite, SLEEPING_SITES } from "../../bench/sites.js";
 import { build } from "../../host/bundle/build.js";
 import { estimateEnergy } from "../../host/project/energy.js";
@@ -145,22 +145,36 @@ describe("the living go on sleeping", () => {
     expect(net.told.flat()).toEqual(Array(3).fill("7@1"));
   });
 
-  test("when a dead node has made their searches rare, and then a second is cut off for a while", async () => {
-    const { wakeRounds } = (await askingNetwork(SLEEPY)).settings;
-    const partitions = [{ from: 800 * wakeRounds, to: 880 * wakeRounds, nodes: [4] }];
-    const net = await askingNetwork(SLEEPY, {
-      down: [{ node: 0, from: 60 }],
-      partitions,
-      seconds: 15_000,
-      wanderPpm: 50,
-    });
-    runFor(net, 960);
-    expect(net.nodes[4].sync.reference).toBe(net.nodes[1].sync.reference);
-  });
-
   test("when a node is alone", async () => {
     const net = await askingNetwork(SLEEPY, { partitions: [{ from: 0, to: 1e6, nodes: [2] }] });
     expect(radioShares(net, 300, 600).listening[2]).toBeLessThan(listeningFor(net, 6));
+  });
+});
+
+describe("with one of five dead", () => {
+  function searcher() {
+    const time = { reference: 0, scanRounds: 0 };
+    const census = { members: 0b11111, present: 0b01111, sought: 0b01111 };
+    const search = createSearch({ settings: { wakeRounds: 10 } }, time, census);
+    const countUntil = (isSo) => Array.from({ length: 2000 }).findIndex(isSo) + 1;
+    return { time, census, search, countUntil, nextGap: () => countUntil(() => search.isDue()) };
+  }
+
+  test("searches grow rare, and begin again once the group is a minority", () => {
+    const { census, nextGap } = searcher();
+    expect([nextGap(), nextGap(), nextGap()]).toEqual([32, 128, 512]);
+    census.present = 0b00011;
+    expect([nextGap(), nextGap()]).toEqual([4, 16]);
+  });
+
+  test.each([
+    ["a period if the others have come along", 0b01111, 11],
+    ["five if one has not", 0b00111, 55],
+  ])("the search after a jump lasts %s", (_, present, rounds) => {
+    const { time, census, search, countUntil } = searcher();
+    time.moved = true;
+    census.present = present;
+    expect(countUntil(() => !search.wantsRound())).toBeCloseTo(rounds, -0.5);
   });
 });
 

@@ -352,6 +352,18 @@ describe("in a network that sleeps", () => {
   });
 });
 
+test("after a boot a node stands where it last wrote, with only itself joined", () => {
+  const net = stateNetwork(5);
+  const standing = () => net.nodes[0].quorum.status().standing;
+  net.set(1, "x", 3);
+  net.run(1, (src, dst) => src === 1 && (dst === 2 || dst === 3));
+  net.run(1, (_, dst) => dst === 1);
+  net.run(1, (src, dst) => src === 1 && dst === 0);
+  expect(standing()).toMatchObject({ level: 1, joined: 0b11 });
+  net.boot(0);
+  expect(standing()).toMatchObject({ level: 1, joined: 0b01 });
+});
+
 test("with late and repeated messages, reboots and blank boards, no promise is broken", () => {
   let changes = 0;
   for (let seed = 1; seed <= 60; seed++) {
