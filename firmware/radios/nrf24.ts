@@ -106,13 +106,17 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
     setReply(first);
   }
 
+  function isPrompt(arrivalSeconds: number): boolean {
+    return getTime() < arrivalSeconds + settings.promptMs / 1000;
+  }
+
   /**
    * The queue is looked at after the flag is cleared. A frame that is there by then makes no edge
    * of its own, unless it has set the flag again, and has no time of arrival.
    */
   function onEdge(edge: { time: number; left?: number }): void {
     readBurst();
-    if (mayNap && radio.naps && getTime() < edge.time + settings.promptMs / 1000) ceLow();
+    if (mayNap && listening && radio.naps && isPrompt(edge.time)) ceLow();
     clearFlags();
     arrivals = Arrivals.Served;
     if (readStatus() & (Bits.Arrived | Bits.RxEmpty)) radio.onFrame(edge.time * 1000);
