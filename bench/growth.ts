@@ -24,6 +24,8 @@ import type { Step } from "./whole-firmware.js";
 const SWEEP_LOOPS = 140;
 /** What `rootlock/app` takes for `state`. It is the application's, and so no part of the estimate. */
 const STATE_APP_VARIABLES = 140;
+/** No timer fires while a script runs, so the application's callbacks would pile up. */
+const RUN_AT_ONCE = "var setTimeout = function (run) { run(); };";
 /** Instances are short, so that the rounds that are counted take in their ends. */
 const LOCKING = { instanceRounds: 12 };
 const REPORTS = { reportSeconds: 10, readings: { level: { min: 0, max: 1000 }, door: false } };
@@ -81,7 +83,7 @@ export async function* caseRows(
   rounds: number,
 ): AsyncGenerator<Row> {
   const config = await benchConfig(fields);
-  const [variables] = (await runWholeFirmware(config, [20])).variables;
+  const [variables] = (await runWholeFirmware(config, [20], { prelude: RUN_AT_ONCE })).variables;
   const profile = await profileWholeFirmware(config, { rounds, watched: true });
   const loops = mean(profile.rounds.map((round) => sum(round.map((step) => step.loops))));
   const measured = `${messageBytesOf(config)}-byte message, ${whole(variables)} variables, ${whole(loops)} loops`;

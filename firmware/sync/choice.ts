@@ -116,6 +116,8 @@ export function createChoice(
       if (trust.winsOutright(round, startMs))
         return onceConfirmed(reference, streak, Math.max(lead, isOurs ? 0 : 1));
       if (isOurs) return streak >= Streak.Confirmed ? Math.max(lead, 0) : null;
+      // Only this node could have kept that numbering alive, so it has come from old frames or will soon end.
+      if (reference === self && trust.mayPredateBoot(round)) return null;
       if (sender === time.parent)
         return followsParentAtOnce(lead, reference, round)
           ? lead

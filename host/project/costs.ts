@@ -97,12 +97,14 @@ export function costsOf(config: Config): Costs {
     ...consensus,
     ...reports,
     merge: consensus.merge + reports.merge,
+    // A sleeper also works out whether the instance is a reason to stay awake.
+    compute: consensus.compute + (wakeSeconds && !config.survey ? 20 : 0),
     pause: loops.upkeep + 76 + 2 * aim + (wakeSeconds ? 5 : 0),
     tune: hops ? 22 : 0,
-    copy: hops ? 22 + (frames > 1 ? 5 * frames : 0) : 0,
-    tuneBack: hops ? 12 : 0,
+    copy: hops ? 25 + (frames > 1 ? 6 * frames : 0) : 0,
+    tuneBack: hops ? 15 : 0,
     report: 16 + (relays ? 26 + 8 * diameter : 0),
-    open: loops.listen + aim,
+    open: loops.listen + aim + (hops ? 2 : 0),
     attend: wakeSeconds ? 7 : 0,
     window: wakeSeconds ? 26 : 0,
     begin: wakeSeconds ? 70 : 0,
@@ -134,8 +136,8 @@ function consensusCosts(
   words: number,
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
-  if (config.survey) return { merge: 10, compute: 0, start: 15, tell: 0 };
-  if (hasState(config)) return { merge: 26, compute: 70, start: 15, tell: 145 };
+  if (config.survey) return { merge: 10, compute: 15, start: 15, tell: 0 };
+  if (hasState(config)) return { merge: 27, compute: 70, start: 15, tell: 145 };
   if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {
@@ -145,7 +147,7 @@ function consensusCosts(
       tell: 55,
     };
   return {
-    merge: Math.max(35, 21 + 2.15 * words),
+    merge: Math.max(35, 21 + 2.22 * words),
     compute: 100 + 40 * nodeCount + 8 * diameter + 3.6 * words,
     start: 85,
     tell: 55,
@@ -154,19 +156,19 @@ function consensusCosts(
 
 /**
  * The interpreter's variables that a running node takes, with its code left in Storage. A board's
- * hold fewer bytes than those of the Linux build that they are counted on, and it takes 6% more.
+ * hold fewer bytes than those of the Linux build that they are counted on, and it takes up to 16% more.
  */
 export function variablesOf(config: Config): number {
   const { messageBytes, keyed } = framingFor(config);
-  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 280 : 0) + (hasState(config) ? 160 : 0);
+  const features = (keyed ? 50 : 0) + (config.wakeSeconds ? 330 : 0) + (hasState(config) ? 100 : 0);
   const algorithm =
-    config.algorithm === "locking" && !config.survey ? 50 + 10 * config.diameter : 0;
+    config.algorithm === "locking" && !config.survey ? 40 + 10 * config.diameter : 0;
   const reports = hasReports(config) ? 200 + 4 * config.nodeCount : 0;
-  const hopping = channelsOf(config).length > 1 ? 30 : 0;
+  const hopping = channelsOf(config).length > 1 ? 40 : 0;
   const counted =
-    1270 + hopping + algorithm + 2 * config.nodeCount + messageBytes / 2 + features + reports;
+    1100 + hopping + algorithm + 2 * config.nodeCount + 0.46 * messageBytes + features + reports;
   return Math.ceil(BOARD_VARIABLES * counted);
 }
 
 /** A board's variables for each of the Linux build's, with a margin. */
-export const BOARD_VARIABLES = 1.08;
+export const BOARD_VARIABLES = 1.16;

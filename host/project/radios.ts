@@ -120,7 +120,7 @@ export const RADIOS: Record<RadioId, RadioKind> = {
       launch: 14,
       send: 18,
       resume: 8,
-      listen: 8,
+      listen: 9,
       prepare: 2,
       receive: 12,
       arrive: 4,
