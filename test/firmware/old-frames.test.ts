@@ -45,6 +45,11 @@ test("nor into a numbering that it may have left before it booted", () => {
   expect(follower(100)(1, 2, 90, 2)).toEqual([1, 91]);
 });
 
+test("and never into its own of that time, whoever passes it on", () => {
+  expect(follower(100)(3, 2, 80, 8)).toEqual([0, 148]);
+  expect(follower(100)(3, 2, 100, 2)[0]).toBe(3);
+});
+
 test("a reference whose flash was wiped is followed all the same, a few rounds later", () => {
   expect(follower()(0, 1, 10, 5)).toEqual([0, 14]);
 });
