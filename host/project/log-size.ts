@@ -8,7 +8,7 @@ import type { Board } from "./boards.js";
 export const MAX_LOG_KB = LogBytes.Most / 1024;
 /** What the default leaves for the bundle and for Storage's own needs. */
 const OTHER_KB = 28;
-const FEATURE_KB = { sleep: 3, state: 2, reports: 3 };
+const FEATURE_KB = { sleep: 3, state: 1, reports: 3 };
 /** A log of this size already takes minutes to read at 9,600 baud. */
 const LARGEST_DEFAULT_KB = 64;
 /** The file's first word and a few headings. */
