@@ -82,8 +82,8 @@ export function createChoice(
   }
 
   /** Rule 3: a loser that has not come over cannot hear us. A higher rank brings our side along. */
-  function yieldToDeaf(sender: number, streak: number): number | null {
-    if (streak >= patience && pace.mayYield()) {
+  function yieldToDeaf(sender: number, streak: number, isTrusted: boolean): number | null {
+    if (streak >= patience && isTrusted && pace.mayYield()) {
       // Our news may only have been slow, or two nodes may be deaf. Waiting longer each time ends the chase.
       patience *= 2;
       return 1;
@@ -123,7 +123,7 @@ export function createChoice(
           ? lead
           : onceConfirmed(reference, streak, lead);
       if (wins(lead, reference)) return onceConfirmed(reference, streak, lead);
-      return trust.mayYieldTo(round, startMs) ? yieldToDeaf(sender, streak) : null;
+      return yieldToDeaf(sender, streak, trust.mayYieldTo(round, startMs));
     },
     leave(toRound) {
       if (hasClock(time)) leftRounds[time.reference] = time.round;

@@ -149,12 +149,12 @@ export function inlineStatements(survey: Survey): boolean {
 
 function isWorthIt(callee: ES.FunctionDeclaration, call: Node, survey: Survey): boolean {
   const caller = survey.ownerOf(call) as ES.FunctionDeclaration;
-  // Busy functions share a scope only with each other, so that there are few names to search. Only
-  // a top-level function lets go of its spent variables.
-  const hasBusy = ({ body }: ES.FunctionDeclaration): boolean =>
+  // What is kept apart shares a scope only with its like, so that there are few names to search.
+  // Only a top-level function lets go of its spent variables.
+  const isApart = ({ body }: ES.FunctionDeclaration): boolean =>
     contains(body, (node) => isCallable(node) && isKeptApart(node, survey));
   if (contains(callee.body, isCallable))
-    return survey.isTopLevel(caller) && (!hasBusy(callee) || hasBusy(caller));
+    return survey.isTopLevel(caller) && (!isApart(callee) || isApart(caller));
   const runsAtBoot = survey.isTopLevel(caller) && contains(caller.body, isCallable);
   const isConditional = survey
     .surroundings(call)
