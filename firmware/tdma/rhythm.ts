@@ -79,9 +79,13 @@ export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
     heardLately = 0;
   }
 
-  /** It may have moved to where its frames fall in our pause. */
+  /** Then any neighbour that there is may be sending in our pause. */
+  function isAlone(heard: number): boolean {
+    return !(heard & (heard - 1));
+  }
+
   function hasParentGoneQuiet(heard: number): boolean {
-    return time.awaited !== Neighbour.None && !(heard & (heard - 1));
+    return time.awaited !== Neighbour.None && isAlone(heard);
   }
 
   return {
@@ -98,7 +102,7 @@ export function createAwakeRhythm(parts: RoundParts, table: Timetable): Rhythm {
       if (settings.channelCount > 1) quietRounds = hasParentGoneQuiet(heard) ? quietRounds + 1 : 0;
       if (time.round % Every.Scan === 0) lookForMissing();
     },
-    wantsScan: hasParentGoneQuiet,
+    wantsScan: isAlone,
     goOn() {
       table.moveOn(1);
       table.beginRound();
