@@ -136,11 +136,18 @@ export function fragmentViews(
 }
 
 /**
- * Two rounds in five go through the slots backwards, so that a neighbour which is out of step cannot
- * stay hidden behind our own sending. With one in two it could, by going forwards whenever we go backwards.
+ * Three rounds in seven go through the slots backwards, so that a neighbour which is out of step cannot
+ * stay hidden behind our own sending. It could go forwards whenever we go backwards, but this pattern
+ * agrees with any shift of itself in three rounds of the seven.
  */
+const enum Order {
+  Rounds = 7,
+  /** A bit for each of them, from the lowest. */
+  Backwards = 0b0010110,
+}
+
 export function goesBackwards(round: number): number {
-  return (round % 5) & 1;
+  return (Order.Backwards >> (round % Order.Rounds)) & 1;
 }
 
 /** When a sender's first burst is due, from the start of its round. */

@@ -58,7 +58,7 @@ export interface Timetable {
 const enum Every {
   /**
    * While a node is missing, listen through one pause in so many: it may be out of step. It does not
-   * divide five, so that both orders of the slots get their turn.
+   * divide seven, so that both orders of the slots get their turn.
    */
   Scan = 3,
 }
