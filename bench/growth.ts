@@ -119,7 +119,7 @@ export async function* caseRows(
 
 /** What the simulator charges for such a step. */
 function allowanceFor(step: Step, config: Config): number {
-  const { did, proposed, told, wrote, stray, otherRank, jumped, hops } = step;
+  const { did, proposed, told, wrote, stray, otherRank, lowerRank, jumped, hops } = step;
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats, channelCount } = scheduleFor(config);
@@ -137,7 +137,8 @@ function allowanceFor(step: Step, config: Config): number {
   const copying = hops ? (channelCount - 1) * costs.copy + costs.tuneBack : 0;
   // A doze ends in sleep or in a new round, and so does a round whose best frame moves the clock.
   const ending = step.fellAsleep ? costs.doze + costs.power : step.loaded ? costs.stray + jump : 0;
-  const taken = costs.merge + (jumped ? costs.stray + jump : otherRank ? costs.stray : 0);
+  const detour = lowerRank ? costs.lowerRank : otherRank ? costs.stray : 0;
+  const taken = costs.merge + (jumped ? costs.stray + jump : detour);
   return {
     frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
     send: costs.wake + loops.send + copying + (sendMs && !hops ? 0 : afterSending),

@@ -134,9 +134,10 @@ export interface Step {
   /** Whether it made a burst ready, and whether it turned the radio's power off. */
   loaded: boolean;
   fellAsleep: boolean;
-  /** Of a frame: whether it was dropped as out of step, had another rank, or moved the clock. */
+  /** Of a frame: whether it was dropped as out of step, had another rank or even a lower one, or moved the clock. */
   stray: boolean;
   otherRank: boolean;
+  lowerRank: boolean;
   jumped: boolean;
 }
 
@@ -210,8 +211,9 @@ export async function profileWholeFirmware(
       // A jump of the clock begins a round.
       var jumped = !!frame && board.delayMs !== delayMs;
       var stray = global.rootlock.dropped.otherRound > strays, otherRank = !!frame && rankOf(frame) !== ownRank;
+      var lowerRank = otherRank && (rankOf(frame) - ownRank) << 28 < 0;
       if (!frame || jumped) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, loaded: board.takeLoaded(), fellAsleep: !asleep && board.poweredDown, stray: stray, otherRank: otherRank, jumped: jumped });
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, loaded: board.takeLoaded(), fellAsleep: !asleep && board.poweredDown, stray: stray, otherRank: otherRank, lowerRank: lowerRank, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

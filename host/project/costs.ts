@@ -21,6 +21,8 @@ export interface Costs {
   /** Besides, for a burst that is out of step, and for moving the clock to its sender's. */
   stray: number;
   jump: number;
+  /** Besides, for one that is in step but has a lower rank, as all from a deaf reference may have. */
+  lowerRank: number;
   /** Filling in one burst, and handing it to the radio. */
   write: number;
   /** Merging one message. */
@@ -93,6 +95,7 @@ export function costsOf(config: Config): Costs {
     read: 17 + seal + (aim ? 2 : 0),
     stray: 65,
     jump: 50,
+    lowerRank: 14,
     write: 5 + seal + aim + (frames > 1 ? 4 : 0) + frames * loops.prepare,
     ...consensus,
     ...reports,

@@ -95,7 +95,7 @@ export function startMeteredNode(parts: MeteredParts): Node {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
       const lead = node ? rankLead(node.sync, headerOf({ bytes: radio.received })) : 0;
-      detour = lead > 0 ? costs.stray : lead < 0 ? costs.read : 0;
+      detour = lead > 0 ? costs.stray : lead < 0 ? costs.lowerRank : 0;
       onFrame(atMs);
       chargeForStrays();
       readMs = processor.nowMs;
