@@ -55,8 +55,13 @@ export function createInstances(parts: InstanceParts): RoundUser {
     caller.tell(value, firstRound / instanceRounds);
   }
 
+  /** A blank board has no mark, so all that it follows may be from before its boot. */
+  function mayPredateBoot(): boolean {
+    return unusedAtBoot ? round < unusedAtBoot : reference !== parts.self && !unused[reference];
+  }
+
   function takePart(): void {
-    if (round < unused[reference] || (round < unusedAtBoot && witnessed < Rounds.Witnessed)) return;
+    if (round < unused[reference] || (witnessed < Rounds.Witnessed && mayPredateBoot())) return;
     unused[reference] = round + 1;
     const input = caller.ask(round / instanceRounds);
     if (input === undefined) return;
