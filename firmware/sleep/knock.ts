@@ -3,6 +3,7 @@
  * node leaves its own rounds for a moment, and sends an alert in its slot of that group's meeting.
  * Whoever hears an alert passes it on, and listens for the clock of the one who knocked.
  */
+import type { SleepingTimebase } from "../sync/sleeping-timebase.js";
 import { Field, Signal, Mask, referenceOf } from "../tdma/frame.js";
 import type { RoundParts } from "../tdma/parts.js";
 import type { Timetable } from "../tdma/rhythm.js";
@@ -29,7 +30,8 @@ export interface Knocker {
 export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
   const { settings, clock } = parts;
   const { wakeRounds, roundMs } = settings;
-  const { time, sender } = table;
+  const { sender } = table;
+  const time = table.time as SleepingTimebase;
   /** Our own round at the last knock. One in a period is enough, however many frames ask for it. */
   let knockedRound = -Infinity;
   let passOnRounds = 0;
@@ -45,7 +47,9 @@ export function createKnocker(parts: RoundParts, table: Timetable): Knocker {
     knock(header, round, startMs) {
       const isRested = Math.abs(time.round - knockedRound) > wakeRounds / 2;
       const isOurs = referenceOf(header) === time.reference && Math.abs(round - time.round) <= 1;
-      if (isOurs || round % wakeRounds || !isRested || !table.care.works) return;
+      // On trial it could not answer those whom it woke, and would miss the frame that ends the trial.
+      const isAble = isRested && table.care.works && !time.isOnTrial;
+      if (isOurs || round % wakeRounds || !isAble) return;
       knockedRound = time.round;
       clock.cancel();
       const alert = (header & Mask.Alike) | (Mask.Age << Field.Age) | Signal.Alert;
