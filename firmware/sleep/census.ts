@@ -13,7 +13,7 @@ export interface Census {
   /** The sets of nodes that it has heard itself, and that anyone in its group has. Both have this node. */
   neighbours: number;
   present: number;
-  /** Those to look for after going over to another group: the old group if that was a majority, or else all. */
+  /** Those to look for after going over to another group: the last majority that it left, or else all. */
   sought: number;
   /** Returns what this round's frames carry, in its place in word 0. */
   beginRound(round: number): number;
@@ -46,7 +46,7 @@ export function createCensus(settings: NodeSettings, self: number): Census {
     members: lowBits(settings.nodeCount),
     neighbours: own,
     present: own,
-    sought: 0,
+    sought: lowBits(settings.nodeCount),
     beginRound(round) {
       const waking = Math.floor(round / wakeRounds);
       const itsCount = Math.floor(waking / settings.censusWakings);
@@ -65,7 +65,7 @@ export function createCensus(settings: NodeSettings, self: number): Census {
       census.present |= presentNow;
     },
     forget() {
-      census.sought = hasMajority(census) ? census.present : census.members;
+      if (hasMajority(census)) census.sought = census.present;
       census.present = presentNow = own;
     },
   };

@@ -89,7 +89,7 @@ export function createSearch(parts: RoundParts, time: SleepingTimebase, census: 
       if (time.moved) searchAfterJump();
       if (time.courting) awaitStranger();
       if (!isAnyMissing(census)) endSearch();
-      else if (isAfterJump && !(census.sought & ~census.present)) endExtraSearch();
+      else if (isAfterJump && !(census.sought & census.members & ~census.present)) endExtraSearch();
       if (dueRounds) dueRounds--;
       if (extraRounds) extraRounds--;
       if (dueRounds || !hasClock(time)) search.isOn = true;
