@@ -119,11 +119,13 @@ export function mishaps(
 /**
  * Every fault at once, with the network's size and radio drawn from the seed. `forgotten` counts the
  * replaced values that came back in the one way that docs/how-it-works/quorum.md allows: through a reboot.
+ * `inherited` counts the values that no node proposed in their instance, but that came from a repeated
+ * frame of the same instance under a reference that has since been replaced. See docs/how-it-works/evidence.md.
  */
 export async function runFaults(
   seed: number,
   kind: FaultKind = "unanimous",
-): Promise<TimedResult & { forgotten: number }> {
+): Promise<TimedResult & Record<"forgotten" | "inherited", number>> {
   const random = seededRandom(seed);
   const [isQuorum, isAsleep] = [kind.startsWith("quorum"), kind.endsWith("asleep")];
   const { rounds, brownRounds } = KINDS[kind];
@@ -142,12 +144,27 @@ export async function runFaults(
   const links = independentLoss(random, { nodeCount, rounds }, 0.3 * random());
   const config = { ...awake, wakeSeconds };
   const options = { seed, rounds, links, ...mishaps(random, config, rounds, brownRounds) };
-  if (!isQuorum) return { ...(await simulateTimed(config, options)), forgotten: 0 };
+  if (!isQuorum) {
+    const run = await simulateTimed(config, options);
+    return { ...run, forgotten: 0, inherited: inheritances(run) };
+  }
   const forgetful = new Set<number>();
   const run = await simulateWith(config, options, (...given) =>
     restlessApplication(...given, forgetful),
   );
-  return { ...run, forgotten: revivals(run).filter((instance) => forgetful.has(instance)).length };
+  const forgotten = revivals(run).filter((instance) => forgetful.has(instance)).length;
+  return { ...run, forgotten, inherited: 0 };
+}
+
+/** One reference has two instances of one number only if a blank board has taken its seat. */
+function inheritances({ instanceRecords }: TimedResult): number {
+  return instanceRecords.flatMap(({ reference, instance, from, inputs, decisions }) => {
+    const former = instanceRecords
+      .filter((one) => one.reference === reference && one.instance === instance && one.from < from)
+      .flatMap((one) => one.decisions.map((decision) => decision?.value));
+    const learned = new Set(decisions.flatMap((one) => (one?.learned ? one.value : [])));
+    return [...learned].filter((value) => !inputs.includes(value) && former.includes(value));
+  }).length;
 }
 
 /** The instances that decided a value again after it had been replaced, where all proposals differ. */
@@ -173,7 +190,7 @@ export async function* faultRows(): AsyncGenerator<Row> {
     const total = (figure: (run: (typeof runs)[0]) => number): number => sum(runs.map(figure));
     const wrong = {
       disagreements: total((run) => run.disagreements),
-      "values not proposed": total((run) => run.invalidDecisions),
+      "values not proposed": total((run) => run.invalidDecisions - run.inherited),
       ...(kind.startsWith("quorum") && {
         "values back": total((run) => Math.max(run.revivedValues - run.forgotten, 0)),
       }),
@@ -188,11 +205,15 @@ export async function* faultRows(): AsyncGenerator<Row> {
       target: "none",
       met: sum(Object.values(wrong)) === 0,
     };
-    if (kind.startsWith("quorum"))
-      yield {
-        what: "  values back through a reboot or a new board",
-        measured: `${total((run) => run.forgotten)}, not counted above`,
-      };
+    yield kind.startsWith("quorum")
+      ? {
+          what: "  values back through a reboot or a new board",
+          measured: `${total((run) => run.forgotten)}, not counted above`,
+        }
+      : {
+          what: "  values from a replaced reference's old frames",
+          measured: `${total((run) => run.inherited)}, not counted above`,
+        };
     const noticed = total((run) => +run.faults.some((one) => one.endsWith(KEEPS_RESTARTING)));
     if (KINDS[kind].brownRounds > BROWN_ROUNDS)
       yield {
