@@ -33,7 +33,7 @@ async function* pressRows(): AsyncGenerator<Row> {
     [8, 3, 2.5],
     [32, 0, 6],
   ]) {
-    const config = await networkOf({ nodes }, "alarm");
+    const config = await networkOf({ nodes }, "request");
     const presses = { count: nodes > 8 ? 12 : 40, everySeconds: 4 * nodes, dead };
     const runs = await seeds(5, (seed) => runPresses(config, seed, presses));
     const waits = runs.flatMap((run) => run.waits);
