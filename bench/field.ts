@@ -12,10 +12,12 @@ import { hardSiteRows } from "./hard-sites.js";
 import { jamRows } from "./jam.js";
 
 const DAY_SECONDS = 86_400;
-/** Long enough for the search after a boot to count for little. */
-const BATTERY_SECONDS = DAY_SECONDS / 2;
+/** Enough for the search after a boot, which takes a period or two, to count for little. */
+const BATTERY_WAKINGS = 2880;
 const PRESS_SECONDS = 600;
 const INTRUDER_SEEDS = 100;
+/** The journal's entry, and the word that flags the one before it or begins the file. */
+const WRITES_PER_MARK = 2;
 
 type Runs = TimedResult[];
 const total = (runs: Runs, figure: (run: TimedResult) => number): number => sum(runs.map(figure));
@@ -85,7 +87,7 @@ async function* sleepRows(): AsyncGenerator<Row> {
     { wakeSeconds: 60, dead: 0, most: 0.007, leastDays: 365 },
   ]) {
     const config = await networkOf({ nodes: 5, wakeSeconds }, "alarm");
-    const count = BATTERY_SECONDS / PRESS_SECONDS - 1;
+    const count = (BATTERY_WAKINGS * wakeSeconds) / PRESS_SECONDS - 1;
     const runs = await seeds(5, (seed) =>
       runPresses(config, seed, { count, everySeconds: PRESS_SECONDS, dead }),
     );
@@ -101,7 +103,7 @@ async function* sleepRows(): AsyncGenerator<Row> {
     yield* chargeRows(config, runs, leastDays);
   }
   const config = await networkOf({ nodes: 5, everySeconds: 600, wakeSeconds: 60 });
-  const runs = await seeds(5, (seed) => runLossy(config, seed, { seconds: BATTERY_SECONDS }));
+  const runs = await seeds(5, (seed) => runLossy(config, seed, { seconds: BATTERY_WAKINGS * 60 }));
   yield radioRow("Algorithm 1, 5, wakeSeconds 60", runs, 0.015);
   yield {
     what: "  every 600 s",
@@ -167,11 +169,12 @@ async function* markRows(): AsyncGenerator<Row> {
   for (const algorithm of ["locking", "quorum"] as const) {
     const config = await networkOf({ nodes: 3, algorithm });
     const { flashWrites, flashErases } = await runLossy(config, 1, { seconds: DAY_SECONDS });
+    const marks = flashWrites / WRITES_PER_MARK;
     yield {
       what: `marks in the first day: ${algorithm}, 3 nodes`,
-      measured: `${flashWrites} writes on a node, ${flashErases} erases`,
+      measured: `${marks} on a node, in ${flashWrites} writes; ${flashErases} erases`,
       target: "12, no erase",
-      met: flashWrites <= 12 && flashErases === 0,
+      met: marks <= 12 && flashErases === 0,
     };
   }
 }
