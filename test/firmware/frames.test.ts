@@ -3,6 +3,7 @@ import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createLocking } from "../../firmware/consensus/locking.js";
+import { goesBackwards } from "../../firmware/tdma/frame.js";
 import { createReceiver } from "../../firmware/tdma/receiver.js";
 import { createSync } from "../../firmware/sync/sync.js";
 import { configFrom } from "../../host/project/config.js";
@@ -176,4 +177,11 @@ test("nonsense under a right checksum throws nothing, and stays within the roste
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
   expect(merged).toBeGreaterThan(100);
+});
+
+test("two clocks take the slots in the same order, and in opposite ones, whatever their shift", () => {
+  const rounds = Array.from({ length: 7 }, (_, at) => 700 + at);
+  const agreeing = (shift) =>
+    rounds.filter((round) => goesBackwards(round) === goesBackwards(round + shift)).length;
+  expect([0, 1, 2, 3, 4, 5, 6, 7].map(agreeing)).toEqual([7, 3, 3, 3, 3, 3, 3, 7]);
 });

@@ -1,5 +1,9 @@
 /** Repeated agreement, on virtual boards. Instances are 20 rounds long, and node i proposes i + 1. */
 import { expect, test } from "vitest";
+import { createLocking } from "../../firmware/consensus/locking.js";
+import { createInstances } from "../../firmware/instances/periodic.js";
+import { configFrom } from "../../host/project/config.js";
+import { scheduleFor } from "../../host/project/schedule.js";
 import { graphsFrom } from "../../host/simulate/links.js";
 import { network } from "../support/timed.js";
 
@@ -33,6 +37,31 @@ test.each([0, 2])("node %i reboots, and takes part in the next instance", async 
   net.runThrough(100);
   expect(inputsOf(net)).toEqual(Array(5).fill("123"));
   expect(net.onlooker.ledger.figures(100).repeatedParts).toBe(0);
+});
+
+test.each([
+  ["waits for three rounds of another's numbering", 0, 0b11, 18, [2, 3]],
+  ["takes part after three", 0, 0b11, 17, [1, 2, 3]],
+  ["does not wait in its own numbering", 1, 0b10, 18, [1, 2, 3]],
+])("a blank board %s", async (_, reference, heard, from, instances) => {
+  const config = await configFrom({ board: "mdbt42q", nodes: 2, instanceRounds: 20 });
+  const asked = [];
+  const user = createInstances({
+    settings: scheduleFor(config),
+    self: 1,
+    marks: { atBoot: [0, 0] },
+    createConsensus: createLocking,
+    application: { propose: (instance) => asked.push(instance), decided() {} },
+    log: { outcome() {}, round() {}, isWatched: () => false },
+    fault: expect.unreachable,
+  });
+  for (let round = from; round <= 60; round++) {
+    user.beginRound(reference, round, true);
+    user.endRound(round < 40 ? heard : 0b10);
+    // Having taken part once, it needs no new witnesses after a break in the rounds.
+    if (round === 45) user.giveUp();
+  }
+  expect(asked).toEqual(instances);
 });
 
 test("when all lose power at once, no instance is used again", async () => {

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { networkOf, runPresses } from "../../bench/field-runs.js";
 import { runHardSite, runSwitchingOn } from "../../bench/hard-sites.js";
 import { Undecided } from "../../firmware/instances/vigil.js";
+import { createKnocker } from "../../firmware/sleep/knock.js";
 import { createSearch, Restless } from "../../firmware/sleep/search.js";
 import { runSleepingSite, SLEEPING_SITES } from "../../bench/sites.js";
 import { build } from "../../host/bundle/build.js";
@@ -176,6 +177,25 @@ describe("with one of five dead", () => {
     census.present = present;
     expect(countUntil(() => !search.wantsRound())).toBeCloseTo(rounds, -0.5);
   });
+});
+
+test.each([
+  ["knocks in the next three rounds of another group's meeting", false, [101, 102, 103]],
+  ["does not knock while its own clock is on trial", true, []],
+])("a searcher %s", (_, isOnTrial, rounds) => {
+  const knocked = [];
+  const knocker = createKnocker(
+    { settings: { wakeRounds: 10, roundMs: 200 }, clock: { cancel() {} } },
+    {
+      time: { reference: 0, round: 47, startMs: 0, isOnTrial },
+      care: { works: true },
+      sender: { loadElsewhere: (_, round) => knocked.push(round), sendAll: (_, then) => then() },
+      tune() {},
+      catchUp() {},
+    },
+  );
+  knocker.knock(0, 100, 0);
+  expect(knocked).toEqual(rounds);
 });
 
 test("a reference that reboots during a sleep takes up the old numbering", async () => {
