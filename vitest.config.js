@@ -32,6 +32,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: "100%",
+    setupFiles: "test/support/each-file.ts",
     // The compiler makes much short-lived garbage.
     execArgv: ["--min-semi-space-size=64", "--max-semi-space-size=64"],
     // To load and warm up the compiler takes seconds, so files share a process unless they cannot.

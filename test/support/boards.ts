@@ -5,7 +5,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, vi } from "vitest";
+import { expect, vi } from "vitest";
 import { withStorage } from "../../host/device/console/commands.js";
 import { BoardConsole } from "../../host/device/console/console.js";
 import { storedKey } from "../../host/device/console/files.js";
@@ -16,14 +16,11 @@ import { readKey } from "../../host/project/key.js";
 import { init } from "../../host/project/init.js";
 import { startLab } from "../../host/harness/lab/lab.js";
 import { interpreterPath } from "../../host/harness/replay/interpreter.js";
+import { atEnd } from "./cleanups.js";
 
 export const hasSocat = spawnSync("socat", ["-V"]).status === 0;
 
-const cleanups = [];
-export const atEnd = (cleanup) => void cleanups.push(cleanup);
-afterAll(async () => {
-  for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
-});
+export { atEnd };
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 20 });
 
