@@ -97,7 +97,7 @@ export async function* caseRows(
     },
     { name: "patrol", used: profile.patrol, allowed: costsOf(config).patrol },
     ...[profile.start, ...profile.rounds.flat()].map((step) => ({
-      name: step.jumped ? "jump" : step.stray || step.otherRank ? "stray" : step.did,
+      name: nameOf(step),
       used: step.loops,
       allowed: allowanceFor(step, config),
     })),
@@ -117,9 +117,15 @@ export async function* caseRows(
   };
 }
 
+function nameOf({ did, jumped, stray, otherRank, dozed }: Step): string {
+  if (jumped) return "jump";
+  if (stray || otherRank) return "stray";
+  return dozed ? `${did} in a doze` : did;
+}
+
 /** What the simulator charges for such a step. */
 function allowanceFor(step: Step, config: Config): number {
-  const { did, proposed, told, wrote, stray, otherRank, lowerRank, jumped, hops } = step;
+  const { did, proposed, told, wrote, stray, otherRank, lowerRank, jumped, hops, dozed } = step;
   const costs = costsOf(config);
   const { loops } = RADIOS[config.radio];
   const { sendMs, burstsPerMessage, repeats, channelCount } = scheduleFor(config);
@@ -139,11 +145,15 @@ function allowanceFor(step: Step, config: Config): number {
   const ending = step.fellAsleep ? costs.doze + costs.power : step.loaded ? costs.stray + jump : 0;
   const detour = lowerRank ? costs.lowerRank : otherRank ? costs.stray : 0;
   const taken = costs.merge + (jumped ? costs.stray + jump : detour);
+  const joining = dozed ? costs.begin + costs.carry : 0;
+  const turning = dozed
+    ? costs.dozeClose + repeats * (config.nodeCount - 1) * costs.dozeSlot + costs.dozeRound
+    : costs.open + costs.attend + costs.window;
   return {
-    frame: costs.fetch + costs.read + (stray ? costs.stray : taken),
+    frame: costs.fetch + costs.read + (stray ? costs.stray : taken + joining),
     send: costs.wake + loops.send + copying + (sendMs && !hops ? 0 : afterSending),
     sent: costs.wake + afterSending,
-    wake: costs.wake + costs.open + costs.attend + costs.window + hops * costs.tune + ending,
+    wake: costs.wake + turning + hops * costs.tune + ending,
     rouse: costs.wake + costs.power + beginning,
     pause: costs.wake + costs.pause + costs.window + costs.report + costs.compute + beginning,
   }[did];

@@ -134,6 +134,8 @@ export interface Step {
   /** Whether it made a burst ready, and whether it turned the radio's power off. */
   loaded: boolean;
   fellAsleep: boolean;
+  /** Whether the node was in a doze as the step began. A frame ends that. */
+  dozed: boolean;
   /** Of a frame: whether it was dropped as out of step, had another rank or even a lower one, or moved the clock. */
   stray: boolean;
   otherRank: boolean;
@@ -189,7 +191,7 @@ export async function profileWholeFirmware(
     board = standIn(${last});
     ${BOOT}
     global.rootlock.watched = ${options.watched ?? false};
-    var before = "pause", ownRank;
+    var before = "pause", ownRank, dozes = false;
     function rankOf(burst) { return (burst[2] >> ${Field.Rank - 16}) & ${Mask.Rank}; }
     function cue(seconds, frame) {
       board.seconds = seconds;
@@ -213,7 +215,10 @@ export async function profileWholeFirmware(
       var stray = global.rootlock.dropped.otherRound > strays, otherRank = !!frame && rankOf(frame) !== ownRank;
       var lowerRank = otherRank && (rankOf(frame) - ownRank) << 28 < 0;
       if (!frame || jumped) before = frame ? "pause" : did;
-      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, loaded: board.takeLoaded(), fellAsleep: !asleep && board.poweredDown, stray: stray, otherRank: otherRank, lowerRank: lowerRank, jumped: jumped });
+      // A pause that neither begins a round nor sleeps has begun a doze.
+      var loaded = board.takeLoaded(), dozed = dozes;
+      dozes = (did === "pause" || dozed) && !frame && !loaded && !board.poweredDown;
+      if (seconds >= ${fromSeconds}) emit(began && { did: did, proposed: proposed, told: told, wrote: board.wrote, hops: board.hops, loaded: loaded, dozed: dozed, fellAsleep: !asleep && board.poweredDown, stray: stray, otherRank: otherRank, lowerRank: lowerRank, jumped: jumped });
     }
     ${calls.join("\n")}
     board.patrol.call();`);

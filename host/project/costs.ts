@@ -58,6 +58,11 @@ export interface Costs {
   begin: number;
   doze: number;
   power: number;
+  /** In a doze: turning the radio on, and off again; each slot of that window; and moving on by a round. */
+  dozeOpen: number;
+  dozeClose: number;
+  dozeSlot: number;
+  dozeRound: number;
   /**
    * Writing a mark, which comes about once a day, and a block of the log, which comes once in 32
    * rounds. The schedule allows for neither: on top of the dearest pause they may cost a slot.
@@ -113,6 +118,10 @@ export function costsOf(config: Config): Costs {
     begin: wakeSeconds ? 70 : 0,
     doze: 55,
     power: 15,
+    dozeOpen: 3,
+    dozeClose: 8,
+    dozeSlot: 5,
+    dozeRound: 30,
     mark: 120,
     block: 45,
   };
@@ -139,8 +148,8 @@ function consensusCosts(
   words: number,
 ): Pick<Costs, "merge" | "compute" | "start" | "tell"> {
   const { nodeCount, diameter } = config;
-  if (config.survey) return { merge: 10, compute: 15, start: 15, tell: 0 };
-  if (hasState(config)) return { merge: 27, compute: 70, start: 15, tell: 145 };
+  if (config.survey) return { merge: 10, compute: 20, start: 15, tell: 0 };
+  if (hasState(config)) return { merge: 27, compute: 70, start: 30, tell: 145 };
   if (config.algorithm === "quorum") return { merge: 19, compute: 42, start: 48, tell: 98 };
   if (config.algorithm === "voting")
     return {

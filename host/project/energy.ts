@@ -128,7 +128,8 @@ function expectedUsage(config: Config, load: Load): Usage {
   const windowMs = Math.min(settings.guardMs + settings.openMs / 2, settings.slotMs);
   const windows = repeats * (nodeCount - 1);
   const dozeLoops =
-    windows * (2 * costs.wake + costs.open + costs.window) +
+    windows * (2 * costs.wake + costs.dozeOpen + costs.dozeClose + costs.dozeSlot) +
+    costs.dozeRound +
     costs.tune +
     (2 * costs.doze) / (settings.dozeRounds || 1);
   // The radio does not listen while it sends copies, nor in a network that sleeps while it reads a message.

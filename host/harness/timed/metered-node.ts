@@ -91,6 +91,20 @@ export function startMeteredNode(parts: MeteredParts): Node {
     let onFrame: Radio["onFrame"];
     /** One handler may read several bursts, each from where the last one's work ended. */
     let readMs = 0;
+    let openedMs = 0;
+    /** Counted from the node's own round, which a doze leaves behind. */
+    let dozeRound = 0;
+
+    function dozeWindowLoops(): number {
+      const slots = Math.max(Math.round((processor.nowMs - openedMs) / settings.slotMs), 1);
+      const sinceMs = processor.nowMs - processor.trueMs(node?.sync.startMs ?? 0);
+      const lastRound = dozeRound;
+      dozeRound = Math.floor(sinceMs / settings.roundMs);
+      return (
+        costs.dozeClose + slots * costs.dozeSlot + (dozeRound > lastRound ? costs.dozeRound : 0)
+      );
+    }
+
     radio.onFrame = (atMs) => {
       processor.chargeSince(Math.max(processor.taskStartMs, readMs), costs.fetch);
       processor.charge(costs.read);
@@ -110,20 +124,23 @@ export function startMeteredNode(parts: MeteredParts): Node {
         if (node && handler !== onFrame) {
           processor.charge(costs.doze);
           isDozing = !isDozing;
+          dozeRound = 0;
         }
         onFrame = handler;
       },
       set naps(allowed: boolean) {
         radio.naps = allowed;
       },
-      sleep: () => taking(costs.window, radio.sleep),
+      sleep: () => taking(isDozing ? dozeWindowLoops() : costs.window, radio.sleep),
       prepare: () => taking(costs.write, radio.prepare),
       send() {
         sending = true;
         return taking(loops.send, radio.send);
       },
       listen() {
-        taking(sending ? loops.resume : costs.open + (isDozing ? 0 : costs.attend), radio.listen);
+        const opening = isDozing ? costs.dozeOpen : costs.open + costs.attend;
+        taking(sending ? loops.resume : opening, radio.listen);
+        openedMs = processor.nowMs;
         sending = false;
       },
       power: (on) => taking(costs.power, () => radio.power(on)),
