@@ -32,6 +32,10 @@ const enum Step {
   CreepMs = 1,
 }
 
+function within(ms: number, mostMs: number): number {
+  return Math.min(Math.max(ms, -mostMs), mostMs);
+}
+
 export function createSleepingPace(settings: NodeSettings, time: SleepingTimebase): Pace {
   const { roundMs, driftMs, wakeRounds } = settings;
   const pullMs = settings.guardMs / 2;
@@ -50,7 +54,7 @@ export function createSleepingPace(settings: NodeSettings, time: SleepingTimebas
 
   function correctRate(wakings: number): void {
     const skewMs = time.skewMs + driftedMs / (time.round - rateRound) / wakings;
-    time.skewMs = Math.min(Math.max(skewMs, -2 * driftMs), 2 * driftMs);
+    time.skewMs = within(skewMs, 2 * driftMs);
     time.slackMs *= Asleep.SlackKept;
     driftedMs = 0;
     rateRound = time.round;
@@ -61,7 +65,10 @@ export function createSleepingPace(settings: NodeSettings, time: SleepingTimebas
    * reference, the parent may be adrift itself, and so the doubt stays.
    */
   function measureRate(isFresh: boolean): void {
-    if (!isFresh || time.round - rateRound < wakeRounds * Asleep.MeasuredShare) return;
+    const rounds = time.round - rateRound;
+    // More than drift can explain was the error of the node that it first followed.
+    driftedMs = within(driftedMs, 2 * driftMs * rounds);
+    if (!isFresh || rounds < wakeRounds * Asleep.MeasuredShare) return;
     correctRate(1);
     time.rateUnknown = false;
     time.doubtMs = 0;
@@ -100,8 +107,7 @@ export function createSleepingPace(settings: NodeSettings, time: SleepingTimebas
     isDrift: (lagMs) => Math.abs(lagMs) < stepMs + time.doubtMs,
     correct(lagMs, isFresh) {
       // One frame that was late must not push the node out of its slot.
-      const mostMs = mostStepMs() + time.doubtMs;
-      const errorMs = Math.min(Math.max(lagMs, -mostMs), mostMs);
+      const errorMs = within(lagMs, mostStepMs() + time.doubtMs);
       time.startMs += errorMs;
       driftedMs += errorMs;
       if (time.round !== changedRound) time.isOnTrial = false;

@@ -6,6 +6,7 @@ import { runHardSite, runSwitchingOn } from "../../bench/hard-sites.js";
 import { Undecided } from "../../firmware/instances/vigil.js";
 import { createKnocker } from "../../firmware/sleep/knock.js";
 import { createSearch, Restless } from "../../firmware/sleep/search.js";
+import { createSleepingPace } from "../../firmware/sync/sleeping-pace.js";
 import { runSleepingSite, SLEEPING_SITES } from "../../bench/sites.js";
 import { build } from "../../host/bundle/build.js";
 import { estimateEnergy } from "../../host/project/energy.js";
@@ -213,13 +214,26 @@ test.each([
   ["late", 0.45, 2],
 ])("a clock that is %s by more than a guard is soon put right", async (_, slots, meetings) => {
   const net = await askingNetwork(SLEEPY, { driftPpm: 0 });
-  const { wakeRounds, slotMs } = net.settings;
+  const { wakeRounds, slotMs, guardMs } = net.settings;
   const startMs = (id) => net.boards[id].processor.trueMs(net.nodes[id].sync.startMs);
   runFor(net, 10.7);
   expect(net.nodes[3].sync.round % wakeRounds).toBe(0);
   net.nodes[3].sync.startMs += slots * slotMs;
+  expect(Math.abs(startMs(3) - startMs(0))).toBeGreaterThan(guardMs);
   runFor(net, 10.7 + meetings);
-  expect(Math.abs(startMs(3) - startMs(0))).toBeLessThan(0.2 * slotMs);
+  // One meeting pulls a clock by little more than half a guard.
+  expect(Math.abs(startMs(3) - startMs(0))).toBeLessThan(0.7 * guardMs);
+});
+
+test("a node that joined through one that was adrift does not take that error for its rate", () => {
+  const time = { round: 100, startMs: 0, skewMs: 0, reference: 0 };
+  const settings = { roundMs: 300, driftMs: 0.3, wakeRounds: 50, guardMs: 24, slotMs: 30 };
+  const pace = createSleepingPace(settings, time);
+  pace.joined();
+  pace.correct(-10, true);
+  time.round = 150;
+  pace.correct(-5, true);
+  expect(time).toMatchObject({ startMs: -15, rateUnknown: false, skewMs: -5 / 50 });
 });
 
 test("shared time goes on through sleep, at ±500 ppm", async () => {

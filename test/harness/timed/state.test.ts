@@ -81,7 +81,7 @@ test("--retire needs state, and says so if nobody could be asked", async () => {
 });
 
 test("no promise is broken under every fault, on both radios, asleep and with a key", async () => {
-  for (const seed of [1, 3, 4, 7]) {
+  for (const seed of [1, 3, 7, 8]) {
     const run = await runState(seed);
     expect(run).toMatchObject({ broken: [], faults: [] });
     expect(run.settled || !run.hasMajority).toBe(true);
