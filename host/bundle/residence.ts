@@ -65,16 +65,23 @@ function nameOf({ name }: ts.NamedDeclaration): string {
   return name?.getText() ?? "";
 }
 
+/** Adds the names that `node` takes from outside. A function's own variables hide those of the same name. */
 function namesIn(node: ts.Node, names: Set<string>): void {
-  if (isVariable(node)) names.add(node.text);
-  ts.forEachChild(node, (child) => namesIn(child, names));
+  if (ts.isFunctionDeclaration(node) || ts.isFunctionExpression(node)) {
+    const body = node.body as ts.Block;
+    const own = new Set([...node.parameters.map(nameOf), ...declarations(body).keys()]);
+    const used = new Set<string>();
+    namesIn(body, used);
+    for (const name of used) if (!own.has(name)) names.add(name);
+  } else if (isVariable(node)) names.add(node.text);
+  else ts.forEachChild(node, (child) => namesIn(child, names));
 }
 
 /** A set visits what is added to it on the way. */
 function addReachable(names: Set<string>, functions: Map<string, ts.Node>): void {
   for (const name of names) {
     const found = functions.get(name);
-    if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, names);
+    if (found) namesIn(found, names);
   }
 }
 
@@ -95,7 +102,7 @@ function namesOfClosures(body: ts.Block): Set<string> {
     if (ts.isFunctionDeclaration(node)) named.set(nameOf(node), node);
     else if (ts.isFunctionExpression(node)) {
       if (ts.isVariableDeclaration(parent)) named.set(nameOf(parent), node);
-      else namesIn(node.body, live);
+      else namesIn(node, live);
     } else if (isHandedOn(node)) passedOn.push(node.text);
   });
   // One that is only called can still leave closures of its own behind, or hand others on.
@@ -106,7 +113,7 @@ function namesOfClosures(body: ts.Block): Set<string> {
     });
   for (const name of passedOn) {
     const found = named.get(name);
-    if (found) namesIn((found as ts.FunctionDeclaration).body as ts.Block, live);
+    if (found) namesIn(found, live);
   }
   addReachable(live, named);
   return live;

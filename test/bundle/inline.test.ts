@@ -105,6 +105,11 @@ const SCRIPTS = {
       return [sums, seen, end];
     }
     return receive;`,
+  "an operand is read before the other one changes it": `
+    var n = 1;
+    function read() { return n; }
+    function raise() { n *= 2; return n; }
+    return function (x) { return [read() + raise(), raise() - read(), read() !== x]; };`,
   "an else stays with its if": `
     return function (x) { var got = []; if (x) { if (x > 1) got.push("a"); } else { got.push("b"); } return got; };`,
   "this and arguments stay the function's own": `

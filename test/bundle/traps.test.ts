@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
-import { releaseAfterBoot } from "../../host/bundle/residence.js";
+import { releaseAfterBoot, releaseSpentFunctions } from "../../host/bundle/residence.js";
 import { findTraps } from "../../host/bundle/traps.js";
 import { runOnInterpreter } from "../../host/harness/replay/interpreter.js";
 import { ROOT, testOnEspruino } from "../support/cli.js";
@@ -65,4 +65,16 @@ test("after boot, only what a closure can reach stays", () => {
   expect(code).toContain("options=scale=grow=0");
   expect(code.match(/delete \w+/g)).toEqual(["delete once", "delete create"]);
   expect(runInNewContext(`${code}; made.grow()`)).toBe(12);
+});
+
+test("a closure's own variable does not keep a function of the same name", () => {
+  const code = releaseSpentFunctions(`var made = (function () {
+    function a() { return 2; }
+    function b() { return 3; }
+    function c() { return 5; }
+    var size = a() * b();
+    return function (a) { var b = c(); return a * b * size; };
+  })();`);
+  expect(code).toContain(",a=b=0]");
+  expect(runInNewContext(`${code}; made(7)`)).toBe(210);
 });

@@ -91,8 +91,10 @@ function substitutesFor(
   survey: Survey,
 ): Map<string, Node> | undefined {
   // Espruino reads a name to the left of an operator only after it has run the right.
-  if (!isPure(survey.parentOf(call)) && /^(Identifier|Member)/.test(result.type))
-    if (survey.parentOf(call).type === "BinaryExpression") return undefined;
+  const parent = survey.parentOf(call);
+  const isReadLate = parent.type === "BinaryExpression" && parent.left === call;
+  if (isReadLate && !isPure(parent.right) && /^(Identifier|Member)/.test(result.type))
+    return undefined;
   if (survey.callOf(call) || !call.arguments.every(isPure)) return undefined;
   const values = new Map<string, Node>();
   for (const [at, parameter] of callee.params.entries()) {
