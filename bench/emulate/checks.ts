@@ -4,7 +4,9 @@ import { LogFile } from "../../firmware/log/stored.js";
 import type { StatusResult } from "../../host/device/doctor/status-options.js";
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
 import { loadBoard } from "../../host/project/boards.js";
+import type { Config } from "../../host/project/config.js";
 import { variablesOf } from "../../host/project/costs.js";
+import { graphsFrom } from "../../host/simulate/links.js";
 import { whole, type Row } from "../figures.js";
 import { runCommand } from "./command.js";
 import { copyErrorsMs, countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
@@ -13,6 +15,7 @@ import type { Site, Step } from "./site.js";
 const MOST_OFFSET_MS = 0.7;
 const MOST_VARIABLES = 0.75;
 const SLOTS_PER_MISS = 500;
+const SETTLED_SECONDS = 600;
 const [LOOKS, LOOK_SECONDS] = [2, 2.5];
 /** Nordic's UART service, as it goes on the air. */
 const CONSOLE_SERVICE = "9ECADC240EE5A9E093F3A3B50100406E";
@@ -123,9 +126,28 @@ export const keepSlots = (): Step => async (site) => {
   return { what: "slots missed", measured: `${missed} of ${all}`, target, met };
 };
 
-/** For boards at 24 MIPS that hear each other perfectly, as the simulator's then do. */
+/** The share of its time that the simulator's busiest processor works, once the nodes have settled. */
+async function chargedShare(config: Config, isLine: boolean): Promise<number> {
+  const shape = { nodeCount: config.nodeCount, rounds: 1 };
+  const links = graphsFrom(shape, (src, dst) => !isLine || Math.abs(src - dst) === 1);
+  const busySeconds = async (seconds: number): Promise<number[]> => {
+    const { nodeRecords } = await simulateTimed(config, { seconds, links, boots: 0 });
+    const runningMa = Number(config.board.currents?.runningMa);
+    return nodeRecords.map(({ partsMa }) => (seconds * Number(partsMa?.processor)) / runningMa);
+  };
+  const [before, after] = [
+    await busySeconds(SETTLED_SECONDS),
+    await busySeconds(2 * SETTLED_SECONDS),
+  ];
+  return Math.max(...after.map((seconds, node) => seconds - before[node])) / SETTLED_SECONDS;
+}
+
+/**
+ * For boards at 24 MIPS that lose nothing, in range of each other or in a line. The simulator leaves
+ * out the application's own work, which was measured by running the boards without it.
+ */
 export const workAsCharged =
-  (seconds: number): Step =>
+  (seconds: number, { line = false, appShare = 0 } = {}): Step =>
   async (site) => {
     const busyMs = async (board: number): Promise<number> =>
       Number((await site.order("busy", board))[0].detail[0]) / 1e6;
@@ -133,14 +155,12 @@ export const workAsCharged =
     await site.pass(1000 * seconds);
     const after = await Promise.all(site.boards.map(busyMs));
     const share = Math.max(...after.map((ms, board) => ms - before[board])) / (1000 * seconds);
-    const { config } = site;
-    const { partsMa } = await simulateTimed(config, { seconds: 10 * seconds, boots: 0 });
-    const charged = Number(partsMa?.processor) / Number(config.board.currents?.runningMa);
+    const charged = await chargedShare(site.config, line);
     return {
       what: "the busiest processor",
       measured: `${(100 * share).toFixed(2)}% awake`,
-      target: `the simulator's ${(100 * charged).toFixed(2)}%`,
-      met: share <= charged,
+      target: `the simulator's ${(100 * charged).toFixed(2)}%, and ${100 * appShare}% for the application`,
+      met: share <= charged + appShare,
     };
   };
 
