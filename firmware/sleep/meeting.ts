@@ -48,6 +48,12 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
     return (census.neighbours | (census.members & ~census.present)) & ~(1 << self);
   }
 
+  /** A call reaches the end of a line last, and there a node has but one neighbour to listen for. */
+  function usualDozeRounds(): number {
+    const isAtEnd = countNodes(census.neighbours) === 2;
+    return settings.dozeRounds + (isAtEnd ? settings.dozeRounds >> 1 : 0);
+  }
+
   function measureDoze(heard: number): void {
     const isMajority = hasMajority(census);
     const far = settings.onDemand ? countNodes(census.present & ~census.neighbours) : 0;
@@ -55,7 +61,7 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
     // With all of the group just heard, nobody has a call to make. One who is missing may still knock.
     const unheard = census.members & ~heard;
     dozeSenders = unheard & census.present ? usualSenders() : unheard;
-    dozeRounds = dozeSenders ? Math.max(settings.dozeRounds, least) : 0;
+    dozeRounds = dozeSenders ? Math.max(usualDozeRounds(), least) : 0;
     time.hasCompany = census.present !== 1 << self;
     time.needsNobody = settings.onDemand && isMajority;
   }

@@ -304,6 +304,13 @@ test("a node on a line listens for its neighbours, however long the line, and ne
   expect(long).toBeLessThan(0.015);
 });
 
+test("the end of a line dozes for longer than the rest, and still listens less", async () => {
+  const net = await askingNetwork({ nodes: 5, diameter: 9, wakeSeconds: 15 }, { links: line(5) });
+  const { listening, powered } = radioShares(net, 8, 48);
+  expect(powered[0] / powered[2]).toBeGreaterThan(1.3);
+  expect(listening[0]).toBeLessThan(listening[2]);
+});
+
 test("a press crosses a lossy line of 10 within two wakings, as a rule", async () => {
   const { waits, faults } = await runHardSite({ nodes: 10, diameter: 9, columns: 10 }, 1, 1);
   expect(waits.filter((seconds) => seconds > 30).length).toBeLessThanOrEqual(1);
