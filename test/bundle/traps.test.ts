@@ -68,13 +68,13 @@ test("after boot, only what a closure can reach stays", () => {
 });
 
 test("a closure's own variable does not keep a function of the same name", () => {
-  const code = releaseSpentFunctions(`var made = (function () {
+  const code = releaseSpentFunctions(`var made = function () {
     function a() { return 2; }
     function b() { return 3; }
     function c() { return 5; }
     var size = a() * b();
     return function (a) { var b = c(); return a * b * size; };
-  })();`);
+  }();`);
   expect(code).toContain(",a=b=0]");
   expect(runInNewContext(`${code}; made(7)`)).toBe(210);
 });
