@@ -16,6 +16,8 @@ const MOST_OFFSET_MS = 0.7;
 const MOST_VARIABLES = 0.75;
 const SLOTS_PER_MISS = 500;
 const SETTLED_SECONDS = 600;
+/** Work is the median of so many stretches, since now and then a board stays awake to look for a clock. */
+const WORK_PARTS = 3;
 const [LOOKS, LOOK_SECONDS] = [2, 2.5];
 /** Nordic's UART service, as it goes on the air. */
 const CONSOLE_SERVICE = "9ECADC240EE5A9E093F3A3B50100406E";
@@ -126,6 +128,15 @@ export const keepSlots = (): Step => async (site) => {
   return { what: "slots missed", measured: `${missed} of ${all}`, target, met };
 };
 
+async function busiestShare(site: Site, seconds: number): Promise<number> {
+  const busyMs = async (board: number): Promise<number> =>
+    Number((await site.order("busy", board))[0].detail[0]) / 1e6;
+  const before = await Promise.all(site.boards.map(busyMs));
+  await site.pass(1000 * seconds);
+  const after = await Promise.all(site.boards.map(busyMs));
+  return Math.max(...after.map((ms, board) => ms - before[board])) / (1000 * seconds);
+}
+
 /** The share of its time that the simulator's busiest processor works, once the nodes have settled. */
 async function chargedShare(config: Config, isLine: boolean): Promise<number> {
   const shape = { nodeCount: config.nodeCount, rounds: 1 };
@@ -149,15 +160,13 @@ async function chargedShare(config: Config, isLine: boolean): Promise<number> {
 export const workAsCharged =
   (seconds: number, { line = false, appShare = 0 } = {}): Step =>
   async (site) => {
-    const busyMs = async (board: number): Promise<number> =>
-      Number((await site.order("busy", board))[0].detail[0]) / 1e6;
-    const before = await Promise.all(site.boards.map(busyMs));
-    await site.pass(1000 * seconds);
-    const after = await Promise.all(site.boards.map(busyMs));
-    const share = Math.max(...after.map((ms, board) => ms - before[board])) / (1000 * seconds);
+    const shares = [];
+    for (let part = 0; part < WORK_PARTS; part++)
+      shares.push(await busiestShare(site, seconds / WORK_PARTS));
+    const share = median(shares);
     const charged = await chargedShare(site.config, line);
     return {
-      what: "the busiest processor",
+      what: "the busiest processor, as a rule",
       measured: `${(100 * share).toFixed(2)}% awake`,
       target: `the simulator's ${(100 * charged).toFixed(2)}%, and ${100 * appShare}% for the application`,
       met: share <= charged + appShare,

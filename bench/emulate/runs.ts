@@ -164,7 +164,7 @@ export const RUNS: Record<string, Run> = {
       set(0, "vent=open"),
       wait(60),
       statusShows(2, { celsius: 25 }),
-      workAsCharged(60, { appShare: 0.005 }),
+      workAsCharged(90, { appShare: 0.005 }),
       links({ pathLossDb: OUT_OF_RANGE_DB }),
       powerCut(5),
       allPrint("vent open", 5),
