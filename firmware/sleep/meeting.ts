@@ -49,19 +49,24 @@ export function createMeeting(parts: RoundParts, time: SleepingTimebase, census:
   }
 
   /** A call reaches the end of a line last, and there a node has but one neighbour to listen for. */
-  function usualDozeRounds(): number {
+  function longDoze(): number {
     const isAtEnd = countNodes(census.neighbours) === 2;
     return settings.dozeRounds + (isAtEnd ? settings.dozeRounds >> 1 : 0);
   }
 
-  function measureDoze(heard: number): void {
-    const isMajority = hasMajority(census);
+  function shortDoze(isMajority: boolean): number {
     const far = settings.onDemand ? countNodes(census.present & ~census.neighbours) : 0;
     const least = isMajority ? Math.min(far, Rounds.MostForFar) : Rounds.InMinority;
+    return Math.max(settings.dozeRounds, least);
+  }
+
+  function measureDoze(heard: number): void {
+    const isMajority = hasMajority(census);
+    const rounds = settings.dozeRounds < Rounds.MostForFar ? shortDoze(isMajority) : longDoze();
     // With all of the group just heard, nobody has a call to make. One who is missing may still knock.
     const unheard = census.members & ~heard;
     dozeSenders = unheard & census.present ? usualSenders() : unheard;
-    dozeRounds = dozeSenders ? Math.max(usualDozeRounds(), least) : 0;
+    dozeRounds = dozeSenders ? rounds : 0;
     time.hasCompany = census.present !== 1 << self;
     time.needsNobody = settings.onDemand && isMajority;
   }
