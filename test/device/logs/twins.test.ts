@@ -16,7 +16,12 @@ test("the board that comes later reports it, and doctor finds it from the other"
   await flash({ config, ports });
   await until(() => ask(ports[1], "rootlock.present()"));
   expect(await ask(ports[1], "rootlock.lastFault")).toBeFalsy();
-  await ask(ports[2], "setTimeout(()=>rootlock.assign(1),100)");
+  // It can hear its twin only before it first sends, and some boots fall too late in a round for that.
+  await until(async () => {
+    await ask(ports[2], "setTimeout(()=>rootlock.assign(1),100),rootlock.isOld=true");
+    await until(() => ask(ports[2], "!rootlock.isOld&&rootlock.present()").catch(() => false));
+    return (await ask(ports[2], "rootlock.lastFault")) === TWIN;
+  });
 
   const controller = new AbortController();
   const onEvent = ({ message }) => message === TWIN && controller.abort();
