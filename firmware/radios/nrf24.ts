@@ -255,7 +255,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
       (frameCount * (Limit.GapMs + Payload.BitsOnAir / settings.dataRateKbps)) / 1000;
     let dueSeconds = launchedMs / 1000;
     let goneSeconds = dueSeconds + burstSeconds;
-    for (let left = settings.channelCount; left--;) {
+    for (let left = settings.channelCount - 1; ; left--) {
       while (getTime() < goneSeconds);
       tune((tuned + 1) % settings.channelCount);
       if (!left) return;

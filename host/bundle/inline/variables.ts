@@ -1,6 +1,6 @@
 /** Does away with variables: those that are never read, stand for another, or are read once at once. */
 import type * as ES from "estree";
-import { isConstant, isPure, isShortConstant, runsFirst } from "./effects.js";
+import { isPure, isShortConstant, runsFirst } from "./effects.js";
 import {
   become,
   block,
