@@ -9,6 +9,7 @@ import type { Console as LogConsole } from "./log/node-log.js";
 import { startNode } from "./node.js";
 import type { Node } from "./node.js";
 import { ID_FILE } from "./board/platform.js";
+import { lowerUartPriority } from "./board/uart.js";
 import type { RadioFactory } from "./radios/radio.js";
 import type { NodeSettings } from "./settings.js";
 import type { StateUser } from "./state/state.js";
@@ -78,6 +79,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     board.load();
   };
 
+  lowerUartPriority(board);
   if (settings.keyed) shutBluetoothConsole(board);
   if (settings.keyed && settings.hasTelnet) shutTelnetConsole(board);
   if (self < 0) board.print("Rootlock: no roster id; run rootlock.assign(id)");

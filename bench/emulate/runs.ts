@@ -19,6 +19,7 @@ import {
   forget,
   jam,
   press,
+  keepTyping,
   links,
   powerCut,
   quickFlash,
@@ -48,6 +49,10 @@ export const RUNS: Record<string, Run> = {
       allDecide("at 20% loss, after all lost power", 40),
       fitEstimate(),
     ],
+  },
+  typing: {
+    project: { nodes: 3, algorithm: "quorum", everySeconds: 10, key: true },
+    story: [quickFlash(), keepTyping(180), allDecide("after 3 minutes of typing", 30)],
   },
   voting: {
     project: { nodes: 4, algorithm: "voting" },

@@ -15,6 +15,8 @@ export interface Links {
 }
 
 const PRESS_MS = 150;
+/** No multiple of a round, so that the bytes meet frames at every phase. */
+const TYPING_MS = 503;
 /** A file's header is its size and then its name. */
 const STORAGE = { at: 0x6c000, headerBytes: 32 };
 
@@ -22,6 +24,17 @@ export const wait =
   (seconds: number): Step =>
   (site) =>
     site.pass(1000 * seconds);
+
+/** Types harmless commands at every board, for over half of the time that the line has. */
+export const keepTyping =
+  (seconds: number): Step =>
+  async (site) => {
+    const line = Buffer.from(`\x10void "${"x".repeat(280)}"\n`);
+    for (let leftMs = 1000 * seconds; leftMs > 0; leftMs -= TYPING_MS) {
+      for (const board of site.boards) site.type(board, line);
+      await site.pass(TYPING_MS);
+    }
+  };
 
 /** In MIPS, for all boards or for each. At 24 a loop takes 0.27 ms, and at 45 it takes 0.15. */
 export const speed =

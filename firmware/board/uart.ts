@@ -1,0 +1,22 @@
+/** Keeps the serial console from damaging an nRF52's queue of events. */
+import type { Espruino } from "./espruino.js";
+
+const enum UartPriority {
+  /** Its byte among the processor's interrupt priorities. */
+  At = 0xe000e402,
+  /** Level 6, in the top three bits, which is that of the pins. */
+  OfPins = 0xc0,
+}
+
+/**
+ * Espruino masks interrupts of level 4 and lower while it queues an event, but gives the UART level
+ * 2. A byte that arrives as a frame is being queued then tears the queue. The interpreter reads old
+ * input again, and may not sleep for minutes.
+ */
+export function lowerUartPriority(board: Espruino): void {
+  // The address means something else on any other chip, and a virtual board has no registers.
+  const nrf52Boards = ["MDBT42Q", "PUCKJS", "MICROBIT2", "JOLTJS"];
+  const { env } = board.process;
+  if (board.poke8 && env && nrf52Boards.indexOf(env.BOARD as string) >= 0)
+    board.poke8(UartPriority.At, UartPriority.OfPins);
+}
