@@ -79,7 +79,7 @@ export function boot(board: Espruino, firmware: Firmware): Console {
     board.load();
   };
 
-  lowerUartPriority(board);
+  lowerUartPriority(board, settings);
   if (settings.keyed) shutBluetoothConsole(board);
   if (settings.keyed && settings.hasTelnet) shutTelnetConsole(board);
   if (self < 0) board.print("Rootlock: no roster id; run rootlock.assign(id)");

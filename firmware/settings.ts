@@ -95,6 +95,8 @@ export interface OwnSettings {
   sweepRounds: number;
   /** With a key: whether the board may serve its console over Wi-Fi. */
   hasTelnet: boolean;
+  /** Espruino's name for the board if that is an nRF52, and otherwise empty. */
+  nrf52Board: string;
   /** 0 to leave the hardware watchdog alone. */
   watchdogSeconds: number;
   /** What the board needs in order to sleep. */

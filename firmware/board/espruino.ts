@@ -74,7 +74,7 @@ export interface Espruino {
     getAnalogVRef(): number;
   };
   /** `memory` collects garbage, which also puts the list of free variables in order. */
-  process: { memory(): unknown; env?: { BOARD?: string } };
+  process: { memory(): unknown; env: { BOARD?: string } };
   poke8?(address: number, value: number): void;
   /** On STM32 boards only. */
   setDeepSleep(allowed: boolean): void;

@@ -1,4 +1,5 @@
 /** Keeps the serial console from damaging an nRF52's queue of events. */
+import type { NodeSettings } from "../settings.js";
 import type { Espruino } from "./espruino.js";
 
 const enum UartPriority {
@@ -13,10 +14,8 @@ const enum UartPriority {
  * 2. A byte that arrives as a frame is being queued then tears the queue. The interpreter reads old
  * input again, and may not sleep for minutes.
  */
-export function lowerUartPriority(board: Espruino): void {
-  // The address means something else on any other chip, and a virtual board has no registers.
-  const nrf52Boards = ["MDBT42Q", "PUCKJS", "MICROBIT2", "JOLTJS"];
-  const { env } = board.process;
-  if (board.poke8 && env && nrf52Boards.indexOf(env.BOARD as string) >= 0)
+export function lowerUartPriority(board: Espruino, settings: NodeSettings): void {
+  // A virtual board has no registers, and a bundle may have been flashed to another chip.
+  if (settings.nrf52Board && board.poke8 && board.process.env.BOARD === settings.nrf52Board)
     board.poke8(UartPriority.At, UartPriority.OfPins);
 }

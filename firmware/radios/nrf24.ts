@@ -208,7 +208,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   function faultOfWidth(width: number): string | undefined {
     if (width === 255) return "nRF24 reads 255: MISO and MOSI swapped, or no chip";
     if (width === 0) return "nRF24 reads 0: check power, CSN and MISO";
-    if (width !== Payload.Bytes) return "nRF24 reads back wrongly: check SCK, MOSI and wire length";
+    if (width !== Payload.Bytes) return "nRF24 misreads: check SCK, MOSI and wire length";
     if (settings.dataRateKbps === 250 && isLost(Preset.RfSetup))
       return "nRF24 has no 250 kbit/s: only the nRF24L01+ does";
   }
@@ -224,7 +224,7 @@ export function createNrf24(board: Espruino, options: Nrf24Options, settings: No
   }
 
   function mendPresets(): string {
-    return configure() || "nRF24 was reset, or lost a register: check its power supply";
+    return configure() || "nRF24 was reset or lost a register: check power";
   }
 
   function examine(): string | undefined {

@@ -16,6 +16,13 @@ import {
 } from "./inline/tree.js";
 import type { Callable, Node } from "./inline/tree.js";
 
+const VOID: ES.UnaryExpression = {
+  type: "UnaryExpression",
+  operator: "void",
+  prefix: true,
+  argument: { type: "Literal", value: 0 },
+};
+
 export function shorten(code: string): ES.Program {
   const program = parse(code, { ecmaVersion: 5 }) as ES.Program;
   const respell = (node: Node): void => {
@@ -34,6 +41,8 @@ function shorterThan(node: Node): Node | undefined {
     return not({ type: "Literal", value: Number(!node.value) });
   if (node.type === "BinaryExpression" && /^[!=]==$/.test(node.operator) && areNumbers(node))
     return { ...node, operator: node.operator === "===" ? "==" : "!=" };
+  if (node.type === "BinaryExpression" || node.type === "AssignmentExpression")
+    return nameOf(node.right) === "undefined" ? { ...node, right: VOID } : undefined;
   if (node.type === "IfStatement") return asGuardedCall(withoutBraces(node));
   if (/^(For|While)Statement/.test(node.type))
     return { ...node, body: unwrapped((node as ES.WhileStatement).body) } as Node;

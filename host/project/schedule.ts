@@ -16,6 +16,8 @@ import { channelsOf, radioOf } from "./tuning.js";
 
 export { TIMER_JITTER_MS } from "./timing.js";
 
+const NRF52_BOARDS = ["MDBT42Q", "PUCKJS", "MICROBIT2", "JOLTJS"];
+
 /** So that an application which never calls `request` runs under `quorum` too. */
 export const DEFAULT_EVERY_SECONDS = 60;
 /** Longer than any radio takes to start. */
@@ -145,6 +147,7 @@ function ownSettingsFor(config: Config, roundMs: number, wakeRounds: number): Ow
     patrolMs: Math.min(patrolMs, Math.floor((fedSeconds * 1000) / 3) || Infinity),
     sweepMs: Math.ceil(sweepLoops(board) * config.loopMs),
     hasTelnet: board.modules?.includes("TelnetServer") ?? true,
+    nrf52Board: NRF52_BOARDS.find((name) => name === board.espruinoBoard) ?? "",
     sweepRounds: wakeRounds ? Math.ceil(DIGESTS_A_SWEEP / config.nodeCount) : 1,
     watchdogSeconds: fedSeconds,
     deepSleep: wakeRounds > 0 && hasDeepSleep(board),

@@ -5,7 +5,7 @@ import { become, declare, named, nameOf, walk, type Node } from "./tree.js";
 /** None of these needs its `this`. */
 const BUILT_INS = /^(\w+Array|ArrayBuffer|String\.fromCharCode|Math\.(min|max|abs|floor))$/;
 /** Each takes a variable or two on the board, which is not worth fewer bytes than this. */
-const LEAST_SAVED_BYTES = 20;
+const LEAST_SAVED_BYTES = 6;
 const SHORT_NAME_BYTES = 2;
 
 export function nameBuiltIns(program: ES.Program): void {

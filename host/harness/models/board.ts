@@ -152,7 +152,10 @@ export class VirtualBoard {
         kickWatchdog: () => watchdog.feed(),
       },
       // Variables are not modelled, so `memory` only takes its time.
-      process: { memory: () => (processor.charge(sweepLoops(this.options.config.board)), {}) },
+      process: {
+        env: {},
+        memory: () => (processor.charge(sweepLoops(this.options.config.board)), {}),
+      },
       setDeepSleep: (allowed) => void (processor.maySleepDeeply = Boolean(allowed)),
       Serial1: { unsetup: () => this.uart.switchOff(processor.nowMs) },
       NRF: radio instanceof VirtualBluetooth ? radio : this.idleBluetooth(),
