@@ -37,10 +37,10 @@ test("only the chosen algorithm and radio are bundled", async () => {
   const code = readFileSync((await build({ config })).bundle, "utf8");
   expect(code).toMatch(/setScan/);
   expect(code).not.toMatch(/nRF24/);
-  // Algorithm 1 alone keeps Math.min in a variable.
+  // Algorithm 1 alone has a `continue`, in its search for a root.
   const locking = await project({ radio: "ble" });
   const other = readFileSync((await build({ config: locking })).bundle, "utf8");
-  expect([other, code].map((one) => /=Math\.min[,;]/.test(one))).toEqual([true, false]);
+  expect([other, code].map((one) => /\bcontinue\b/.test(one))).toEqual([true, false]);
 });
 
 test("init replaces settings only when told to, and an application never", async () => {
