@@ -3,13 +3,14 @@ import { isDeepStrictEqual } from "node:util";
 import { LogFile } from "../../firmware/log/stored.js";
 import type { StatusResult } from "../../host/device/doctor/status-options.js";
 import { simulateTimed } from "../../host/harness/timed/simulate.js";
+import { upperMedian } from "../../host/model/percentile.js";
 import { loadBoard } from "../../host/project/boards.js";
 import type { Config } from "../../host/project/config.js";
 import { variablesOf } from "../../host/project/costs.js";
 import { graphsFrom } from "../../host/simulate/links.js";
 import { whole, type Row } from "../figures.js";
 import { runCommand } from "./command.js";
-import { copyErrorsMs, countSlots, lagsMs, median, servicesIn, slotsIn } from "./on-air.js";
+import { copyErrorsMs, countSlots, lagsMs, servicesIn, slotsIn } from "./on-air.js";
 import type { Site, Step } from "./site.js";
 
 const MOST_OFFSET_MS = 0.7;
@@ -88,7 +89,7 @@ export const followClosely =
     const { reference } = slots[0];
     const offsetsMs = site.boards
       .filter((board) => board !== reference)
-      .map((board) => median(lagsMs(slots, board, board + Math.sign(reference - board))));
+      .map((board) => upperMedian(lagsMs(slots, board, board + Math.sign(reference - board))));
     return {
       what: `followers' median lag ${when}`,
       measured: `${offsetsMs.map((ms) => ms?.toFixed(2)).join(", ")} ms`,
@@ -163,7 +164,7 @@ export const workAsCharged =
     const shares = [];
     for (let part = 0; part < WORK_PARTS; part++)
       shares.push(await busiestShare(site, seconds / WORK_PARTS));
-    const share = median(shares);
+    const share = upperMedian(shares);
     const charged = await chargedShare(site.config, line);
     return {
       what: "the busiest processor, as a rule",

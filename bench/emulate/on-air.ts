@@ -9,6 +9,7 @@ import {
   versionOf,
 } from "../../firmware/tdma/frame.js";
 import { channelOf } from "../../firmware/tdma/hopping.js";
+import { upperMedian } from "../../host/model/percentile.js";
 import { channelsOf } from "../../host/project/tuning.js";
 import type { News } from "./renode.js";
 import type { Site } from "./site.js";
@@ -76,7 +77,7 @@ export function countSlots(slots: Slot[], site: Site): { all: number; missed: nu
   const [first, last] = [Math.min(...rounds) + 1, Math.max(...rounds) - 1];
   const kept = slots.filter(({ round, startMs }) => {
     const starts = slots.filter((its) => its.round === round).map((its) => its.startMs);
-    const offMs = Math.abs(startMs - median(starts));
+    const offMs = Math.abs(startMs - upperMedian(starts));
     return round >= first && round <= last && offMs < site.settings.slotMs / 2;
   });
   const all = (last - first + 1) * site.boards.length;
@@ -89,8 +90,4 @@ export function servicesIn(news: News[], board: number): string[] {
     .filter((one) => one.kind === "ble" && one.board === board)
     .map((one) => one.detail[1]);
   return pdus.filter((pdu) => (Buffer.from(pdu, "hex")[0] & 15) === BLE_SCAN_RESPONSE);
-}
-
-export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
